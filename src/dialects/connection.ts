@@ -49,8 +49,14 @@ export class Connection {
     }
   }
 
-  async insert(insert: Bulk<Insert>): Promise<void> {
-    for (const rows of this.batches(insert.rows)) await this.query(this.dialect.insert({ ...insert, rows }))
+  /** Gives the rows that `returning` asks for. */
+  async insert(insert: Bulk<Insert>): Promise<ResultRow[]> {
+    const returned: ResultRow[] = []
+    for (const rows of this.batches(insert.rows)) {
+      const result = await this.query(this.dialect.insert({ ...insert, rows }))
+      if (insert.returning) returned.push(...result)
+    }
+    return returned
   }
 
   async delete(deletion: Bulk<Delete>): Promise<void> {

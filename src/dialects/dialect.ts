@@ -5,6 +5,9 @@ import type { ColumnMetadata } from '../typeorm/metadata'
 /** `code` is short text and `text` is long; both compare byte by byte. A `bigint` may be given as a string. */
 export type ValueType = 'code' | 'text' | 'json' | 'integer' | 'bigint' | 'double'
 
+/** The most characters that a `code` holds: a term with its spelling. */
+export const MAX_CODE_LENGTH = 130
+
 export interface Column {
   name: Sql
   type: ValueType
@@ -19,6 +22,8 @@ export interface Insert {
   rows: readonly Row[]
   /** What to do with a row whose primary key exists. */
   onConflict?: { key: readonly Column[]; add: readonly Column[]; replace: readonly Column[] }
+  /** What to select of each row as it is afterwards. Needs `upsertsReturnRows`. */
+  returning?: Sql
 }
 
 export interface Delete {
@@ -47,6 +52,8 @@ export interface Dialect {
   readonly readsFromSnapshot: boolean
   /** A user's INSERT can be given a RETURNING clause without changing the shape of its result. */
   readonly insertsReturnKeys: boolean
+  /** An `insert` can be given `returning`. */
+  readonly upsertsReturnRows: boolean
   /** `clear()` ends the transaction that it runs in. */
   readonly truncateCommits: boolean
   /** The driver rounds integers beyond 2^53. */

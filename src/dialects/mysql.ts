@@ -2,12 +2,20 @@ import { allOf } from '../sql/conditions'
 import { joinSql, NO_SQL, raw, sql, type Sql } from '../sql/sql'
 import { kindOf } from '../typeorm/column-kind'
 import { dataSourceOf } from '../typeorm/data-source-of'
-import type { Column, Dialect, Insert, ValueType } from './dialect'
-import { bitAnd, startsWith, columnList, driverErrorOf, limitOffset, valuesList } from './standard-sql'
+import { MAX_CODE_LENGTH, type Column, type Dialect, type Insert, type ValueType } from './dialect'
+import {
+  bitAnd,
+  startsWith,
+  columnList,
+  driverErrorOf,
+  limitOffset,
+  valuesList,
+  returningClause,
+} from './standard-sql'
 
 const UTF8 = 'CHARACTER SET utf8mb4 COLLATE utf8mb4_bin'
 const JSON_TABLE_TYPES: Record<ValueType, string> = {
-  code: `VARCHAR(130) ${UTF8}`,
+  code: `VARCHAR(${MAX_CODE_LENGTH}) ${UTF8}`,
   text: `LONGTEXT ${UTF8}`,
   json: `LONGTEXT ${UTF8}`,
   integer: 'INT',
@@ -40,6 +48,7 @@ export const mariadb: Dialect = {
   hasSingleConnection: false,
   readsFromSnapshot: true,
   insertsReturnKeys: false,
+  upsertsReturnRows: true,
   truncateCommits: true,
   roundsBigints: false,
   storesRowsApart: false,
@@ -66,7 +75,8 @@ export const mariadb: Dialect = {
     return errno === NO_SUCH_TABLE ? 'missing-table' : 'other'
   },
 
-  insert: (insert) => insertRows(insert, ({ name }) => sql`VALUES(${name})`),
+  insert: (insert) =>
+    sql`${insertRows(insert, ({ name }) => sql`VALUES(${name})`)}${returningClause(insert)}`,
   // With IN, InnoDB may prefer to scan a small table, and then waits for every uncommitted row in it.
   delete({ table, key, rows, where }) {
     const keys = this.rowset('q', Object.fromEntries(key.map(({ type }, i) => [`k${i}`, type])), rows)
@@ -121,6 +131,7 @@ export const mariadb: Dialect = {
 /** MySQL 8.0.21 or later, which deprecates VALUES() for an alias that MariaDB lacks. */
 export const mysql: Dialect = {
   ...mariadb,
+  upsertsReturnRows: false,
   insert(insert) {
     const names = insert.columns.map((_, i) => raw(`given${i}`))
     const given = ({ name }: Column): Sql => names[insert.columns.findIndex((column) => column.name === name)]

@@ -3,8 +3,16 @@ import { joinSql, NO_SQL, raw, sql, type Sql } from '../sql/sql'
 import { kindOf } from '../typeorm/column-kind'
 import { databaseTypeOf, quotedAlias, type ColumnMetadata } from '../typeorm/metadata'
 import { dataSourceOf } from '../typeorm/data-source-of'
-import type { Dialect, Row, ValueType } from './dialect'
-import { bitAnd, startsWith, columnList, driverErrorOf, limitOffset, onConflictClause } from './standard-sql'
+import type { Dialect, Insert, Row, ValueType } from './dialect'
+import {
+  bitAnd,
+  startsWith,
+  columnList,
+  driverErrorOf,
+  limitOffset,
+  onConflictClause,
+  returningClause,
+} from './standard-sql'
 import { queryByName } from './named-statements'
 
 const TYPES = {
@@ -22,22 +30,37 @@ const SERIALIZATION_FAILURE = '40001'
 const DEADLOCK = '40P01'
 const UNDEFINED_TABLE = '42P01'
 
-/** As the driver would write it, in a third of the time. Bulk rows are sorted, so they repeat their neighbours. */
+/** Bulk rows are sorted, so a value that repeats its neighbour is not quoted again. */
 function arrayLiteral(rows: readonly Row[], column: number): string {
   let [previous, quoted]: [unknown, string] = [undefined, '']
-  const elements = rows.map(({ [column]: value }) => {
-    if (typeof value === 'number') return value
-    if (value !== previous) quoted = `"${(value as string).replace(/["\\]/g, '\\$&')}"`
+  let elements = ''
+  for (const { [column]: value } of rows) {
+    if (value !== previous)
+      quoted = typeof value === 'number' ? `,${value}` : `,"${escaped(value as string)}"`
     previous = value
-    return quoted
-  })
-  return `{${elements.join()}}`
+    elements += quoted
+  }
+  return `{${elements.slice(1)}}`
+}
+
+function escaped(element: string): string {
+  return element.includes('"') || element.includes('\\') ? element.replace(/["\\]/g, '\\$&') : element
 }
 
 function unnest(types: readonly ValueType[], rows: readonly Row[]): Sql {
   // The subquery hides an array's length, so that one plan serves a named statement whatever its values.
   const arrays = types.map((type, i) => sql`(SELECT ${arrayLiteral(rows, i)}::${raw(TYPES[type])}[])`)
   return sql`unnest(${joinSql(arrays)})`
+}
+
+/** The rows of an insert. A column with one value in all of them is sent once. */
+function selectRows({ columns, rows }: Insert): Sql {
+  const values = columns.map(({ type }, i) =>
+    rows.every((row) => row[i] === rows[0][i])
+      ? sql`${rows[0][i]}::${raw(TYPES[type])}`
+      : sql`unnest(${arrayLiteral(rows, i)}::${raw(TYPES[type])}[])`,
+  )
+  return sql`SELECT ${joinSql(values)}`
 }
 
 function typeOf(column: ColumnMetadata): Sql {
@@ -57,6 +80,7 @@ export const postgres: Dialect = {
   hasSingleConnection: false,
   readsFromSnapshot: false,
   insertsReturnKeys: true,
+  upsertsReturnRows: true,
   truncateCommits: false,
   roundsBigints: false,
   storesRowsApart: true,
@@ -74,11 +98,8 @@ export const postgres: Dialect = {
     return code === UNDEFINED_TABLE ? 'missing-table' : 'other'
   },
 
-  insert(insert) {
-    const { table, columns, rows } = insert
-    const types = columns.map(({ type }) => type)
-    return sql`INSERT INTO ${table} AS t (${columnList(columns)}) SELECT * FROM ${unnest(types, rows)}${onConflictClause(insert)}`
-  },
+  insert: (insert) =>
+    sql`INSERT INTO ${insert.table} AS t (${columnList(insert.columns)}) ${selectRows(insert)}${onConflictClause(insert)}${returningClause(insert)}`,
   delete({ table, key, rows, where }) {
     const keys = this.rowset('q', Object.fromEntries(key.map(({ type }, i) => [`k${i}`, type])), rows)
     const sameKey = key.map(({ name }, i) => sql`t.${name} = q.k${raw(i)}`)

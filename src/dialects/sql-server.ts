@@ -38,6 +38,7 @@ export const sqlServer: Dialect = {
   hasSingleConnection: false,
   readsFromSnapshot: false,
   insertsReturnKeys: false,
+  upsertsReturnRows: false,
   truncateCommits: false,
   roundsBigints: false,
   storesRowsApart: false,

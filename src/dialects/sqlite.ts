@@ -29,6 +29,7 @@ export const sqlite: Dialect = {
   hasSingleConnection: true,
   readsFromSnapshot: false,
   insertsReturnKeys: false,
+  upsertsReturnRows: false,
   truncateCommits: false,
   roundsBigints: true,
   storesRowsApart: false,

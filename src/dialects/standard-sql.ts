@@ -31,6 +31,10 @@ export function onConflictClause({ onConflict }: Insert): Sql {
   return sql` ON CONFLICT (${columnList(onConflict.key)}) DO UPDATE SET ${joinSql(assignments)}`
 }
 
+export function returningClause({ returning }: Insert): Sql {
+  return returning ? sql` RETURNING ${returning}` : NO_SQL
+}
+
 /** ORDER BY, LIMIT and OFFSET, where `unlimited` is the limit that means none. */
 export function limitOffset(
   order: Sql | undefined,

@@ -1,3 +1,4 @@
+import { MAX_CODE_LENGTH } from '../dialects/dialect'
 import type { TableLayout } from './table-layout'
 
 /** A posting: one term in one document, with all that scoring needs. */
@@ -6,14 +7,14 @@ export class SearchIndex {
   declare partition: string
   declare term: string
   declare document: string
-  /** The document's length and, for each field, how often the term's stem occurs in it. */
+  /** The document's length, a sketch of the stem's neighbours, and how often the stem occurs in each field. */
   declare hits: string
 }
 
 export const postingsLayout: TableLayout<SearchIndex> = {
   entity: SearchIndex,
   name: 'index',
-  columns: { partition: 16, term: 130, document: 'bigint', hits: 'bigint' },
+  columns: { partition: 16, term: MAX_CODE_LENGTH, document: 'bigint', hits: 'bigint' },
   primaryKey: ['partition', 'term', 'document'],
   scannedByKey: true,
   narrowRows: true,

@@ -1,5 +1,6 @@
 import type { Analyser } from '../analysis/analyser'
 import type { Word } from '../analysis/word'
+import { neighboursAt } from '../indexing/document/neighbours'
 import { entryOf, sumOf, unique } from '../util/collections'
 import type { Slot, SlotTerm, TermGroup } from './slot'
 import type { QueryWord, Reading } from './text/query-word'
@@ -129,24 +130,23 @@ export class Expansion {
   private termsOf(reading: Reading): SlotTerm[] {
     const { words, isOpen, source, share, wildcard } = reading
     const { vocabulary } = this
-    const term = (entry: TermEntry, group: TermGroup, worth: number, extra = 0): SlotTerm => {
-      const phrase = words.length > 1 ? reading : undefined
-      return {
-        entry,
-        group,
-        source: extra > 0 ? 'completion' : source,
-        share: share * worth,
-        extra,
-        phrase,
-        weights: [],
-      }
-    }
+    const term = (entry: TermEntry, group: TermGroup, worth: number, extra = 0): SlotTerm => ({
+      entry,
+      group,
+      source: extra > 0 ? 'completion' : source,
+      share: share * worth,
+      extra,
+      phrase: undefined,
+      weights: [],
+    })
     if (words.length > 1) {
-      const lists = (isOpen ? words.slice(0, -1) : words).map(({ stem }) => vocabulary.withStem(stem))
+      const whole = isOpen ? words.slice(0, -1) : words
+      const lists = whole.map(({ stem }) => vocabulary.withStem(stem))
       const sizes = lists.map((entries) => sumOf(entries, ({ leads }) => leads))
       const rarest = sizes.indexOf(sizes.reduce((a, b) => Math.min(a, b)))
       const group = { name: words.map(({ stem }) => stem).join(' '), documents: sizes[rarest] }
-      return lists[rarest].map((entry) => term(entry, group, 1))
+      const phrase = { words, isOpen, neighbours: neighboursAt(whole, rarest) }
+      return lists[rarest].map((entry) => ({ ...term(entry, group, 1), phrase }))
     }
     const [word] = words
     const forms = isOpen ? vocabulary.startingWith(word.folded) : vocabulary.formsOf(word)

@@ -18,8 +18,8 @@ export interface SlotTerm {
   share: number
   /** How many characters a wildcard or a correction added or changed. */
   extra: number
-  /** The posting counts only if its document has this phrase. */
-  phrase: Phrase | undefined
+  /** The posting counts only if its document has this phrase, in which its stem has these `neighbours`. */
+  phrase: (Phrase & { neighbours: number }) | undefined
   /** Set by the scorer: the values of its columns for this term. */
   weights: readonly number[]
 }

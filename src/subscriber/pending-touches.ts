@@ -11,6 +11,7 @@ import { Touches, type Touch } from '../indexing/sync/touches'
 import { entryOf } from '../util/collections'
 import { orderedId } from '../util/ordered-id'
 import { SearchError } from '../util/search-error'
+import { addDocuments } from '../indexing/sync/add-documents'
 
 const MAX_IN_MEMORY = 10_000
 
@@ -107,8 +108,11 @@ export class PendingTouches {
       // Another transaction may be changing a related row unseen. Whichever commits last puts it right.
       const racesWithRelatives = index.use.joins.size > 0 && !context.dialect.hasSingleConnection
       if (racesWithRelatives) await this.leave(touches)
+      const areNew = touches.every(({ isNew }) => isNew)
       await inBatches(touchedDocuments(session, index, touches), async (batch) => {
-        const outcome = await syncDocuments(session, index, batch, 'update')
+        const outcome = await (areNew
+          ? addDocuments(session, index, batch)
+          : syncDocuments(session, index, batch, 'update'))
         if (!racesWithRelatives)
           await this.leave(outcome.uncertain.map((key) => ({ route: routeOf(index, OWN_ROWS)!, key })))
         return outcome

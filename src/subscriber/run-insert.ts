@@ -19,7 +19,7 @@ export async function runInsert(statement: InsertStatement, recorder: TouchRecor
     const keys = batch.map((row) =>
       metadata.primaryColumns.map((column, i) => toKeyPart(dialect, column, row[i])),
     )
-    await recorder.written(metadata, keys)
+    await recorder.written(metadata, keys, statement.addsEveryRow)
   }
   return result
 }
@@ -68,6 +68,7 @@ async function runAndFindKeys(statement: InsertStatement, recorder: TouchRecorde
   await recorder.written(
     metadata,
     keys.filter((one) => one !== undefined),
+    statement.addsEveryRow,
   )
   for (const where of [...(aboveHighest ? [aboveHighest] : []), ...(conflicts ?? []).map((one) => [one])]) {
     for await (const found of keyPages(connection, { key, where })) await recorder.written(metadata, found)

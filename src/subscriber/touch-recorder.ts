@@ -1,7 +1,7 @@
 import type { EntityMetadata } from 'typeorm'
 import type { Connection } from '../dialects/connection'
 import { hasKey, keysPerCondition, toKeyPart, type Key } from '../indexing/document/key-parts'
-import { EVERYTHING, routeOf } from '../indexing/sync/routes'
+import { EVERYTHING, OWN_ROWS, routeOf } from '../indexing/sync/routes'
 import { rowPages, type RowQuery, type RowValues } from '../indexing/sync/row-pages'
 import type { Touch } from '../indexing/sync/touches'
 import type { ColumnMetadata } from '../typeorm/metadata'
@@ -61,9 +61,9 @@ export class TouchRecorder {
     }
   }
 
-  async written(table: EntityMetadata, keys: readonly Key[]): Promise<void> {
+  async written(table: EntityMetadata, keys: readonly Key[], areNew = false): Promise<void> {
     for (const { row } of this.watched.watchesOn({ table, assignments: undefined })) {
-      await this.pending.add(keys.map((key) => ({ route: row, key })))
+      await this.pending.add(keys.map((key) => ({ route: row, key, isNew: areNew && row.id === OWN_ROWS })))
     }
   }
 

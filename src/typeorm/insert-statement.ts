@@ -63,11 +63,15 @@ export class InsertStatement extends WriteStatement<InsertResult> {
     ]
   }
 
+  /** Whether a row that exists makes it fail, rather than being kept or overwritten. */
+  get addsEveryRow(): boolean {
+    return !this.builder.expressionMap.onIgnore && !this.overwritten
+  }
+
   /** Whether the result's `identifiers` will be right. After a conflict, or guessed from a count, they are not. */
   get reportsKeys(): boolean {
-    const { updateEntity, onIgnore } = this.builder.expressionMap
     const count = this.valueSets.length
-    if (!updateEntity || onIgnore || this.overwritten || count === 0) return false
+    if (!this.builder.expressionMap.updateEntity || !this.addsEveryRow || count === 0) return false
     return count === 1 || dataSourceOf(this.builder).driver.isReturningSqlSupported('insert')
   }
 

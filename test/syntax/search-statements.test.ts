@@ -22,6 +22,7 @@ import { lookUp } from '../../src/query/vocabulary/look-up'
 import type { Statement } from '../support/statement-recorder'
 import { checkMysql } from './check-mysql'
 import { checkTsql } from './check-tsql'
+import { addDocuments } from '../../src/indexing/sync/add-documents'
 
 const ENTITIES = [{ id: Number }, { id: String, line: Number }].map((key, i) => {
   const keyColumns = Object.fromEntries(
@@ -74,7 +75,10 @@ function slotSets(search: Search): Slot[][] {
   }
   const phrase = (one: Slot): Slot => {
     const words = ['a', 'b'].map((word) => search.index.analyser.word(word))
-    return { ...one, terms: one.terms.map((term) => ({ ...term, phrase: { words, isOpen: false } })) }
+    return {
+      ...one,
+      terms: one.terms.map((term) => ({ ...term, phrase: { words, isOpen: false, neighbours: 1 } })),
+    }
   }
   return [
     [slot('optional', 5, 5)],
@@ -139,6 +143,7 @@ async function statementsFor(type: string): Promise<Statement[]> {
     }
     await lookUp(store, index, ['', '~'], { stems: ['a', 'b'], folded: ['a'], prefixes: ['a'] })
     await syncDocuments(session, index, targetsOf(index, [index.keys.columns.map(() => '1')]), 'update')
+    await addDocuments(session, index, targetsOf(index, [index.keys.columns.map(() => '1')]))
     await documentPages(store, index.id).next()
     await new Upkeep(context, index.metadata, runner).rows(index, [{ views: 1 }]).next()
     await foldDeltas(store, index)

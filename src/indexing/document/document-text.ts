@@ -1,4 +1,5 @@
 import type { StemmedTerm } from '../../analysis/word'
+import { neighboursAt, bitBefore, bitAfter } from './neighbours'
 
 /*
  * A document's row keeps its words in two strings. Terms are lower case, so capitals can be the syntax.
@@ -25,6 +26,7 @@ export interface StemUse {
   terms: string[]
   /** How often it occurs in each field. */
   counts: (number | undefined)[]
+  neighbours: number
 }
 
 export class DocumentTextWriter {
@@ -33,19 +35,17 @@ export class DocumentTextWriter {
 
   addPassage(field: number, words: readonly StemmedTerm[]): void {
     if (words.length === 0) return
-    for (const { stem, term } of words) {
+    const stems: string[] = []
+    for (let i = 0; i < words.length; i++) {
+      const { stem, term } = words[i]
       let use = this.uses.get(stem)
-      if (!use) this.uses.set(stem, (use = { stem, terms: [term], counts: [] }))
+      if (!use) this.uses.set(stem, (use = { stem, terms: [term], counts: [], neighbours: 0 }))
       else if (!use.terms.includes(term)) use.terms.push(term)
       use.counts[field] = (use.counts[field] ?? 0) + 1
+      use.neighbours |= neighboursAt(words, i)
+      stems.push(stem)
     }
-    this.passages.push(
-      phraseText(
-        field,
-        words.map(({ stem }) => stem),
-        false,
-      ),
-    )
+    this.passages.push(phraseText(field, stems, false))
   }
 
   /** `uses` is what `readDocumentText` would make of the text. */
@@ -66,11 +66,18 @@ export function phraseText(field: number, stems: readonly string[], isOpen: bool
 
 export function readDocumentText({ stems, forms }: DocumentText): StemUse[] {
   const byStem = new Map<string, StemUse>()
-  for (const [, letter, stem] of stems.matchAll(WORD_IN_STEMS)) {
+  let [previous, end]: [StemUse | undefined, number] = [undefined, -1]
+  for (const { 1: letter, 2: stem, index } of stems.matchAll(WORD_IN_STEMS)) {
     let use = byStem.get(stem)
-    if (!use) byStem.set(stem, (use = { stem, terms: [], counts: [] }))
+    if (!use) byStem.set(stem, (use = { stem, terms: [], counts: [], neighbours: 0 }))
     const field = FIELD_LETTERS.indexOf(letter)
     use.counts[field] = (use.counts[field] ?? 0) + 1
+    if (previous && index === end) {
+      previous.neighbours |= bitBefore(stem)
+      use.neighbours |= bitAfter(previous.stem)
+    }
+    previous = use
+    end = index + 1 + stem.length
   }
   const uses = [...byStem.values()]
   let position = -1

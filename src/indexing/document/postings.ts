@@ -18,8 +18,8 @@ export function postingsOf(
   uses = readDocumentText(document),
 ): Posting[] {
   const postings: Posting[] = []
-  for (const { stem, terms, counts } of uses) {
-    const hits = layout.pack(document.length, counts)
+  for (const { stem, terms, counts, neighbours } of uses) {
+    const hits = layout.pack(document.length, neighbours, counts)
     for (let i = 0; i < terms.length; i++) postings.push({ term: terms[i], stem, hits, leads: i === 0 })
   }
   return postings

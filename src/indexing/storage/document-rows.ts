@@ -1,6 +1,6 @@
 import type { ResultRow } from '../../dialects/connection'
 import { NO_LOCK, type Row } from '../../dialects/dialect'
-import { NO_SQL, sql } from '../../sql/sql'
+import { NO_SQL, sql, type Sql } from '../../sql/sql'
 import { chunks } from '../../util/collections'
 import { int64, type Int64 } from '../../util/int64'
 import type { IndexedDocument } from '../document/build-document'
@@ -18,47 +18,30 @@ export class DocumentRows {
   ) {}
 
   /**
-   * Locks documents, given in ascending order, by writing to their rows. A document that is not indexed gets
-   * an empty row, which the caller must fill or remove. A locking read could not lock what is not there.
+   * Locks documents, given in ascending order, and reads them. A document that is not indexed gets an empty
+   * row, which the caller must fill or remove. A locking read could not lock what is not there.
    */
-  async lock(documents: readonly Int64[]): Promise<void> {
-    const { connection, tables } = this.store
+  async lock(documents: readonly Int64[]): Promise<Documents> {
     const rows = documents.map((document) => [this.indexId, document, 0, 1, 0, '', '', '[]', '', ''])
-    await connection.insert(tables.documents.insertion(rows, { add: ['revision'] }))
+    return this.documentsOf(await this.insertOrLock(documents, rows, this.everyColumn()), true)
   }
 
-  /** With `latest`, a long document's further rows are read past the transaction's snapshot. */
-  async read(documents: readonly Int64[], latest = false): Promise<Documents> {
+  /** Stores those of `documents`, given in ascending order, that have no row yet. The others it only locks. */
+  async add(documents: readonly IndexedDocument[]): Promise<Set<Int64>> {
     const { connection, tables } = this.store
-    const d = tables.documents.as('d')
-    const found: Documents = new Map()
-    const isWanted = sql`${d.indexId} = ${this.indexId} AND ${d.document} = q.id AND ${d.part} = 0`
-    for (const batch of chunks(documents, 1000)) {
-      const wanted = connection.dialect.rowset(
-        'q',
-        { id: 'bigint' },
-        batch.map((document) => [document]),
-      )
-      const rows = await connection.query(
-        sql`SELECT ${connection.dialect.bigintToText(d.document)} AS id, ${d.partition} AS home, ${d.key} AS label,
-          ${d.length} AS words, ${d.standalone} AS standalone, ${d.stems} AS stems, ${d.forms} AS forms
-          FROM ${wanted} ${connection.dialect.lookupJoin(tables.documents.name, 'd', isWanted)} WHERE ${d.partition} <> ''`,
-      )
-      for (const row of rows) {
-        const [document, partition] = [int64(String(row.id)), String(row.home)]
+    const parts = new Map(documents.map((one) => [one.document, this.rowsOf(one)]))
+    const found = await this.insertOrLock(
+      [...parts.keys()],
+      [...parts.values()].map(([first]) => first),
+      sql`${tables.documents.column('revision')} AS revision`,
+    )
+    const added = found.filter(({ revision }) => Number(revision) === 1).map(({ id }) => int64(String(id)))
+    await connection.insert(tables.documents.insertion(added.flatMap((one) => parts.get(one)!.slice(1))))
+    return new Set(added)
+  }
 
-        const first = textOf(row)
-        found.set(document, {
-          document,
-          partition,
-          key: String(row.label),
-          length: Number(row.words),
-          standalone: typeof row.standalone === 'string' ? row.standalone : JSON.stringify(row.standalone),
-          ...(isContinued(first) ? await this.readRest(document, first, latest) : first),
-        })
-      }
-    }
-    return found
+  async read(documents: readonly Int64[]): Promise<Documents> {
+    return this.documentsOf(await this.select(documents, this.everyColumn()), false)
   }
 
   /** Stores `written`, and removes `removed` and whatever else of `previous` is no longer needed. */
@@ -75,18 +58,82 @@ export class DocumentRows {
       const count = old ? splitIntoParts(old).length : 1
       for (let part = first; part < count; part++) obsolete.push([this.indexId, document, part])
     }
-    for (const { document, length, partition, key, standalone, stems, forms } of written) {
-      const parts = splitIntoParts({ stems, forms })
-      parts.forEach((text, part) => {
-        const head = part === 0 ? [length, partition, key, standalone] : [0, '', '', '[]']
-        rows.push([this.indexId, document, part, 1, ...head, text.stems, text.forms])
-      })
-      dropPartsFrom(document, parts.length)
+    for (const one of written) {
+      const parts = this.rowsOf(one)
+      rows.push(...parts)
+      dropPartsFrom(one.document, parts.length)
     }
     for (const document of removed) dropPartsFrom(document, 0)
     const replace = ['length', 'partition', 'key', 'standalone', 'stems', 'forms'] as const
     await connection.insert(tables.documents.insertion(rows, { replace: [...replace] }))
     await connection.delete(tables.documents.deletion(obsolete))
+  }
+
+  private rowsOf({ document, length, partition, key, standalone, stems, forms }: IndexedDocument): Row[] {
+    return splitIntoParts({ stems, forms }).map((text, part) =>
+      part === 0
+        ? [this.indexId, document, part, 1, length, partition, key, standalone, text.stems, text.forms]
+        : [this.indexId, document, part, 1, 0, '', '', '[]', text.stems, text.forms],
+    )
+  }
+
+  /** Gives the `id` and `columns` of each document's first row as it is afterwards. */
+  private async insertOrLock(documents: readonly Int64[], rows: Row[], columns: Sql): Promise<ResultRow[]> {
+    const { connection, tables } = this.store
+    const insertion = tables.documents.insertion(rows, { add: ['revision'] })
+    if (connection.dialect.upsertsReturnRows)
+      return connection.insert({ ...insertion, returning: this.withId(columns) })
+    await connection.insert(insertion)
+    return this.select(documents, columns)
+  }
+
+  private async select(documents: readonly Int64[], columns: Sql): Promise<ResultRow[]> {
+    const { connection, tables } = this.store
+    const { dialect } = connection
+    const d = tables.documents.as('d')
+    const isWanted = sql`${d.indexId} = ${this.indexId} AND ${d.document} = q.id AND ${d.part} = 0`
+    const found: ResultRow[] = []
+    for (const batch of chunks(documents, 1000)) {
+      const wanted = dialect.rowset(
+        'q',
+        { id: 'bigint' },
+        batch.map((document) => [document]),
+      )
+      const from = sql`${wanted} ${dialect.lookupJoin(tables.documents.name, 'd', isWanted)}`
+      found.push(...(await connection.query(sql`SELECT ${this.withId(columns)} FROM ${from}`)))
+    }
+    return found
+  }
+
+  private withId(columns: Sql): Sql {
+    const { connection, tables } = this.store
+    return sql`${connection.dialect.bigintToText(tables.documents.column('document'))} AS id, ${columns}`
+  }
+
+  private everyColumn(): Sql {
+    const column = this.store.tables.documents.column.bind(this.store.tables.documents)
+    return sql`${column('partition')} AS home, ${column('key')} AS label, ${column('length')} AS words,
+      ${column('standalone')} AS standalone, ${column('stems')} AS stems, ${column('forms')} AS forms`
+  }
+
+  /** Of documents that `areLocked`, the further rows are read past the transaction's snapshot. */
+  private async documentsOf(rows: readonly ResultRow[], areLocked: boolean): Promise<Documents> {
+    const latest = areLocked && this.store.connection.dialect.readsFromSnapshot
+    const found: Documents = new Map()
+    for (const row of rows) {
+      const partition = String(row.home)
+      if (partition === '') continue
+      const [document, first] = [int64(String(row.id)), textOf(row)]
+      found.set(document, {
+        document,
+        partition,
+        key: String(row.label),
+        length: Number(row.words),
+        standalone: typeof row.standalone === 'string' ? row.standalone : JSON.stringify(row.standalone),
+        ...(isContinued(first) ? await this.readRest(document, first, latest) : first),
+      })
+    }
+    return found
   }
 
   private async readRest(document: Int64, first: DocumentText, latest: boolean): Promise<DocumentText> {

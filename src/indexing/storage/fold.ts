@@ -7,7 +7,7 @@ import { orderedId } from '../../util/ordered-id'
 import type { IndexDefinition } from '../definition/index-definition'
 import { ALL_BUCKETS, splitPartition } from '../document/partition'
 import type { IndexStore } from './index-store'
-import { isCountChanged, parseTerms, PartitionChange } from './partition-change'
+import { isCountChanged, parseTerms, PartitionChange, type TermCounts } from './partition-change'
 
 /*
  * Writers only append deltas, so they never wait on a shared counter. Now and then, in a short transaction of
@@ -49,7 +49,7 @@ export async function foldDeltas(store: IndexStore, index: IndexDefinition): Pro
   const changes = new Map<string, PartitionChange>()
   for (const delta of deltas) {
     const changeOf = (bucket: unknown): PartitionChange =>
-      entryOf(changes, String(delta.definition) + String(bucket), () => new PartitionChange())
+      entryOf(changes, String(delta.definition) + String(bucket), () => new PartitionChange(blankTerm))
     const own = changeOf(delta.bucket)
     for (const change of [own, changeOf(ALL_BUCKETS)]) {
       change.documents += Number(delta.documents)
@@ -62,6 +62,10 @@ export async function foldDeltas(store: IndexStore, index: IndexDefinition): Pro
   await addTerms(store, changes, await addTotals(store, index.id, changes))
   await connection.delete(tables.deltas.deletion(deltas.map((delta) => [index.id, String(delta.id)])))
   return deltas.length === DELTAS_PER_FOLD
+}
+
+function blankTerm(term: string, stem: string): TermCounts {
+  return { term, stem, documents: 0, leads: 0 }
 }
 
 /** Returns each partition's new generation. */

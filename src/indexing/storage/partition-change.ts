@@ -5,31 +5,28 @@ export interface TermCounts extends StemmedTerm {
   leads: number
 }
 
-export interface TermChange extends TermCounts {
-  /** Where `PostingChanges` keeps the last posting to add, and the last to remove. */
-  added: number
-  removed: number
-}
-
 export function isCountChanged({ documents, leads }: TermCounts): boolean {
   return documents !== 0 || leads !== 0
 }
 
 /** How a partition's totals and vocabulary differ after some writes. */
-export class PartitionChange {
+export class PartitionChange<Term extends TermCounts = TermCounts> {
   documents = 0
   length = 0
-  private readonly terms = new Map<string, TermChange>()
+  private readonly terms = new Map<string, Term>()
 
-  addTerm(term: string, stem: string, documents: number, leads: number): TermChange {
+  /** `blank` makes a term's entry, with counts of 0. */
+  constructor(private readonly blank: (term: string, stem: string) => Term) {}
+
+  addTerm(term: string, stem: string, documents: number, leads: number): Term {
     let change = this.terms.get(term)
-    if (!change) this.terms.set(term, (change = { term, stem, documents: 0, leads: 0, added: 0, removed: 0 }))
+    if (!change) this.terms.set(term, (change = this.blank(term, stem)))
     change.documents += documents
     change.leads += leads
     return change
   }
 
-  sortedTerms(): TermChange[] {
+  sortedTerms(): Term[] {
     return [...this.terms.keys()].sort().map((term) => this.terms.get(term)!)
   }
 }

@@ -8,18 +8,22 @@ import { splitPartition } from '../document/partition'
 import { postingsOf, type Posting } from '../document/postings'
 import { noteDelta } from './fold'
 import type { IndexStore } from './index-store'
-import { formatTerms, isCountChanged, PartitionChange, type TermChange } from './partition-change'
+import { formatTerms, isCountChanged, PartitionChange, type TermCounts } from './partition-change'
 
 const TERMS_PER_DELTA = 5000
 
+/** Flat lists, because an object for each posting would take most of a bulk load's time. */
+interface TermChange extends TermCounts {
+  /** Each document, followed by its hits. */
+  added: Int64[]
+  removed: Int64[]
+}
+
+type SortedTerms = readonly (readonly [partition: string, terms: TermChange[]])[]
+
 /** Collects what a batch of documents changes in the postings and the statistics, and writes only that. */
 export class PostingChanges {
-  private readonly partitions = new Map<string, PartitionChange>()
-  /**
-   * The document, its hits and the position of the next, for each posting to add or remove. A term's postings
-   * are a chain through this one array, because an object for each would take most of a bulk load's time.
-   */
-  private readonly chains: Int64[] = [0]
+  private readonly partitions = new Map<string, PartitionChange<TermChange>>()
 
   constructor(private readonly index: IndexDefinition) {}
 
@@ -37,8 +41,8 @@ export class PostingChanges {
     const sorted = [...this.partitions].map(
       ([partition, change]) => [partition, change.sortedTerms()] as const,
     )
-    await connection.delete(tables.postings.deletion(this.rows(sorted, 'removed')))
-    await connection.insert(tables.postings.insertion(this.rows(sorted, 'added')))
+    await connection.delete(tables.postings.deletion(removedRows(sorted)))
+    await connection.insert(tables.postings.insertion(addedRows(sorted)))
 
     const deltas: Row[] = []
     for (const [partition, terms] of sorted) {
@@ -57,34 +61,34 @@ export class PostingChanges {
 
   /** A posting that `others` have too is counted, but not written. */
   private note(document: IndexedDocument, postings: Posting[], sign: 1 | -1, others: Posting[]): void {
-    const { chains } = this
-    const change = entryOf(this.partitions, document.partition, () => new PartitionChange())
+    const change = entryOf(this.partitions, document.partition, () => new PartitionChange(blankTerm))
     const otherHits = others.length > 0 ? new Map(others.map(({ term, hits }) => [term, hits])) : undefined
     change.documents += sign
     change.length += sign * document.length
     for (const { term, stem, hits, leads } of postings) {
       const entry = change.addTerm(term, stem, sign, leads ? sign : 0)
       if (otherHits?.get(term) === hits) continue
-      const position = chains.length
-      chains.push(document.document, hits, sign > 0 ? entry.added : entry.removed)
-      if (sign > 0) entry.added = position
-      else entry.removed = position
+      if (sign > 0) entry.added.push(document.document, hits)
+      else entry.removed.push(document.document)
     }
   }
+}
 
-  /** In the order of the table's key, since documents came in ascending order. */
-  private *rows(sorted: (readonly [string, TermChange[]])[], kind: 'added' | 'removed'): Generator<Row> {
-    const { chains } = this
-    for (const [partition, terms] of sorted) {
-      for (const entry of terms) {
-        const positions: number[] = []
-        for (let at = entry[kind]; at > 0; at = chains[at + 2] as number) positions.push(at)
-        for (const at of positions.reverse()) {
-          yield kind === 'added'
-            ? [partition, entry.term, chains[at], chains[at + 1]]
-            : [partition, entry.term, chains[at]]
-        }
-      }
+function blankTerm(term: string, stem: string): TermChange {
+  return { term, stem, documents: 0, leads: 0, added: [], removed: [] }
+}
+
+/** In the order of the table's key, since documents came in ascending order. */
+function* addedRows(sorted: SortedTerms): Generator<Row> {
+  for (const [partition, terms] of sorted) {
+    for (const { term, added } of terms) {
+      for (let i = 0; i < added.length; i += 2) yield [partition, term, added[i], added[i + 1]]
     }
+  }
+}
+
+function* removedRows(sorted: SortedTerms): Generator<Row> {
+  for (const [partition, terms] of sorted) {
+    for (const { term, removed } of terms) for (const document of removed) yield [partition, term, document]
   }
 }

@@ -36,7 +36,7 @@ export function targetsOf(index: IndexDefinition, keys: readonly Key[]): Targets
 }
 
 /**
- * The one way by which documents change: lock them, load their entities, write the difference. Whoever locks
+ * Locks documents, loads their entities and writes the difference. Whoever locks
  * a document last also reads its entity last, so the index ends up matching the row that won.
  */
 export async function syncDocuments(
@@ -50,8 +50,7 @@ export async function syncDocuments(
   const numbers = [...targets.keys()].sort(compareInt64)
   const locks = mode !== 'check' && !store.connection.dialect.hasSingleConnection
   const inSnapshot = session.readsSnapshot ? await rows.read(numbers) : undefined
-  if (locks) await rows.lock(numbers)
-  const stored = await rows.read(numbers, session.readsSnapshot)
+  const stored = await (locks ? rows.lock(numbers) : rows.read(numbers))
   const keys = mode === 'remove' ? [] : [...targets.values()].filter((key) => key !== undefined)
   const entities = await loadForIndexing(session.data, index, keys)
   const trusted = mode === 'update' || mode === 'remove'

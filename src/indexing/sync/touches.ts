@@ -7,6 +7,8 @@ import type { Route } from './routes'
 export interface Touch {
   route: Route
   key: Key
+  /** The row is the entity's own, and this transaction inserted it. */
+  isNew?: boolean
 }
 
 /** A set of touches. */

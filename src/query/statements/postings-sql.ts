@@ -1,4 +1,4 @@
-import type { ValueType } from '../../dialects/dialect'
+import { MAX_CODE_LENGTH, type ValueType } from '../../dialects/dialect'
 import type { IndexDefinition } from '../../indexing/definition/index-definition'
 import type { SearchableField } from '../../indexing/definition/search-field'
 import { phraseText } from '../../indexing/document/document-text'
@@ -36,13 +36,23 @@ export function fromPostings(
   const columns: Record<string, ValueType> = { term: 'code', slot: 'integer' }
   for (const name of scorer?.columns ?? []) columns[name] = 'double'
   if (spansPartitions) columns.home = 'code'
-  if (hasPhrases) for (const { position } of fields) columns[`phrase${position}`] = 'text'
+  if (hasPhrases) {
+    columns.neighbours = 'integer'
+    // MariaDB keeps a rowset with a `text` on disk.
+    const isShort = slots.every(({ terms }) =>
+      terms.every(({ phrase }) => !phrase || textOf(phrase, 0).length <= MAX_CODE_LENGTH),
+    )
+    for (const { position } of fields) columns[`phrase${position}`] = isShort ? 'code' : 'text'
+  }
   const rows: unknown[][] = []
   slots.forEach(({ terms }, slot) => {
     for (const { entry, weights, phrase } of terms) {
       const row = [entry.term, slot, ...(scorer ? weights : [])]
       if (spansPartitions) row.push(entry.partition)
-      if (hasPhrases) row.push(...fields.map(({ position }) => (phrase ? textOf(phrase, position) : '')))
+      if (hasPhrases) {
+        row.push(index.hits.neighbourMask(phrase?.neighbours ?? 0))
+        for (const { position } of fields) row.push(phrase ? textOf(phrase, position) : '')
+      }
       rows.push(row)
     }
   })
@@ -53,6 +63,7 @@ export function fromPostings(
     const mask = fields.reduce((bits, { position }) => bits | index.hits.mask(position), 0n)
     on.push(sql`${dialect.bitAnd(p.hits, mask)} <> 0`)
   }
+  if (hasPhrases) on.push(sql`(${p.hits} & q.neighbours) = q.neighbours`)
   const documents = store.tables.documents.name
   // A join is faster than a subquery. It repeats a posting for each part of a long document with the phrase.
   const joinsDocuments = !candidates && slots.every(({ terms }) => terms.every(({ phrase }) => phrase))
