@@ -80,6 +80,8 @@ export interface Dialect {
   rowset(alias: string, columns: Readonly<Record<string, ValueType>>, rows: readonly Row[]): Sql
   /** Joins by one index lookup for each row so far, whatever the planner's statistics say. */
   lookupJoin(table: Sql, alias: string, on: Sql, keep?: 'matches' | 'all'): Sql
+  /** Pairs each row so far with each of `table`, without computing the rows so far again for each of those. */
+  crossJoin(table: Sql): Sql
   /** What follows a table's alias so that a secondary index serves, where the planner might pass it over. */
   forceIndex(name: Sql): Sql
   /** The end of a SELECT. Without `order`, any `limit` rows will do. */

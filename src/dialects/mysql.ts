@@ -92,6 +92,7 @@ export const mariadb: Dialect = {
   },
   lookupJoin: (table, alias, on, keep) =>
     sql`${raw(keep === 'all' ? 'LEFT JOIN' : 'STRAIGHT_JOIN')} ${table} ${raw(alias)} ON ${on}`,
+  crossJoin: (table) => sql`STRAIGHT_JOIN ${table}`,
   forceIndex: (name) => sql` FORCE INDEX (${name})`,
   page: (order, limit, offset = 0) => limitOffset(order, limit, offset, String(Number.MAX_SAFE_INTEGER)),
   lock: (lock) => ({

@@ -12,6 +12,7 @@ import {
   limitOffset,
   onConflictClause,
   returningClause,
+  crossJoin,
 } from './standard-sql'
 import { queryByName } from './named-statements'
 
@@ -110,6 +111,7 @@ export const postgres: Dialect = {
   // OFFSET keeps the subquery from being merged into a hash join.
   lookupJoin: (table, alias, on, keep) =>
     sql`${raw(keep === 'all' ? 'LEFT' : 'INNER')} JOIN LATERAL (SELECT * FROM ${table} ${raw(alias)} WHERE ${on} OFFSET 0) ${raw(alias)} ON TRUE`,
+  crossJoin,
   forceIndex: () => NO_SQL,
   page: (order, limit, offset = 0) => limitOffset(order, limit, offset, 'ALL'),
   lock: (lock) => ({ afterTable: NO_SQL, atEnd: raw(` ${LOCKS[lock]}`) }),

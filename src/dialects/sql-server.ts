@@ -6,7 +6,7 @@ import type { Dialect } from './dialect'
 import { rowset } from './sql-server-rowset'
 import { asColumnValue, BINARY_COLLATION, TYPES } from './sql-server-types'
 import { deleteRows, insertRows } from './sql-server-writes'
-import { driverErrorOf } from './standard-sql'
+import { crossJoin, driverErrorOf } from './standard-sql'
 
 const LOCKS = {
   update: 'UPDLOCK, ROWLOCK',
@@ -80,6 +80,7 @@ export const sqlServer: Dialect = {
   // TOP keeps the subquery from becoming a hash join. Babelfish refuses LOOP JOIN after a WITH clause.
   lookupJoin: (table, alias, on, keep) =>
     sql`${raw(keep === 'all' ? 'OUTER' : 'CROSS')} APPLY (SELECT TOP (2147483647) * FROM ${table} ${raw(alias)} WHERE ${on}) ${raw(alias)}`,
+  crossJoin,
   forceIndex: () => NO_SQL,
   page(order, limit, offset = 0) {
     if (!order && limit === undefined && offset === 0) return NO_SQL

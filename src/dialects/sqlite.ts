@@ -9,6 +9,7 @@ import {
   limitOffset,
   onConflictClause,
   valuesList,
+  crossJoin,
 } from './standard-sql'
 
 const TYPES = {
@@ -65,6 +66,7 @@ export const sqlite: Dialect = {
   // SQLite never reorders a CROSS JOIN.
   lookupJoin: (table, alias, on, keep) =>
     sql`${raw(keep === 'all' ? 'LEFT' : 'CROSS')} JOIN ${table} ${raw(alias)} ON ${on}`,
+  crossJoin,
   // Without statistics, SQLite would rather scan all of a primary key's first column.
   forceIndex: (name) => sql` INDEXED BY ${name}`,
   page: (order, limit, offset = 0) => limitOffset(order, limit, offset, '-1'),

@@ -47,6 +47,10 @@ export function limitOffset(
   return sql`${orderBy} LIMIT ${raw(limit ?? unlimited)}${offset > 0 ? sql` OFFSET ${offset}` : NO_SQL}`
 }
 
+export function crossJoin(table: Sql): Sql {
+  return sql`CROSS JOIN ${table}`
+}
+
 export function bitAnd(bigint: Sql, mask: bigint): Sql {
   return sql`(${bigint} & ${raw(String(mask))})`
 }

@@ -1,7 +1,7 @@
 import type { Analyser } from '../analysis/analyser'
 import type { Word } from '../analysis/word'
 import { neighboursAt } from '../indexing/document/neighbours'
-import { entryOf, sumOf, unique } from '../util/collections'
+import { entryOf, flatMap, sumOf, unique } from '../util/collections'
 import type { Slot, SlotTerm, TermGroup } from './slot'
 import type { QueryWord, Reading } from './text/query-word'
 import { allowedEdits, correctionsOf } from './vocabulary/corrections'
@@ -106,7 +106,7 @@ export class Expansion {
   }
 
   private slotsOf(word: QueryWord, query: string): Slot[] {
-    const terms = word.readings.flatMap((reading) => this.termsOf(reading))
+    const terms = flatMap(word.readings, (reading) => this.termsOf(reading))
     const corrections = terms.filter(({ source }) => source === 'typo')
     // One frequency for all, or the rarest correction would win.
     const group = {
@@ -146,7 +146,7 @@ export class Expansion {
       const rarest = sizes.indexOf(sizes.reduce((a, b) => Math.min(a, b)))
       const group = { name: words.map(({ stem }) => stem).join(' '), documents: sizes[rarest] }
       const phrase = { words, isOpen, neighbours: neighboursAt(whole, rarest) }
-      return lists[rarest].map((entry) => ({ ...term(entry, group, 1), phrase }))
+      return lists[rarest].map((entry) => Object.assign(term(entry, group, 1), { phrase }))
     }
     const [word] = words
     const forms = isOpen ? vocabulary.startingWith(word.folded) : vocabulary.formsOf(word)

@@ -1,5 +1,5 @@
 import type { StemmedTerm } from '../../analysis/word'
-import { neighboursAt, bitBefore, bitAfter } from './neighbours'
+import { neighboursAt, bitsBefore, bitsAfter } from './neighbours'
 
 /*
  * A document's row keeps its words in two strings. Terms are lower case, so capitals can be the syntax.
@@ -73,8 +73,8 @@ export function readDocumentText({ stems, forms }: DocumentText): StemUse[] {
     const field = FIELD_LETTERS.indexOf(letter)
     use.counts[field] = (use.counts[field] ?? 0) + 1
     if (previous && index === end) {
-      previous.neighbours |= bitBefore(stem)
-      use.neighbours |= bitAfter(previous.stem)
+      previous.neighbours |= bitsBefore(stem)
+      use.neighbours |= bitsAfter(previous.stem)
     }
     previous = use
     end = index + 1 + stem.length

@@ -34,7 +34,7 @@ export class HitsLayout {
 
   /** The bits that `neighbours` set. */
   neighbourMask(neighbours: number): number {
-    return (neighbours & ((1 << this.neighbourBits) - 1)) << LENGTH_BITS
+    return (neighbours & ((1 << this.neighbourBits) - 1)) * 2 ** LENGTH_BITS
   }
 
   pack(length: number, neighbours: number, counts: readonly (number | undefined)[]): Int64 {

@@ -47,6 +47,7 @@ export function bm25(
   const perWord = dialect.double((K1 * B) / collection.averageLength)
   return {
     slots,
+    documents: collection.documents,
     columns: ['weight'],
     points(hits) {
       const frequency = weightedHits(dialect, layout, fields, hits, ({ weight }) => weight)

@@ -51,6 +51,7 @@ export function classic(
   })
   return {
     slots: [...deciding, ...scoring],
+    documents: occurrences.documents,
     columns: ['polarity', 'weight', 'closeness'],
     points: (hits) =>
       sql`q.polarity * ${dialect.floor(sql`q.weight * SQRT(${weightedHits(dialect, layout, fields, hits, () => 1)}) + q.closeness`)}`,

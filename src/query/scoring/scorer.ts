@@ -8,6 +8,8 @@ export const SCORE_UNIT = 2 ** 32
 export interface Scorer {
   /** Each term's `weights` are set. */
   readonly slots: readonly Slot[]
+  /** How many documents the slots' terms are drawn from. */
+  readonly documents: number
   /** The names of those weights, as columns of `q`. */
   readonly columns: readonly string[]
   /** What one posting scores. */

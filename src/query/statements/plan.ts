@@ -1,4 +1,4 @@
-import { maxOf, sumOf } from '../../util/collections'
+import { flatMap, maxOf, sumOf } from '../../util/collections'
 import { K1 } from '../scoring/bm25'
 import type { Scorer } from '../scoring/scorer'
 import { postingsIn, type Slot, type SlotTerm } from '../slot'
@@ -7,6 +7,8 @@ import { postingsIn, type Slot, type SlotTerm } from '../slot'
 export interface Plan {
   /** Read whole. These produce the candidates. */
   scanned: Slot[]
+  /** The scanned slots only narrow the documents down. They score when they are probed in their turn. */
+  isSieve?: boolean
   /** Their long lists are looked up for each candidate. */
   probed: Slot[]
   /** About how many candidates there are. */
@@ -22,17 +24,15 @@ const PROBE_COST = 3
 const STAGE_COST = 200
 /** Below this, pruning saves less than a second statement costs when the guess was wrong. */
 const WORTH_PRUNING = 500
-/** About how many of the documents with a phrase's rarest word have the phrase. */
-const PHRASE_SELECTIVITY = 0.1
+/** Scanning a posting without scoring it. */
+const SIEVE_COST = 0.4
+/** About how many of the documents with a query's rarest word have its phrase, or its next rarest word. */
+const SELECTIVITY = 0.05
 
 /** Finds every match. Unless `scored`, the slots that only add to the score are left out. */
 export function planAll(slots: readonly Slot[], scored: boolean): Plan {
   const present = slots.filter(({ terms }) => terms.length > 0)
-  const required = present.filter(({ role }) => role === 'required')
-  const drivers =
-    required.length > 0
-      ? [required.reduce((best, slot) => (candidatesOf(slot) < candidatesOf(best) ? slot : best))]
-      : present.filter(({ role }) => role === 'optional')
+  const drivers = driversOf(present)
   const isDriver = new Set(drivers)
   const others = present.filter(
     (slot) => !isDriver.has(slot) && (scored || slot.role === 'required' || slot.role === 'excluded'),
@@ -50,7 +50,7 @@ export function planAll(slots: readonly Slot[], scored: boolean): Plan {
 export function planBest(scorer: Scorer, count: number, shortlist: number, mayGuess: boolean): Plan {
   const bound = (slot: Slot): number => scorer.bound!(slot)
   const present = scorer.slots.filter(({ terms }) => terms.length > 0)
-  const hasFewCandidates = planAll(present, true).candidates <= shortlist
+  const hasFewCandidates = sumOf(driversOf(present), candidatesOf) <= shortlist
   const deferred = present.filter(
     (slot) => slot.role === 'minor' && !hasFewCandidates && savedByProbing(slot, shortlist) > STAGE_COST,
   )
@@ -65,10 +65,10 @@ export function planBest(scorer: Scorer, count: number, shortlist: number, mayGu
     const paysOff = (slot: Slot): boolean => savedByProbing(slot, candidates()) > WORTH_PRUNING
     while (!pruned.every(paysOff)) pruned.pop()
   }
-  const plan = planAll(
-    rest.filter((slot) => !pruned.includes(slot)),
-    true,
-  )
+  const kept = rest.filter((slot) => !pruned.includes(slot))
+  const direct = planAll(kept, true)
+  const sieved = planSieve(kept, scorer.documents)
+  const plan = sieved && costOf(sieved) < costOf(direct) ? sieved : direct
   const unseen = [...pruned, ...present.filter(({ role }) => role === 'minor')]
   return {
     ...plan,
@@ -78,17 +78,48 @@ export function planBest(scorer: Scorer, count: number, shortlist: number, mayGu
   }
 }
 
+/** Of the terms of `slots` that are to be probed for some `candidates`, those better scanned after all. */
+export function shortLists(slots: readonly Slot[], candidates: number): Set<SlotTerm> {
+  const terms = flatMap(slots, (slot) => slot.terms)
+  const savedByScanning = (term: SlotTerm): number => candidates * PROBE_COST - costOfScan(term)
+  const short = terms.filter((term) => savedByScanning(term) > 0)
+  // One term at least is looked up, since that is what carries the candidates along.
+  if (short.length === terms.length) short.shift()
+  return new Set(sumOf(short, savedByScanning) > STAGE_COST ? short : [])
+}
+
+/** The slots whose documents are all that can match. */
+function driversOf(slots: readonly Slot[]): Slot[] {
+  const required = requiredByRarity(slots)
+  return required.length > 0 ? required.slice(0, 1) : slots.filter(({ role }) => role === 'optional')
+}
+
+function requiredByRarity(slots: readonly Slot[]): Slot[] {
+  return slots.filter(({ role }) => role === 'required').sort((a, b) => candidatesOf(a) - candidatesOf(b))
+}
+
+/** Intersects the two rarest required words before anything is scored. */
+function planSieve(slots: readonly Slot[], documents: number): Plan | undefined {
+  const scanned = requiredByRarity(slots).slice(0, 2)
+  if (scanned.length < 2 || scanned.some(({ terms }) => terms.some(({ phrase }) => phrase))) return undefined
+  const [rarest, next] = scanned.map(postingsIn)
+  const candidates = rarest * Math.min(1, SELECTIVITY + next / documents)
+  return { scanned, isSieve: true, probed: [...slots], candidates, deferred: [] }
+}
+
+function costOf({ scanned, isSieve, probed, candidates }: Plan): number {
+  const scan = (slot: Slot): number => sumOf(slot.terms, costOfScan)
+  const probing = sumOf(probed, (slot) => scan(slot) - savedByProbing(slot, candidates))
+  return sumOf(scanned, scan) * (isSieve ? SIEVE_COST : 1) + (probed.length > 0 ? STAGE_COST + probing : 0)
+}
+
 function candidatesOf(slot: Slot): number {
-  return sumOf(slot.terms, ({ entry, phrase }) => entry.documents * (phrase ? PHRASE_SELECTIVITY : 1))
+  return sumOf(slot.terms, ({ entry, phrase }) => entry.documents * (phrase ? SELECTIVITY : 1))
 }
 
-/** What reading a term's whole list costs. A phrase is looked for in the document of each posting. */
+/** What reading a term's whole list costs. A phrase is looked for in some of the postings' documents. */
 function costOfScan({ entry, phrase }: SlotTerm): number {
-  return entry.documents * (phrase ? 2 * PROBE_COST : 1)
-}
-
-export function isCheaperToProbe(term: SlotTerm, candidates: number): boolean {
-  return candidates * PROBE_COST < costOfScan(term)
+  return entry.documents * (phrase ? PROBE_COST : 1)
 }
 
 function savedByProbing({ terms }: Slot, candidates: number): number {

@@ -37,7 +37,7 @@ export function fromPostings(
   for (const name of scorer?.columns ?? []) columns[name] = 'double'
   if (spansPartitions) columns.home = 'code'
   if (hasPhrases) {
-    columns.neighbours = 'integer'
+    columns.neighbours = 'bigint'
     // MariaDB keeps a rowset with a `text` on disk.
     const isShort = slots.every(({ terms }) =>
       terms.every(({ phrase }) => !phrase || textOf(phrase, 0).length <= MAX_CODE_LENGTH),
@@ -81,7 +81,7 @@ export function fromPostings(
   )
   if (joinsDocuments)
     return sql`${terms} ${postings} ${dialect.lookupJoin(documents, 'x', hasPhrase(source, p.document))}`
-  return candidates ? sql`${terms} CROSS JOIN ${candidates} c ${postings}` : sql`${terms} ${postings}`
+  return candidates ? sql`${candidates} c ${dialect.crossJoin(terms)} ${postings}` : sql`${terms} ${postings}`
 }
 
 function textOf({ words, isOpen }: Phrase, field: number): string {

@@ -1,10 +1,10 @@
 import { selectWith, type Expression } from '../../cte/compiler'
-import { allOf } from '../../sql/conditions'
 import { joinSql, NO_SQL, raw, sql, type Sql } from '../../sql/sql'
 import { quotedAlias } from '../../typeorm/metadata'
+import { flatMap } from '../../util/collections'
 import type { Scorer } from '../scoring/scorer'
-import type { Role, Slot, SlotTerm } from '../slot'
-import { isCheaperToProbe, type Plan } from './plan'
+import type { Role, Slot } from '../slot'
+import { shortLists, type Plan } from './plan'
 import { fromPostings, type Source } from './postings-sql'
 
 const ROLES: readonly Role[] = ['required', 'optional', 'minor', 'excluded']
@@ -36,35 +36,31 @@ export class Stages {
 
   /** A row for each posting of `slots`, with the `slot` that it fills and the `score` that it would add. */
   postings(slots: readonly Slot[]): this {
-    return this.add('postings', this.selectPostings(slots))
+    return this.add('postings', this.selectPostings(slots, this.scorer))
   }
 
   /** The documents that a plan finds. With `mayRepeat`, one of a single slot may come once for each term. */
-  find({ scanned, probed, candidates }: Omit<Plan, 'deferred'>, mayRepeat = false): this {
-    // A probe groups by document anyway.
+  find({ scanned, isSieve, probed, candidates }: Omit<Plan, 'deferred'>, mayRepeat = false): this {
     const [{ terms }] = scanned
     const repeats = terms.length > 1 || terms[0].phrase !== undefined
+    // A probe groups by document anyway.
     const isGrouped = scanned.length > 1 || (repeats && !mayRepeat && probed.length === 0)
-    const slots = byRole(scanned)
-    this.postings(slots)
-    return (isGrouped ? this.group(slots, false) : this).probe(probed, candidates)
+    const [slots, scorer] = [byRole(scanned), isSieve ? undefined : this.scorer]
+    this.add('postings', this.selectPostings(slots, scorer))
+    return (isGrouped ? this.group(slots, scorer, false) : this).probe(probed, candidates)
   }
 
   /** Those of about `count` documents so far that `unsorted` do not rule out, with what those add to their scores. */
   probe(unsorted: readonly Slot[], count: number): this {
     if (unsorted.length === 0) return this
+    const { scorer } = this
     const slots = byRole(unsorted)
-    const [first] = slots[0].terms
-    const hasLongLists = slots.some(({ terms }) => terms.some((term) => isCheaperToProbe(term, count)))
-    // One term at least is looked up, since that is what carries the candidates along.
-    const isLookedUp = (term: SlotTerm): boolean =>
-      hasLongLists ? isCheaperToProbe(term, count) : term === first
-    const [long, short] = [true, false].map((wanted) =>
-      slots.map(({ terms }) => ({ terms: terms.filter((term) => isLookedUp(term) === wanted) })),
-    )
-    const selects = [this.selectPostings(long, sql`c.score`, this.last)]
-    if (short.some(({ terms }) => terms.length > 0)) selects.push(this.selectPostings(short, sql`NULL`))
-    return this.add('postings', joinSql(selects, ' UNION ALL ')).group(slots, true)
+    const short = shortLists(slots, count)
+    const part = (isShort: boolean): Pick<Slot, 'terms'>[] =>
+      slots.map(({ terms }) => ({ terms: terms.filter((term) => short.has(term) === isShort) }))
+    const selects = [this.selectPostings(part(false), scorer, sql`c.score`, this.last)]
+    if (short.size > 0) selects.push(this.selectPostings(part(true), scorer, sql`NULL`))
+    return this.add('postings', joinSql(selects, ' UNION ALL ')).group(slots, scorer, true)
   }
 
   /**
@@ -90,47 +86,48 @@ export class Stages {
     )
   }
 
-  private selectPostings(slots: readonly Pick<Slot, 'terms'>[], base?: Sql, candidates?: Sql): Sql {
+  /** The `score` is NULL where a candidate has no posting. Without a scorer, that is all that it tells. */
+  private selectPostings(
+    slots: readonly Pick<Slot, 'terms'>[],
+    scorer?: Scorer,
+    base?: Sql,
+    candidates?: Sql,
+  ): Sql {
     const p = this.source.store.tables.postings.as('p')
     const document = sql`${candidates ? sql`c.id` : p.document} AS id${base ? sql`, ${base} AS base` : NO_SQL}`
-    const points = this.scorer?.points(p.hits) ?? raw(0)
-    const from = fromPostings(this.source, slots, this.scorer, candidates)
-    return sql`SELECT ${document}, q.slot AS slot, ${p.hits} AS hits, ${points} AS score FROM ${from}`
+    const from = fromPostings(this.source, slots, scorer, candidates)
+    return sql`SELECT ${document}, q.slot AS slot, ${scorer?.points(p.hits) ?? p.hits} AS score FROM ${from}`
   }
 
   /** Makes one row for each document of the postings so far. After a probe, only for those with a `base`. */
-  private group(slots: readonly Slot[], isProbe: boolean): this {
+  private group(slots: readonly Slot[], scorer: Scorer | undefined, isProbe: boolean): this {
     const keys = raw(isProbe ? 'id, MAX(r.base) AS base' : 'id')
     const isPivoted = slots.length <= MAX_PIVOTED_SLOTS
     if (!isPivoted) {
-      this.add(
-        'slots',
-        sql`SELECT ${keys}, slot, MAX(hits) AS hits, MAX(score) AS score FROM ${this.last} r GROUP BY id, slot`,
-      )
+      this.add('slots', sql`SELECT ${keys}, slot, MAX(score) AS score FROM ${this.last} r GROUP BY id, slot`)
     }
 
-    const numbersOf = (role: Role): number[] => slots.flatMap((slot, i) => (slot.role === role ? i : []))
-    const hitsIn = (numbers: number[]): string =>
-      `COUNT(CASE WHEN r.slot BETWEEN ${numbers[0]} AND ${numbers.at(-1)} THEN r.hits END)`
-    const filled = (numbers: number[]): Sql =>
-      raw(
-        isPivoted
-          ? numbers.map((i) => `CASE WHEN ${hitsIn([i])} > 0 THEN 1 ELSE 0 END`).join(' + ') || '0'
-          : hitsIn(numbers),
-      )
+    const numbersOf = (role: Role): number[] => [...slots.keys()].filter((i) => slots[i].role === role)
+    const bestIn = (number: number): string => `MAX(CASE WHEN r.slot = ${number} THEN r.score END)`
+    const rowsIn = (numbers: number[]): string =>
+      `COUNT(CASE WHEN r.slot BETWEEN ${numbers[0]} AND ${numbers.at(-1)} THEN r.score END)`
     const [required, optional, , excluded] = ROLES.map(numbersOf)
-    const having = isProbe ? [raw('MAX(r.base) IS NOT NULL')] : []
-    if (required.length > 0) having.push(sql`${filled(required)} = ${raw(required.length)}`)
-    else if (!isProbe && optional.length < slots.length) having.push(raw(`${hitsIn(optional)} > 0`))
-    if (excluded.length > 0) having.push(raw(`${hitsIn(excluded)} = 0`))
+    const having = isProbe ? ['MAX(r.base) IS NOT NULL'] : []
+    if (isPivoted) having.push(...required.map((i) => `${bestIn(i)} IS NOT NULL`))
+    else if (required.length > 0) having.push(`${rowsIn(required)} = ${required.length}`)
+    if (required.length === 0 && !isProbe && optional.length < slots.length)
+      having.push(`${rowsIn(optional)} > 0`)
+    if (excluded.length > 0) having.push(`${rowsIn(excluded)} = 0`)
 
-    const best = slots
-      .slice(0, slots.length - excluded.length)
-      .map((_, i) => `COALESCE(MAX(CASE WHEN r.slot = ${i} THEN r.score END), 0)`)
-    const parts = !this.scorer ? [] : isPivoted ? best : ['COALESCE(SUM(r.score), 0)']
-    const sum = joinSql([isProbe ? 'MAX(r.base)' : '0', ...parts].map(raw), ' + ')
-    const score = this.scorer?.total && !isProbe ? this.scorer.total(sum, filled(optional)) : sum
-    const condition = having.length > 0 ? sql` HAVING ${allOf(having)}` : NO_SQL
+    const best = slots.slice(0, slots.length - excluded.length).map((_, i) => `COALESCE(${bestIn(i)}, 0)`)
+    const parts = !scorer ? [] : isPivoted ? best : ['COALESCE(SUM(r.score), 0)']
+    const sum = raw([isProbe ? 'MAX(r.base)' : '0', ...parts].join(' + '))
+    const filled = (): string =>
+      isPivoted
+        ? optional.map((i) => `CASE WHEN ${bestIn(i)} IS NULL THEN 0 ELSE 1 END`).join(' + ') || '0'
+        : rowsIn(optional)
+    const score = scorer?.total && !isProbe ? scorer.total(sum, raw(filled())) : sum
+    const condition = raw(having.length > 0 ? ` HAVING ${having.join(' AND ')}` : '')
     return this.add(
       'matches',
       sql`SELECT ${keys}, ${score} AS score FROM ${this.last} r GROUP BY id${condition}`,
@@ -139,5 +136,5 @@ export class Stages {
 }
 
 function byRole(slots: readonly Slot[]): Slot[] {
-  return ROLES.flatMap((role) => slots.filter((slot) => slot.role === role))
+  return flatMap(ROLES, (role) => slots.filter((slot) => slot.role === role))
 }

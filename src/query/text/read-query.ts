@@ -95,36 +95,46 @@ function looseWords(
 /** A phrase decides which documents match. Its words then add to their scores, as if typed beside it. */
 function phraseWords({ analyser }: IndexDefinition, clause: Clause, units: readonly Unit[]): QueryWord[] {
   const phrase = phraseOf(analyser.tokens(clause.text))
-  const strict = { isMinor: false, isLoose: false, mayHaveTypo: false }
   const wildcard = clause.isPrefix ? 'prefix' : 'none'
   const aliases =
     units.length > 1 && !clause.isPhrase ? units[0].aliases.filter(({ parts }) => parts === units.length) : []
-  const whole: QueryWord = {
-    ...strict,
-    start: clause.start,
-    end: clause.start + clause.text.length,
-    demand: clause.sign === '-' ? 'excluded' : 'required',
-    readings: [
-      typedReading(phrase, phrase.words.length === 1 && !phrase.isOpen ? wildcard : 'none'),
-      ...aliases.map(({ word }): Reading => ({
-        words: [word],
-        isOpen: false,
-        source: 'alias',
-        share: 1,
-        wildcard,
-      })),
-    ],
-  }
+  const readings = [
+    typedReading(phrase, phrase.words.length === 1 && !phrase.isOpen ? wildcard : 'none'),
+    ...aliases.map(({ word }): Reading => ({
+      words: [word],
+      isOpen: false,
+      source: 'alias',
+      share: 1,
+      wildcard,
+    })),
+  ]
+  const whole = strictWord(
+    clause.start,
+    clause.start + clause.text.length,
+    clause.sign === '-' ? 'excluded' : 'required',
+    readings,
+  )
   if (clause.sign === '-' || units.length === 1) return [whole]
-  const parts = units.map((unit): QueryWord => ({
-    ...strict,
-    start: clause.start + unit.start,
-    end: clause.start + unit.end,
-    demand: 'optional',
-    readings: [typedReading(unit)],
-    isMinor: analyser.isStopWord(unit.words[0]),
-  }))
+  const parts = units.map((unit) =>
+    strictWord(
+      clause.start + unit.start,
+      clause.start + unit.end,
+      'optional',
+      [typedReading(unit)],
+      analyser.isStopWord(unit.words[0]),
+    ),
+  )
   return [whole, ...parts]
+}
+
+function strictWord(
+  start: number,
+  end: number,
+  demand: Demand,
+  readings: Reading[],
+  isMinor = false,
+): QueryWord {
+  return { start, end, demand, readings, isMinor, isLoose: false, mayHaveTypo: false }
 }
 
 function assertWithin(
