@@ -19,7 +19,6 @@ export class Connection {
   readonly dataSource: DataSource
   readonly dialect: Dialect
 
-  /** With `recurs`, its statements are reads whose plans are worth keeping. */
   constructor(
     readonly runner: QueryRunner,
     private readonly recurs = false,

@@ -3,15 +3,7 @@ import { joinSql, NO_SQL, raw, sql, type Sql } from '../sql/sql'
 import { kindOf } from '../typeorm/column-kind'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import { MAX_CODE_LENGTH, type Column, type Dialect, type Insert, type ValueType } from './dialect'
-import {
-  bitAnd,
-  startsWith,
-  columnList,
-  driverErrorOf,
-  limitOffset,
-  valuesList,
-  returningClause,
-} from './standard-sql'
+import { bitAnd, startsWith, columnList, driverErrorOf, limitOffset, returningClause } from './standard-sql'
 
 const UTF8 = 'CHARACTER SET utf8mb4 COLLATE utf8mb4_bin'
 const JSON_TABLE_TYPES: Record<ValueType, string> = {
@@ -34,7 +26,8 @@ function insertRows(
   given: (column: Column) => Sql,
   alias = NO_SQL,
 ): Sql {
-  const insert = sql`INSERT INTO ${table} (${columnList(columns)}) VALUES ${valuesList(rows)}`
+  // The driver writes a list of lists as rows, much faster than it fills a placeholder for each value.
+  const insert = sql`INSERT INTO ${table} (${columnList(columns)}) VALUES ${rows}`
   if (!onConflict) return insert
   const assignments = [
     ...onConflict.add.map((column) => sql`${column.name} = ${column.name} + ${given(column)}`),

@@ -16,10 +16,7 @@ import type { Source } from './statements/postings-sql'
 import type { QueryWord } from './text/query-word'
 import { readQuery } from './text/read-query'
 import { Vocabulary } from './vocabulary/vocabulary'
-import { Connection } from '../dialects/connection'
-import { lastKnownSize } from './vocabulary/look-up'
-
-const DOCUMENTS_FOR_STABLE_PLANS = 2000
+import { hasStablePlans } from './vocabulary/index-size'
 
 /** One request, checked and bound to one entity's index and to connections. */
 export class Search implements Source {
@@ -41,9 +38,8 @@ export class Search implements Source {
   ) {
     const { settings } = session.context
     const index = (this.index = chooseIndex(session.context.indexesOf(metadata), request.indexName))
-    // A plan that was kept from a tiny table would go on scanning all of it as it grows.
-    const keepsPlans = lastKnownSize(index) >= DOCUMENTS_FOR_STABLE_PLANS
-    this.store = { ...session.store, connection: new Connection(session.store.connection.runner, keepsPlans) }
+    const { connection, tables } = session.store
+    this.store = hasStablePlans(index) ? { connection: connection.keepingPlans(), tables } : session.store
     this.options = resolveOptions(index, request.options, settings.defaults)
     this.fields = this.options.fields
     for (const { field, condition } of request.filters) assertDefined(condition, field)

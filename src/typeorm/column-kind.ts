@@ -1,3 +1,4 @@
+import { entryOf } from '../util/collections'
 import { databaseTypeOf, type ColumnMetadata } from './metadata'
 
 export type ColumnKind =
@@ -13,8 +14,14 @@ const KINDS: [ColumnKind, RegExp][] = [
   ['binary', /^(bytea|(var)?binary|(tiny|medium|long)?blob)$/],
 ]
 
+const kinds = new WeakMap<ColumnMetadata, ColumnKind>()
+
 /** What a column holds, whichever database's name its type goes by. */
 export function kindOf(column: ColumnMetadata): ColumnKind {
+  return entryOf(kinds, column, () => classify(column))
+}
+
+function classify(column: ColumnMetadata): ColumnKind {
   if (column.type === Boolean || column.type === 'boolean' || column.type === 'bool') return 'boolean'
   if (column.generationStrategy === 'uuid') return 'uuid'
   const type = typeof column.type === 'string' ? column.type : databaseTypeOf(column)

@@ -51,8 +51,8 @@ export const mysqlRules: Rules = {
 }
 
 function parse({ sql }: Statement): Rejection[] {
-  // The driver writes values into the text. The parser is slow, and a row like the one before it tells nothing new.
-  const text = sql.replace(/(\([^()]*\))(?:, \1)+/g, '$1, $1').replace(/\?(?:, \?)+/g, '?, ?')
+  // The driver writes values into the text, and a list of lists as rows. The parser is slow, so lists are cut short.
+  const text = sql.replace(' VALUES ?', ' VALUES (?, ?), (?, ?)').replace(/\?(?:, \?)+/g, '?, ?')
   const { lexerError, parserError } = new MySqlParser({ version: '8.0.30' }).parse(text)
   const error = lexerError ?? parserError
   return error ? [{ sql, reason: `ERR ${error.message}` }] : []

@@ -9,7 +9,7 @@ import { SCORE_UNIT } from '../scoring/scorer'
 import type { Search } from '../search'
 import { fromPostings } from '../statements/postings-sql'
 import { Stages } from '../statements/stages'
-import { exhaustiveStatement } from './rank'
+import { exhaustiveStatement } from '../statements/ranking-sql'
 
 /** What one word of the query added to a score. */
 export interface ExplainedTerm {

@@ -11,6 +11,8 @@ const ROLES: readonly Role[] = ['required', 'optional', 'minor', 'excluded']
 
 /** Up to this many slots get a column each, which saves grouping twice. */
 const MAX_PIVOTED_SLOTS = 12
+/** A probe has few rows and at least this many columns, so that most share one text and its plan. */
+const MIN_PROBE_COLUMNS = 4
 
 /**
  * A chain of common table expressions. Each has a row for a document `id` with its `score` so far, and after a
@@ -119,7 +121,8 @@ export class Stages {
       having.push(`${rowsIn(optional)} > 0`)
     if (excluded.length > 0) having.push(`${rowsIn(excluded)} = 0`)
 
-    const best = slots.slice(0, slots.length - excluded.length).map((_, i) => `COALESCE(${bestIn(i)}, 0)`)
+    const columns = Math.max(slots.length - excluded.length, isProbe ? MIN_PROBE_COLUMNS : 0)
+    const best = Array.from({ length: columns }, (_, i) => `COALESCE(${bestIn(i)}, 0)`)
     const parts = !scorer ? [] : isPivoted ? best : ['COALESCE(SUM(r.score), 0)']
     const sum = raw([isProbe ? 'MAX(r.base)' : '0', ...parts].join(' + '))
     const filled = (): string =>

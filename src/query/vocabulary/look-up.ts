@@ -8,6 +8,7 @@ import { isIn } from '../../sql/conditions'
 import { joinSql, NO_SQL, sql, type Sql } from '../../sql/sql'
 import { entryOf } from '../../util/collections'
 import { SearchError } from '../../util/search-error'
+import { noteSize } from './index-size'
 
 /** Which words to look up. */
 export interface Wanted {
@@ -44,13 +45,6 @@ interface KnownDeltas {
 // A delta never changes, so the text of one that the last search read is not sent again.
 const knownDeltas = new WeakMap<IndexDefinition, Map<string, KnownDeltas>>()
 
-const sizes = new WeakMap<IndexDefinition, number>()
-
-/** How many documents the index had, in all scopes, when it was last searched. */
-export function lastKnownSize(index: IndexDefinition): number {
-  return sizes.get(index) ?? 0
-}
-
 /** Reads terms, totals and pending deltas in one statement, so that no fold can come between them. */
 export async function lookUp(
   store: IndexReader,
@@ -81,7 +75,7 @@ export async function lookUp(
     } else if (String(row.s2) !== index.fingerprint) {
       if (kind === DELTA || String(row.s1) === ALL_BUCKETS) outdated += documents
     } else if (String(row.s1) === ALL_BUCKETS) {
-      sizes.set(index, documents)
+      noteSize(index, documents)
     } else {
       const state = entryOf(partitions, index.fingerprint + String(row.s1), (): PartitionState => ({
         documents: 0,
