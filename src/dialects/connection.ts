@@ -27,6 +27,11 @@ export class Connection {
     this.dialect = serverDialectOf(this.dataSource)
   }
 
+  /** The same connection, for reads that recur with other values. */
+  keepingPlans(): Connection {
+    return new Connection(this.runner, true)
+  }
+
   compile(statement: Sql): CompiledSql {
     const { sql, parameters } = compileSql(statement, (position) => this.dialect.placeholder(position))
     return { sql, parameters: parameters.map((value) => this.dialect.parameter(value)) }

@@ -2,8 +2,8 @@ import type { ResultRow } from '../../dialects/connection'
 import { sumOf } from '../../util/collections'
 import type { Scorer } from '../scoring/scorer'
 import type { Search } from '../search'
-import type { planBest, Plan } from '../statements/plan'
-import { shortlistStatement, type bestStatement, thresholdStatement } from '../statements/ranking-sql'
+import { planBest, type Plan } from '../statements/plan'
+import { shortlistStatement, bestStatement, thresholdStatement } from '../statements/ranking-sql'
 
 /** How many forms of one word a top document is expected to have at most. */
 const REPEATS_EXPECTED = 3

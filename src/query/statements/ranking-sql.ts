@@ -3,7 +3,7 @@ import type { Slice } from '../request'
 import type { Scorer } from '../scoring/scorer'
 import type { Search } from '../search'
 import { planAll, type Plan } from './plan'
-import type { Stages } from './stages'
+import { Stages } from './stages'
 
 const BEST_FIRST = raw('c.score DESC, c.id')
 
