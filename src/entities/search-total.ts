@@ -12,6 +12,8 @@ export class SearchTotal {
   declare generation: number
   /** Tells this row from an earlier one of the same name, whose generations counted from 1 too. */
   declare epoch: string
+  /** What the last fold changed in the vocabulary, for copies in memory to follow. Empty after a large one. */
+  declare lastFold: string
 }
 
 export const totalsLayout: TableLayout<SearchTotal> = {
@@ -25,6 +27,7 @@ export const totalsLayout: TableLayout<SearchTotal> = {
     length: 'bigint',
     generation: 'integer',
     epoch: 21,
+    lastFold: 'text',
   },
   primaryKey: ['indexId', 'bucket', 'definition'],
   narrowRows: true,

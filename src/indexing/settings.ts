@@ -25,6 +25,8 @@ export interface SearchSettings {
   defaults?: SearchOptions
   /** Sizes past which a document or a query is refused. */
   limits?: SearchLimits
+  /** How many terms of each index a process may copy, which saves a search one statement. Default: 250,000. */
+  termsInMemory?: number
 }
 
 export interface ResolvedSettings extends Required<Omit<SearchSettings, 'indexDataSource' | 'limits'>> {

@@ -5,7 +5,7 @@ import { entryOf, flatMap, sumOf, unique } from '../util/collections'
 import type { Slot, SlotTerm, TermGroup } from './slot'
 import type { QueryWord, Reading } from './text/query-word'
 import { allowedEdits, correctionsOf } from './vocabulary/corrections'
-import type { TermEntry } from './vocabulary/look-up'
+import type { TermEntry } from './vocabulary/terms'
 import type { Vocabulary } from './vocabulary/vocabulary'
 
 // What a match is worth, beside one of the word exactly as typed.

@@ -16,9 +16,9 @@ export interface Match {
 }
 
 /** Those of `searches` that can find anything. They share their statistics, so that their scores compare. */
-export async function matchAll(searches: readonly Search[]): Promise<Match[]> {
+export async function matchAll(searches: readonly Search[], mayRecall = false): Promise<Match[]> {
   const expansions: Expansion[] = []
-  for (const search of searches) expansions.push(await search.expand())
+  for (const search of searches) expansions.push(await search.expand(mayRecall))
   const isKnownAt = (start: number): boolean =>
     expansions.some((one) => one.words.some((word) => word.start === start && one.matchesAnything(word)))
   for (const expansion of expansions) {

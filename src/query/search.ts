@@ -17,6 +17,9 @@ import type { QueryWord } from './text/query-word'
 import { readQuery } from './text/read-query'
 import { Vocabulary } from './vocabulary/vocabulary'
 import { hasStablePlans } from './vocabulary/index-size'
+import { lookUp } from './vocabulary/look-up'
+import { recall, remember } from './vocabulary/memories'
+import type { Recollection, Wanted, Found } from './vocabulary/terms'
 
 /** One request, checked and bound to one entity's index and to connections. */
 export class Search implements Source {
@@ -28,6 +31,8 @@ export class Search implements Source {
   readonly order: readonly (FieldValue & Pick<FieldOrder, 'direction'>)[]
   /** Known once `expand` has run. */
   buckets: readonly string[] = []
+  /** Set while the search rests on what the process remembers of the vocabulary. */
+  recollection: Recollection | undefined
   private readonly words: QueryWord[]
   private readonly scopes: ReturnType<typeof splitScopes>['scopes']
 
@@ -54,13 +59,26 @@ export class Search implements Source {
     this.words = readQuery(index, request.text, this.options, settings.limits)
   }
 
-  /** Finds out which terms the index has for the query's words. */
-  async expand(): Promise<Expansion> {
+  /** Finds out which terms the index has for the query's words. With `mayRecall`, perhaps without asking it. */
+  async expand(mayRecall = false): Promise<Expansion> {
     const { store, index, words } = this
     if (words.length > 0) this.buckets = await bucketsOf(store, index, this.scopes, this.request.deleted)
-    const expansion = new Expansion(words, new Vocabulary(store, index, this.buckets), index.analyser)
+    if (mayRecall) this.recollection = recall(store, index, this.buckets)
+    const vocabulary = new Vocabulary(store, index, this.buckets, (buckets, wanted) =>
+      this.find(buckets, wanted),
+    )
+    const expansion = new Expansion(words, vocabulary, index.analyser)
     await expansion.lookUp()
     return expansion
+  }
+
+  private async find(buckets: readonly string[], wanted: Wanted): Promise<Found> {
+    const { store, index, session } = this
+    const recalled = this.recollection?.find(wanted)
+    if (recalled) return recalled
+    const found = await lookUp(store, index, buckets, wanted)
+    await remember(store, index, buckets, found, session.context.settings.termsInMemory)
+    return found
   }
 }
 

@@ -1,6 +1,6 @@
 import { sumOf } from '../util/collections'
 import type { Demand, Phrase, Reading } from './text/query-word'
-import type { TermEntry } from './vocabulary/look-up'
+import type { TermEntry } from './vocabulary/terms'
 
 /** Terms that share one document frequency, such as the forms of a word or the completions of a prefix. */
 export interface TermGroup {

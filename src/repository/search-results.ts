@@ -2,13 +2,14 @@ import { matchAll, type Match } from '../query/match'
 import type { SearchRequest, Slice } from '../query/request'
 import { countFacet } from '../query/results/facets'
 import { loadHits, type SearchHit } from '../query/results/hits'
-import { countAll, hitsOf, rankAll } from '../query/results/results'
+import { countAll, hitsOf, matchAndRank } from '../query/results/results'
 import { assertInteger, assertKnownOptions, describe } from '../util/arguments'
 import { chunks } from '../util/collections'
 import { SearchError } from '../util/search-error'
 import type { FieldName } from '../decorators/field-name'
 import { withSearches, type SearchTarget } from './search-target'
 import type { Facets, PageOptions, SearchPage, SimpleSearchPage } from './types'
+import type { Search } from '../query/search'
 
 const ENTITIES_PER_STREAMED_BATCH = 500
 
@@ -37,36 +38,34 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
   /** The best match, or null. */
   async getOne(): Promise<Entity | null> {
     const { skip, take = 1 } = this.checkedSlice()
-    const { hits } = await this.run((matches) => hitsOf(matches, { skip, take: Math.min(take, 1) }))
+    const { hits } = await this.run((searches) => hitsOf(searches, { skip, take: Math.min(take, 1) }))
     return (hits[0]?.entity as Entity | undefined) ?? null
   }
 
   /** The matching entities with their keys, scores and highlights. */
   async getHits(): Promise<SearchHit<Entity, Key>[]> {
     const slice = this.checkedSlice()
-    return (await this.run((matches) => hitsOf(matches, slice))).hits as SearchHit<Entity, Key>[]
+    return (await this.run((searches) => hitsOf(searches, slice))).hits as SearchHit<Entity, Key>[]
   }
 
   /** The primary keys of the matches, from the index alone. */
   async getKeys(): Promise<Key[]> {
     const slice = this.checkedSlice()
-    const ranked = await this.run((matches) => rankAll(matches, slice))
+    const { ranked } = await this.run((searches) => matchAndRank(searches, slice))
     return ranked.map(({ match, key }) => match.search.index.keys.toId(key) as Key)
   }
 
   /** The exact number of matches, whatever `take` and `skip` say. */
   getCount(): Promise<number> {
-    return this.run(countAll)
+    return this.run(async (searches) => countAll(await matchAll(searches)))
   }
 
   /** The matching entities, loaded a batch at a time. No connection is held in between. */
   async *stream(): AsyncGenerator<Entity, void> {
     const slice = this.checkedSlice()
     const request = { ...this.request, highlight: undefined }
-    for (const batch of chunks(
-      await this.run((matches) => rankAll(matches, slice)),
-      ENTITIES_PER_STREAMED_BATCH,
-    )) {
+    const { ranked } = await this.run((searches) => matchAndRank(searches, slice))
+    for (const batch of chunks(ranked, ENTITIES_PER_STREAMED_BATCH)) {
       const hits = await withSearches(this.target, request, (searches) => {
         const current = (match: Match): Match => ({
           ...match,
@@ -82,10 +81,10 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
   /** One page, with the total. */
   async paginate(options: PageOptions = {}): Promise<SearchPage<Entity, Key>> {
     const { page, perPage, slice } = readPage(options)
-    return this.run(async (matches) => {
-      const { hits, ranked } = await hitsOf(matches, slice)
-      const isLast = ranked < perPage && (ranked > 0 || page === 1)
-      const total = isLast ? slice.skip + ranked : await countAll(matches)
+    return this.run(async (searches) => {
+      const { hits, ranked, matches } = await hitsOf(searches, slice)
+      const isLast = ranked.length < perPage && (ranked.length > 0 || page === 1)
+      const total = isLast ? slice.skip + ranked.length : await countAll(matches)
       return {
         ...contentOf<Entity, Key>(hits),
         total,
@@ -99,8 +98,8 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
   /** One page, and whether another follows, without counting. */
   async simplePaginate(options: PageOptions = {}): Promise<SimpleSearchPage<Entity, Key>> {
     const { page, perPage, slice } = readPage(options)
-    const { hits, ranked } = await this.run((matches) => hitsOf(matches, slice, 1))
-    return { ...contentOf<Entity, Key>(hits), page, perPage, hasMore: ranked > perPage }
+    const { hits, ranked } = await this.run((searches) => hitsOf(searches, slice, 1))
+    return { ...contentOf<Entity, Key>(hits), page, perPage, hasMore: ranked.length > perPage }
   }
 
   /** How many matches have each value of these fields, the most frequent first. */
@@ -111,7 +110,7 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
         `getFacets() takes an array of field names, but got ${describe(fields)}.`,
       )
     }
-    return withSearches(this.target, this.request, async (searches) => {
+    return this.run(async (searches) => {
       for (const { narrowing } of searches) for (const field of fields) narrowing.valueOf(field)
       const matches = await matchAll(searches)
       const facets: [string, unknown][] = []
@@ -120,8 +119,8 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
     })
   }
 
-  private run<Result>(work: (matches: Match[]) => Promise<Result>): Promise<Result> {
-    return withSearches(this.target, this.request, async (searches) => work(await matchAll(searches)))
+  private run<Result>(work: (searches: Search[]) => Promise<Result>): Promise<Result> {
+    return withSearches(this.target, this.request, work)
   }
 
   private checkedSlice(): Slice {

@@ -7,10 +7,18 @@ import { SearchError } from '../util/search-error'
 const DEFAULT_LIMITS = { documentBytes: 10 * 1024 * 1024, queryLength: 10_000, queryWords: 1000 }
 
 export function resolveSettings(settings: SearchSettings): ResolvedSettings {
-  const known = ['tablePrefix', 'transactionAttempts', 'sync', 'indexDataSource', 'defaults', 'limits']
+  const known = [
+    'tablePrefix',
+    'transactionAttempts',
+    'sync',
+    'indexDataSource',
+    'defaults',
+    'limits',
+    'termsInMemory',
+  ]
   assertKnownOptions('withSearch()', settings, known)
   const { tablePrefix = 'search_', transactionAttempts = 3, sync = 'transaction', defaults = {} } = settings
-  const { indexDataSource, limits: given = {} } = settings
+  const { indexDataSource, limits: given = {}, termsInMemory = 250_000 } = settings
   if (typeof tablePrefix !== 'string' || !/^[^.'"`[\]\\?:\0]{0,50}$/.test(tablePrefix)) {
     throw new SearchError(
       'INVALID_ARGUMENT',
@@ -24,6 +32,7 @@ export function resolveSettings(settings: SearchSettings): ResolvedSettings {
     )
   }
   assertInteger('transactionAttempts', transactionAttempts, 1)
+  assertInteger('termsInMemory', termsInMemory, 0)
   assertOneOf('sync', sync, ['transaction', 'queue'])
   assertKnownOptions('limits', given, Object.keys(DEFAULT_LIMITS))
   checkSearchOptions(defaults)
@@ -31,5 +40,5 @@ export function resolveSettings(settings: SearchSettings): ResolvedSettings {
   for (const name of Object.keys(limits) as (keyof typeof limits)[]) {
     assertInteger(`limits.${name}`, (limits[name] = given[name] ?? limits[name]), 1)
   }
-  return { tablePrefix, transactionAttempts, sync, indexDataSource, defaults, limits }
+  return { tablePrefix, transactionAttempts, sync, indexDataSource, defaults, limits, termsInMemory }
 }

@@ -2,12 +2,12 @@ import { foldedOf, spellingOf } from '../../analysis/word'
 import type { Row } from '../../dialects/dialect'
 import { isIn } from '../../sql/conditions'
 import { sql } from '../../sql/sql'
-import { ascending, chunks, entryOf } from '../../util/collections'
+import { ascending, chunks, entryOf, sumOf } from '../../util/collections'
 import { orderedId } from '../../util/ordered-id'
 import type { IndexDefinition } from '../definition/index-definition'
 import { ALL_BUCKETS, splitPartition } from '../document/partition'
 import type { IndexStore } from './index-store'
-import { isCountChanged, parseTerms, PartitionChange, type TermCounts } from './partition-change'
+import { formatTerms, isCountChanged, parseTerms, PartitionChange, type TermCounts } from './partition-change'
 
 /*
  * Writers only append deltas, so they never wait on a shared counter. Now and then, in a short transaction of
@@ -16,6 +16,7 @@ import { isCountChanged, parseTerms, PartitionChange, type TermCounts } from './
 const DELTAS_PER_FOLD = 100
 const DELTAS_BETWEEN_FOLDS = 32
 const TERMS_WORTH_A_DELTA = 200
+const MAX_RECORDED_TERMS = 10_000
 
 const backlogs = new WeakMap<IndexDefinition, { deltas: number }>()
 
@@ -76,6 +77,7 @@ async function addTotals(
 ): Promise<Map<string, number>> {
   const t = tables.totals.as('t')
   const totals = [...changes].map(([partition, change]) => ({ ...splitPartition(partition), change }))
+  const isSmall = sumOf(changes.values(), ({ termCount }) => termCount) <= MAX_RECORDED_TERMS
   // The row of all buckets comes first: its lock lets one fold of a definition through at a time.
   const rank = ({ bucket, definition }: (typeof totals)[number]): string =>
     Number(bucket !== ALL_BUCKETS) + definition
@@ -89,8 +91,11 @@ async function addTotals(
       change.length,
       1,
       orderedId(),
+      isSmall ? formatTerms(change.sortedTerms()) : '',
     ])
-  await connection.insert(tables.totals.insertion(rows, { add: ['documents', 'length', 'generation'] }))
+  await connection.insert(
+    tables.totals.insertion(rows, { add: ['documents', 'length', 'generation'], replace: ['lastFold'] }),
+  )
   const generations = new Map<string, number>()
   const emptied: Row[] = []
   for (const batch of chunks(totals, 1000)) {

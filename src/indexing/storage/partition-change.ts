@@ -18,6 +18,10 @@ export class PartitionChange<Term extends TermCounts = TermCounts> {
   /** `blank` makes a term's entry, with counts of 0. */
   constructor(private readonly blank: (term: string, stem: string) => Term) {}
 
+  get termCount(): number {
+    return this.terms.size
+  }
+
   addTerm(term: string, stem: string, documents: number, leads: number): Term {
     let change = this.terms.get(term)
     if (!change) this.terms.set(term, (change = this.blank(term, stem)))

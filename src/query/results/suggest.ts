@@ -7,7 +7,7 @@ import { canMatch, plainSlot, type Slot } from '../slot'
 import { Stages } from '../statements/stages'
 import type { QueryWord } from '../text/query-word'
 import { allowedEdits, correctionsOf } from '../vocabulary/corrections'
-import type { TermEntry } from '../vocabulary/look-up'
+import type { TermEntry } from '../vocabulary/terms'
 import { countMatches, matchingStages } from './count'
 
 /** A real word that could stand in the query. */

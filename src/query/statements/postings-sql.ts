@@ -8,12 +8,15 @@ import { raw, sql, type Sql } from '../../sql/sql'
 import type { Scorer } from '../scoring/scorer'
 import type { Slot } from '../slot'
 import type { Phrase } from '../text/query-word'
+import type { Recollection } from '../vocabulary/terms'
 
 /** What every statement of one search reads. */
 export interface Source {
   store: IndexStore
   index: IndexDefinition
   fields: readonly SearchableField[]
+  /** Unless it holds, no document is found. */
+  recollection?: Recollection
 }
 
 /**

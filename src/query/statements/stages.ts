@@ -48,7 +48,11 @@ export class Stages {
     // A probe groups by document anyway.
     const isGrouped = scanned.length > 1 || (repeats && !mayRepeat && probed.length === 0)
     const [slots, scorer] = [byRole(scanned), isSieve ? undefined : this.scorer]
-    this.add('postings', this.selectPostings(slots, scorer))
+    const { recollection } = this.source
+    this.add(
+      'postings',
+      sql`${this.selectPostings(slots, scorer)}${recollection ? sql` WHERE ${recollection.holds}` : NO_SQL}`,
+    )
     return (isGrouped ? this.group(slots, scorer, false) : this).probe(probed, candidates)
   }
 

@@ -1,38 +1,15 @@
-import { foldedOf, termOf } from '../../analysis/word'
+import { termOf } from '../../analysis/word'
 import type { ResultRow } from '../../dialects/connection'
 import type { IndexDefinition } from '../../indexing/definition/index-definition'
 import { ALL_BUCKETS } from '../../indexing/document/partition'
 import type { IndexReader } from '../../indexing/storage/index-store'
-import { parseTerms, type TermCounts } from '../../indexing/storage/partition-change'
 import { isIn } from '../../sql/conditions'
 import { joinSql, NO_SQL, sql, type Sql } from '../../sql/sql'
 import { entryOf } from '../../util/collections'
 import { SearchError } from '../../util/search-error'
 import { noteSize } from './index-size'
-
-/** Which words to look up. */
-export interface Wanted {
-  stems: readonly string[]
-  folded: readonly string[]
-  prefixes: readonly string[]
-}
-
-/** One term of one partition. */
-export interface TermEntry extends TermCounts {
-  partition: string
-  folded: string
-}
-
-export interface PartitionState {
-  documents: number
-  length: number
-  /** Which state of the vocabulary table was read. Nothing before the partition's first fold. */
-  version?: { epoch: string; generation: number }
-  /** What is yet to be folded into that table. */
-  pending: (readonly PendingTerm[])[]
-}
-
-type PendingTerm = TermCounts & { folded: string }
+import { pendingTermsOf, withPending } from './pending-terms'
+import type { PendingTerm, Wanted, Found, TermEntry, PartitionState } from './terms'
 
 const MAX_REMEMBERED_SEARCHES = 200
 
@@ -51,7 +28,7 @@ export async function lookUp(
   index: IndexDefinition,
   buckets: readonly string[],
   wanted: Wanted,
-): Promise<{ entries: TermEntry[]; partitions: Map<string, PartitionState> }> {
+): Promise<Found> {
   const remembered = entryOf(knownDeltas, index, () => new Map<string, KnownDeltas>())
   const { terms: known, areChanging = false } = remembered.get(buckets.join()) ?? {}
   const read = (withTexts: boolean): Promise<ResultRow[]> =>
@@ -63,16 +40,16 @@ export async function lookUp(
   let rows = await read(areChanging)
   if (!areChanging && rows.some(isNew)) rows = await read(true)
 
-  const entries = new Map<string, TermEntry>()
+  const entries: TermEntry[] = []
   const partitions = new Map<string, PartitionState>()
   const deltas = new Map<string, PendingTerm[]>()
-  let outdated = 0
+  let [outdated, isShared] = [0, false]
   for (const row of rows) {
     const [kind, documents] = [Number(row.kind), Number(row.n1)]
     if (kind === TERM) {
-      const entry = entryOfRow(row)
-      entries.set(entry.partition + entry.term, entry)
+      entries.push(entryOfRow(row))
     } else if (String(row.s2) !== index.fingerprint) {
+      isShared = true
       if (kind === DELTA || String(row.s1) === ALL_BUCKETS) outdated += documents
     } else if (String(row.s1) === ALL_BUCKETS) {
       noteSize(index, documents)
@@ -93,8 +70,20 @@ export async function lookUp(
   if (remembered.size >= MAX_REMEMBERED_SEARCHES) remembered.clear()
   if (deltas.size > 0) remembered.set(buckets.join(), { terms: deltas, areChanging: rows.some(isNew) })
   else remembered.delete(buckets.join())
-  if (deltas.size > 0) addPending(entries, partitions, wanted)
-  return { entries: [...entries.values()], partitions }
+  return { entries: withPending(entries, partitions, wanted), partitions, isShared }
+}
+
+/** The partition's rows of the vocabulary table. */
+export async function everyTermOf(
+  { connection, tables }: IndexReader,
+  partition: string,
+): Promise<TermEntry[]> {
+  const w = tables.terms.as('w')
+  const rows = await connection.query(
+    sql`SELECT ${w.folded} AS s2, ${w.spelling} AS s3, ${w.stem} AS s4, ${w.documents} AS n1, ${w.leads} AS n2
+      FROM ${tables.terms.name} w WHERE ${w.partition} = ${partition}`,
+  )
+  return rows.map((row) => entryOfRow(row, partition))
 }
 
 const [TERM, TOTAL, DELTA] = [0, 1, 2]
@@ -130,47 +119,16 @@ function statementFor(
   )
 }
 
-function entryOfRow(row: ResultRow): TermEntry {
+function entryOfRow(row: ResultRow, partition = String(row.s1)): TermEntry {
   const folded = String(row.s2)
   const term = termOf(folded, String(row.s3) || folded)
   return {
-    partition: String(row.s1),
+    partition,
     term,
     folded,
     stem: String(row.s4),
     documents: Number(row.n1),
     leads: Number(row.n2),
-  }
-}
-
-function pendingTermsOf(text: string): PendingTerm[] {
-  return parseTerms(text).map((counts) => ({ ...counts, folded: foldedOf(counts.term) }))
-}
-
-function addPending(
-  entries: Map<string, TermEntry>,
-  partitions: ReadonlyMap<string, PartitionState>,
-  wanted: Wanted,
-): void {
-  const [stems, folded] = [new Set(wanted.stems), new Set(wanted.folded)]
-  for (const [partition, { pending }] of partitions) {
-    for (const terms of pending) {
-      for (const change of terms) {
-        const isWanted =
-          stems.has(change.stem) ||
-          folded.has(change.folded) ||
-          wanted.prefixes.some((prefix) => change.folded.startsWith(prefix))
-        if (!isWanted) continue
-        const entry = entryOf(entries, partition + change.term, () => ({
-          ...change,
-          partition,
-          documents: 0,
-          leads: 0,
-        }))
-        entry.documents += change.documents
-        entry.leads += change.leads
-      }
-    }
   }
 }
 

@@ -2,9 +2,10 @@ import type { Word } from '../../analysis/word'
 import type { IndexDefinition } from '../../indexing/definition/index-definition'
 import type { IndexReader } from '../../indexing/storage/index-store'
 import { chunks, entryOf, sumOf, unique } from '../../util/collections'
-import { lookUp, type PartitionState, type TermEntry, type Wanted } from './look-up'
+import type { PartitionState, TermEntry, Wanted } from './terms'
 import { wordListsOf } from './word-lists'
 import type { WordList } from './word-list'
+import type { Found } from './terms'
 
 // Together these keep a statement within 2,100 parameters.
 const BUCKETS_PER_STATEMENT = 100
@@ -23,6 +24,7 @@ export class Vocabulary {
     private readonly store: IndexReader,
     private readonly index: IndexDefinition,
     private readonly buckets: readonly string[],
+    private readonly find: (buckets: readonly string[], wanted: Wanted) => Promise<Found>,
   ) {}
 
   get documents(): number {
@@ -45,7 +47,7 @@ export class Vocabulary {
         prefixes: prefixes.splice(0, PREFIXES_PER_STATEMENT),
       }
       for (const buckets of chunks(this.buckets, BUCKETS_PER_STATEMENT)) {
-        const { entries, partitions } = await lookUp(this.store, this.index, buckets, some)
+        const { entries, partitions } = await this.find(buckets, some)
         partitions.forEach((state, partition) => this.partitions.set(partition, state))
         for (const entry of entries) if (entry.documents > 0) this.add(entry, some.prefixes)
       }

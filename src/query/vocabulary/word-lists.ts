@@ -2,7 +2,7 @@ import type { IndexDefinition } from '../../indexing/definition/index-definition
 import type { IndexReader } from '../../indexing/storage/index-store'
 import { NO_SQL, sql } from '../../sql/sql'
 import { entryOf, sumOf } from '../../util/collections'
-import type { PartitionState } from './look-up'
+import type { PartitionState } from './terms'
 import { WordList } from './word-list'
 
 const MAX_CACHED_WORDS = 3_000_000

@@ -1,0 +1,110 @@
+import fc from 'fast-check'
+import { DataSource } from 'typeorm'
+import { searchable, withSearch, type SearchableOptions, type SearchSettings } from '../../src'
+import type { ScratchDatabase } from '../support/databases'
+import { describeEachDatabase } from '../support/each-database'
+import { noteEntity, notesOf, searchError, type Note } from '../support/search-source'
+import { statementsOf } from '../support/statements'
+
+const WORDS = 'fox foxes foxglove café cafe running runs hen the'.split(' ')
+
+describeEachDatabase('a vocabulary in memory', (database) => {
+  if (!database.shareable) return
+  let scratch: ScratchDatabase
+  let opened: DataSource[]
+
+  /** Each DataSource remembers for itself, as another process would. */
+  async function open(settings?: SearchSettings, options: SearchableOptions<Note> = {}) {
+    const entity = noteEntity(database, options, {}, 'note')
+    const own = { ...scratch.options, entities: [entity], synchronize: opened.length === 0 }
+    const dataSource = await new DataSource(withSearch(own, settings)).initialize()
+    opened.push(dataSource)
+    const notes = searchable(dataSource.getRepository(entity))
+    const find = (text: string) => notes.search(text).take(50).getKeys()
+    const statements = async () => (await statementsOf(dataSource, () => find('the'))).length
+    const repeat = async (times: number) => {
+      for (let i = 0; i < times; i++) await find('the')
+    }
+    return { notes, find, statements, repeat }
+  }
+
+  async function readerAndWriter(settings?: SearchSettings) {
+    const writer = await open({ termsInMemory: 0 })
+    await writer.notes.insert(notesOf(['the fox', 'the hen']))
+    await writer.notes.reindex()
+    const reader = await open(settings)
+    await reader.repeat(55)
+    return { reader, writer }
+  }
+
+  beforeEach(async () => {
+    scratch = await database.create()
+    opened = []
+  })
+  afterEach(async () => {
+    for (const dataSource of opened) await dataSource.destroy()
+    await scratch.drop()
+  })
+
+  test('saves a statement, and hides nothing that another process writes', async () => {
+    const { reader, writer } = await readerAndWriter()
+    const changes: [() => Promise<unknown>, string, number[]][] = [
+      [() => writer.notes.insert({ id: 3, text: 'badger' }), 'badger', [3]],
+      [() => writer.notes.insert({ id: 4, text: 'foxes' }), 'fox', [4, 1]],
+      [
+        () => writer.notes.insert({ id: 5, text: 'badges' }).then(() => writer.notes.reindex()),
+        'badg',
+        [5, 3],
+      ],
+      // Now that it matches nothing, it is taken for a typo.
+      [() => writer.notes.delete(3).then(() => writer.notes.reindex()), 'badger', [5]],
+    ]
+    for (const [change, text, keys] of changes) {
+      await reader.repeat(55)
+      expect(await reader.statements()).toBe(1)
+      await change()
+      expect(await reader.find(text)).toEqual(keys)
+    }
+  })
+
+  test('follows small writes, and gives the scores that a lookup gives', async () => {
+    const { reader, writer } = await readerAndWriter()
+    const text = fc.subarray(WORDS, { minLength: 1, maxLength: 3 }).map((words) => words.join(' '))
+    const steps = fc.record({ id: fc.integer({ min: 3, max: 8 }), text, query: text, cut: fc.nat(2) })
+    for (const [i, { id, text, query, cut }] of fc.sample(steps, { seed: 1, numRuns: 45 }).entries()) {
+      await (i % 4 === 3 ? writer.notes.delete(id) : writer.notes.save({ id, text }))
+      await reader.repeat(2)
+      expect(await reader.statements()).toBe(1)
+      const [recalled, lookedUp] = await Promise.all(
+        [reader, writer].map(({ notes }) => notes.search(query.slice(0, query.length - cut)).getHits()),
+      )
+      expect(recalled).toEqual(lookedUp)
+    }
+  })
+
+  test('keeps nothing of a transaction that is rolled back', async () => {
+    const { reader, writer } = await readerAndWriter()
+    const undone = reader.notes.manager.transaction(async (manager) => {
+      const notes = searchable(manager.getRepository(reader.notes.target))
+      await notes.insert({ id: 3, text: 'badger' })
+      for (let i = 0; i < 3; i++) expect(await notes.search('badger').getKeys()).toEqual([3])
+      throw new Error('undone')
+    })
+    await expect(undone).rejects.toThrow('undone')
+    await writer.notes.insert({ id: 4, text: 'otter' })
+    expect([await reader.find('otter'), await reader.find('badger')]).toEqual([[4], []])
+  })
+
+  test('notices documents of another definition', async () => {
+    const { reader } = await readerAndWriter()
+    const { notes } = await open({}, { language: 'german' })
+    await notes.insert({ id: 3, text: 'Fuchs' })
+    await notes.reindex({ where: { id: 3 } })
+    await expect(reader.find('fox')).rejects.toEqual(searchError('INDEX_OUTDATED'))
+  })
+
+  test.each([0, 2])('is not kept beyond termsInMemory: %d', async (termsInMemory) => {
+    const { reader } = await readerAndWriter({ termsInMemory })
+    expect(await reader.statements()).toBe(2)
+  })
+})
