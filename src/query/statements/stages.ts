@@ -119,7 +119,8 @@ export class Stages {
       `COUNT(CASE WHEN r.slot BETWEEN ${numbers[0]} AND ${numbers.at(-1)} THEN r.score END)`
     const [required, optional, , excluded] = ROLES.map(numbersOf)
     const having = isProbe ? ['MAX(r.base) IS NOT NULL'] : []
-    if (isPivoted) having.push(...required.map((i) => `${bestIn(i)} IS NOT NULL`))
+    if (!isProbe && required.length === 2 && slots.length === 2) having.push('MIN(r.slot) < MAX(r.slot)')
+    else if (isPivoted) having.push(...required.map((i) => `${bestIn(i)} IS NOT NULL`))
     else if (required.length > 0) having.push(`${rowsIn(required)} = ${required.length}`)
     if (required.length === 0 && !isProbe && optional.length < slots.length)
       having.push(`${rowsIn(optional)} > 0`)
