@@ -34,14 +34,17 @@ export function joinSql(pieces: readonly unknown[], separator = ', '): Sql {
 /** Flattens `statement`, asking `placeholder` how to spell the parameter at each zero-based position. */
 export function compileSql(statement: Sql, placeholder: (position: number) => string): CompiledSql {
   const parameters: unknown[] = []
-  const flatten = ({ texts, values }: Sql): string => {
-    let text = texts[0]
+  // Joined once, because drivers are slow to read a string of thousands of concatenations.
+  const pieces: string[] = []
+  const flatten = ({ texts, values }: Sql): void => {
+    pieces.push(texts[0])
     for (let i = 0; i < values.length; i++) {
       const value = values[i]
-      text += value instanceof Sql ? flatten(value) : placeholder(parameters.push(value) - 1)
-      text += texts[i + 1]
+      if (value instanceof Sql) flatten(value)
+      else pieces.push(placeholder(parameters.push(value) - 1))
+      pieces.push(texts[i + 1])
     }
-    return text
   }
-  return { sql: flatten(statement), parameters }
+  flatten(statement)
+  return { sql: pieces.join(''), parameters }
 }

@@ -33,7 +33,7 @@ describeEachDatabase('a vocabulary in memory', (database) => {
     await writer.notes.insert(notesOf(['the fox', 'the hen']))
     await writer.notes.reindex()
     const reader = await open(settings)
-    await reader.repeat(55)
+    await reader.repeat(60)
     return { reader, writer }
   }
 
@@ -60,7 +60,7 @@ describeEachDatabase('a vocabulary in memory', (database) => {
       [() => writer.notes.delete(3).then(() => writer.notes.reindex()), 'badger', [5]],
     ]
     for (const [change, text, keys] of changes) {
-      await reader.repeat(55)
+      await reader.repeat(60)
       expect(await reader.statements()).toBe(1)
       await change()
       expect(await reader.find(text)).toEqual(keys)
@@ -73,7 +73,7 @@ describeEachDatabase('a vocabulary in memory', (database) => {
     const steps = fc.record({ id: fc.integer({ min: 3, max: 8 }), text, query: text, cut: fc.nat(2) })
     for (const [i, { id, text, query, cut }] of fc.sample(steps, { seed: 1, numRuns: 45 }).entries()) {
       await (i % 4 === 3 ? writer.notes.delete(id) : writer.notes.save({ id, text }))
-      await reader.repeat(2)
+      await reader.repeat(5)
       expect(await reader.statements()).toBe(1)
       const [recalled, lookedUp] = await Promise.all(
         [reader, writer].map(({ notes }) => notes.search(query.slice(0, query.length - cut)).getHits()),

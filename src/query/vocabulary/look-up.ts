@@ -12,11 +12,12 @@ import { pendingTermsOf, withPending } from './pending-terms'
 import type { PendingTerm, Wanted, Found, TermEntry, PartitionState } from './terms'
 
 const MAX_REMEMBERED_SEARCHES = 200
+const LOOKUPS_UNTIL_QUIET = 4
 
 interface KnownDeltas {
   terms: ReadonlyMap<string, PendingTerm[]>
-  /** Whether the last search met new ones. */
-  areChanging: boolean
+  /** How many lookups in a row have met no new one. */
+  streak: number
 }
 
 // A delta never changes, so the text of one that the last search read is not sent again.
@@ -30,7 +31,8 @@ export async function lookUp(
   wanted: Wanted,
 ): Promise<Found> {
   const remembered = entryOf(knownDeltas, index, () => new Map<string, KnownDeltas>())
-  const { terms: known, areChanging = false } = remembered.get(buckets.join()) ?? {}
+  const { terms: known, streak = LOOKUPS_UNTIL_QUIET } = remembered.get(buckets.join()) ?? {}
+  const areChanging = streak < LOOKUPS_UNTIL_QUIET
   const read = (withTexts: boolean): Promise<ResultRow[]> =>
     store.connection.query(
       statementFor(store, index, buckets, wanted, withTexts ? [...(known?.keys() ?? [])] : undefined),
@@ -68,8 +70,7 @@ export async function lookUp(
   }
   if (outdated > 0) throw outdatedError(index, outdated)
   if (remembered.size >= MAX_REMEMBERED_SEARCHES) remembered.clear()
-  if (deltas.size > 0) remembered.set(buckets.join(), { terms: deltas, areChanging: rows.some(isNew) })
-  else remembered.delete(buckets.join())
+  remembered.set(buckets.join(), { terms: deltas, streak: rows.some(isNew) ? 0 : streak + 1 })
   return { entries: withPending(entries, partitions, wanted), partitions, isShared }
 }
 

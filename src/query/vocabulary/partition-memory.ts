@@ -12,6 +12,8 @@ import type { PartitionState, Recollection, Found } from './terms'
 /** Looking a query's words up takes about as long as copying this many terms. */
 const TERMS_PER_LOOKUP = 100
 const LOOKUPS_BEFORE_COUNTING = 50
+/** A search that rests on an outdated state wastes about as much time as this many lookups take. */
+const LOOKUPS_BEFORE_TRUSTING = 4
 
 type FoldedState = Required<PartitionState>
 
@@ -23,8 +25,8 @@ export class PartitionMemory {
   private state: FoldedState | undefined
   /** Has the generation of `state`. */
   private copy: TermCopy | undefined
-  /** Whether the last two lookups met one state. Otherwise the next search would likely meet yet another. */
-  private isQuiet = false
+  /** How many lookups in a row have met the state that the one before them met. */
+  private streak = 0
   private quietLookups = 0
   private termCount: number | undefined
   private isBusy = false
@@ -41,7 +43,7 @@ export class PartitionMemory {
   /** All that a lookup would find, unless a write has come since the last one. */
   recall(store: IndexReader): Recollection | undefined {
     const { state, copy, partition } = this
-    if (!state || !copy || !this.isQuiet) return undefined
+    if (!state || !copy || this.streak < LOOKUPS_BEFORE_TRUSTING) return undefined
     const partitions = new Map([[partition, state]])
     return {
       holds: this.isIn(store, state),
@@ -55,8 +57,9 @@ export class PartitionMemory {
   /** Takes note of what a lookup met. A copy may hold up to `room` terms. */
   async observe(store: IndexReader, { partitions, isShared }: Found, room: number): Promise<void> {
     if (this.isBusy) return
-    const [before, met] = [this.state, partitions.get(this.partition)]
-    this.isQuiet = false
+    const { state: before, streak } = this
+    const met = partitions.get(this.partition)
+    this.streak = 0
     if (!met?.version || isShared) return this.forget()
     const state = met as FoldedState
     const folds =
@@ -68,9 +71,13 @@ export class PartitionMemory {
       if (folds === 1 && this.copy) await this.followFold(store, this.copy, state)
       else if (folds !== 0 && folds !== 1) this.forget()
       this.state = state
-      this.isQuiet = folds === 0 && state.pending.length === before!.pending.length
+      if (folds === 0 && state.pending.length === before!.pending.length) this.streak = streak + 1
       if (this.size > room) this.forget()
-      else if (this.isQuiet && !this.copy && (await this.isWorthCopying(store, room)))
+      else if (
+        this.streak >= LOOKUPS_BEFORE_TRUSTING &&
+        !this.copy &&
+        (await this.isWorthCopying(store, room))
+      )
         await this.load(store, state)
     } finally {
       this.isBusy = false
