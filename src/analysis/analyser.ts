@@ -89,7 +89,8 @@ export class Analyser {
     const plain = shown === written ? spelling : spell(written, casingLocale(this.language))
     const folded = fold(plain)
     const stem = role === 'gram' || !folded ? folded : this.stemOf(plain) || folded
-    const word = { term: termOf(folded, spelling), stem, spelling, folded }
+    // Most words are their own stem, and the memo then keeps one string for both.
+    const word = { term: termOf(folded, spelling), stem: stem === folded ? folded : stem, spelling, folded }
     this.words.set(text, word)
     return word
   }

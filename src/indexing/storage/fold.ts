@@ -123,17 +123,18 @@ async function addTerms(
   changes: ReadonlyMap<string, PartitionChange>,
   generations: ReadonlyMap<string, number>,
 ): Promise<void> {
-  const rows: Row[] = []
   const maybeUnused: Row[] = []
-  for (const [partition, change] of changes) {
-    for (const { term, stem, documents, leads } of change.sortedTerms().filter(isCountChanged)) {
-      const folded = foldedOf(term)
-      const key = [partition, folded, term === folded ? '' : spellingOf(term)]
-      rows.push([...key, stem, documents, leads, generations.get(partition)])
-      if (documents <= 0) maybeUnused.push(key)
+  function* rows(): Generator<Row> {
+    for (const [partition, change] of changes) {
+      for (const { term, stem, documents, leads } of change.sortedTerms().filter(isCountChanged)) {
+        const folded = foldedOf(term)
+        const spelling = term === folded ? '' : spellingOf(term)
+        if (documents <= 0) maybeUnused.push([partition, folded, spelling])
+        yield [partition, folded, spelling, stem, documents, leads, generations.get(partition)]
+      }
     }
   }
   const t = tables.terms.as('t')
-  await connection.insert(tables.terms.insertion(rows, { add: ['documents', 'leads'] }))
+  await connection.insert(tables.terms.insertion(rows(), { add: ['documents', 'leads'] }))
   await connection.delete(tables.terms.deletion(maybeUnused, sql`${t.documents} = 0 AND ${t.leads} = 0`))
 }

@@ -16,7 +16,7 @@ const TERMS_PER_DELTA = 5000
 interface TermChange extends TermCounts {
   /** Each document, followed by its hits. */
   added: Int64[]
-  removed: Int64[]
+  removed: Int64[] | undefined
 }
 
 type SortedTerms = readonly (readonly [partition: string, terms: TermChange[]])[]
@@ -68,14 +68,16 @@ export class PostingChanges {
     for (const { term, stem, hits, leads } of postings) {
       const entry = change.addTerm(term, stem, sign, leads ? sign : 0)
       if (otherHits?.get(term) === hits) continue
-      if (sign > 0) entry.added.push(document.document, hits)
-      else entry.removed.push(document.document)
+      if (sign < 0) (entry.removed ??= []).push(document.document)
+      // Most terms come once, and the first push would make room for many.
+      else if (entry.added.length === 0) entry.added = [document.document, hits]
+      else entry.added.push(document.document, hits)
     }
   }
 }
 
 function blankTerm(term: string, stem: string): TermChange {
-  return { term, stem, documents: 0, leads: 0, added: [], removed: [] }
+  return { term, stem, documents: 0, leads: 0, added: [], removed: undefined }
 }
 
 /** In the order of the table's key, since documents came in ascending order. */
@@ -89,6 +91,7 @@ function* addedRows(sorted: SortedTerms): Generator<Row> {
 
 function* removedRows(sorted: SortedTerms): Generator<Row> {
   for (const [partition, terms] of sorted) {
-    for (const { term, removed } of terms) for (const document of removed) yield [partition, term, document]
+    for (const { term, removed = [] } of terms)
+      for (const document of removed) yield [partition, term, document]
   }
 }

@@ -3,8 +3,8 @@ import type { Key } from '../document/key-parts'
 import type { SyncOutcome, Targets } from './sync-documents'
 
 const FIRST_BATCH = 16
-const MAX_BATCH = 10_000
-const CHARACTERS_PER_BATCH = 1_000_000
+const MAX_BATCH = 15_000
+const CHARACTERS_PER_BATCH = 1_600_000
 
 /**
  * Hands documents to `sync` in batches that hold about the same amount of text, so that short documents go

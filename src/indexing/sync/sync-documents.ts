@@ -1,4 +1,5 @@
 import { describe } from '../../util/arguments'
+import { chunks } from '../../util/collections'
 import { compareInt64, type Int64 } from '../../util/int64'
 import { SearchError } from '../../util/search-error'
 import type { IndexDefinition } from '../definition/index-definition'
@@ -31,6 +32,19 @@ export interface SyncOutcome {
   uncertain: Key[]
 }
 
+/** One call of `syncDocuments`, with what it has gathered so far. */
+interface Sync {
+  session: Session
+  index: IndexDefinition
+  targets: Targets
+  mode: SyncMode
+  outcome: SyncOutcome
+  changes: PostingChanges
+}
+
+// Only postings gain from a larger batch: the more are sorted together, the fewer pages they touch.
+const DOCUMENTS_IN_MEMORY = 1000
+
 export function targetsOf(index: IndexDefinition, keys: readonly Key[]): Targets {
   return new Map(keys.map((key) => [index.keys.documentOf(key), key]))
 }
@@ -45,13 +59,35 @@ export async function syncDocuments(
   targets: Targets,
   mode: SyncMode,
 ): Promise<SyncOutcome> {
+  const outcome: SyncOutcome = { missing: 0, stale: 0, orphaned: 0, characters: 0, uncertain: [] }
+  const sync = { session, index, targets, mode, outcome, changes: new PostingChanges(index) }
+  const strangers: Key[] = []
+  for (const numbers of chunks([...targets.keys()].sort(compareInt64), DOCUMENTS_IN_MEMORY))
+    strangers.push(...(await syncRows(sync, numbers)))
+  if (mode === 'check') return outcome
+  await sync.changes.write(session.store)
+  if (strangers.length > 0) {
+    const { uncertain } = await syncDocuments(session, index, targetsOf(index, strangers), mode)
+    outcome.uncertain.push(...uncertain)
+  }
+  return outcome
+}
+
+/**
+ * Writes the rows of some documents, and notes what changes in their postings. Gives the keys of entities that
+ * were found under another spelling, as 'abc' finds 'ABC' in some collations.
+ */
+async function syncRows(
+  { session, index, targets, mode, outcome, changes }: Sync,
+  numbers: Int64[],
+): Promise<Key[]> {
   const { store } = session
   const rows = new DocumentRows(store, index.id)
-  const numbers = [...targets.keys()].sort(compareInt64)
   const locks = mode !== 'check' && !store.connection.dialect.hasSingleConnection
   const inSnapshot = session.readsSnapshot ? await rows.read(numbers) : undefined
   const stored = await (locks ? rows.lock(numbers) : rows.read(numbers))
-  const keys = mode === 'remove' ? [] : [...targets.values()].filter((key) => key !== undefined)
+  const keys =
+    mode === 'remove' ? [] : numbers.map((number) => targets.get(number)).filter((key) => key !== undefined)
   const entities = await loadForIndexing(session.data, index, keys)
   const trusted = mode === 'update' || mode === 'remove'
   const current = trusted
@@ -59,8 +95,6 @@ export async function syncDocuments(
     : [...stored.values()].filter(({ partition }) => partition.startsWith(index.fingerprint))
   const damaged = await findDamaged(store, current, index.hits)
 
-  const outcome: SyncOutcome = { missing: 0, stale: 0, orphaned: 0, characters: 0, uncertain: [] }
-  const changes = new PostingChanges(index)
   const written: IndexedDocument[] = []
   const removed: Int64[] = []
   for (const number of numbers) {
@@ -79,17 +113,8 @@ export async function syncDocuments(
     changes.replace(before, built, damaged.has(number))
     if (after) written.push(after)
   }
-  if (mode === 'check') return outcome
-  await rows.write(written, removed, stored)
-  await changes.write(store)
-  // What is left was found under another spelling of its key, as 'abc' finds 'ABC' in some collations.
-  const strangers = [...entities.values()].map(({ key }) => key)
-  if (strangers.length > 0) {
-    outcome.uncertain.push(
-      ...(await syncDocuments(session, index, targetsOf(index, strangers), mode)).uncertain,
-    )
-  }
-  return outcome
+  if (mode !== 'check') await rows.write(written, removed, stored)
+  return [...entities.values()].map(({ key }) => key)
 }
 
 function assertSameKey(index: IndexDefinition, before?: IndexedDocument, after?: IndexedDocument): void {
