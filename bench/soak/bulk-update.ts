@@ -1,8 +1,9 @@
 import 'reflect-metadata'
 import { asChild } from '../child'
+import { peakMegabytes } from '../peak-memory.cjs'
 import { ENTITIES, Note } from './workload'
 
 void asChild(ENTITIES, async (dataSource) => {
   await dataSource.createQueryBuilder().update(Note).set({ title: 'renamed' }).execute()
-  process.send!(process.resourceUsage().maxRSS / 1024)
+  process.send!(peakMegabytes())
 })

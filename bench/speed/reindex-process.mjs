@@ -2,6 +2,7 @@
 /* global process, performance */
 import { DataSource, EntitySchema } from 'typeorm'
 import { defineSearchable, searchable, withSearch } from 'typeorm-searchable'
+import { peakMegabytes } from '../peak-memory.cjs'
 
 const [connection, definition] = process.argv.slice(2).map((argument) => JSON.parse(argument))
 const number = { type: 'integer' }
@@ -21,6 +22,6 @@ const start = performance.now()
 await searchable(dataSource.getRepository(Entry)).reindex()
 process.send({
   seconds: (performance.now() - start) / 1000,
-  megabytes: process.resourceUsage().maxRSS / 1024,
+  megabytes: peakMegabytes(),
 })
 await dataSource.destroy()

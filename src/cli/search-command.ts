@@ -52,12 +52,12 @@ export async function search(
 }
 
 function printHit({ key, score, highlights, explanation }: PrintedHit): void {
-  console.log(`${describe(key)}  score ${score.toFixed(3)}`)
+  console.log(`${describe(key)}  score ${score.toPrecision(4)}`)
   for (const [field, html] of Object.entries(highlights))
     if (html) console.log(`  ${field}: ${forTerminal(html)}`)
   for (const { word, term, via, documents, hits, score } of explanation?.terms ?? []) {
     const reason = `${oneLine(word)} as ${term} (${via}), in ${documents} documents, hits ${describe(hits)}`
-    console.log(`  + ${score.toFixed(3)} for ${reason}`)
+    console.log(`  + ${score.toPrecision(4)} for ${reason}`)
   }
 }
 

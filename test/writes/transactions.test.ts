@@ -69,6 +69,16 @@ describeEachDatabase('transactions', (database) => {
     expect(await found(dataSource().manager, 'fox')).toEqual([1, 3, 4])
   })
 
+  test('an insert replaces the document that an earlier row with its key left behind', async () => {
+    const cards = cardsOf(dataSource())
+    await cards.insert({ id: 90, text: 'walrus' })
+    await rawSql(dataSource(), 'DELETE FROM card WHERE id = 90')
+    await cards.insert([90, 91].map((id) => ({ id, text: 'narwhal' })))
+    const found = [await cards.search('walrus').getKeys(), await cards.search('narwhal').getKeys()]
+    await cards.delete([90, 91])
+    expect(found).toEqual([[], [90, 91]])
+  })
+
   test('a write that the database refuses keeps its own error', async () => {
     const write = cardsOf(dataSource()).insert({ id: 1, text: 'hen' })
     await expect(write).rejects.toMatchObject({ name: 'QueryFailedError' })

@@ -6,7 +6,7 @@ import { SqlText, type Spelling } from './sql-text'
 type Builder = QueryBuilder<ObjectLiteral>
 
 /** The alias of the selected rows inside a write. */
-export const MATCHED = 'cte_matched'
+const MATCHED = 'cte_matched'
 
 /**
  * The rows that a write with joins or aliases affects. TypeORM's writes have neither, so those stay in a

@@ -1,0 +1,2 @@
+/** The most resident memory that this process has had. */
+export function peakMegabytes(): number
