@@ -36,6 +36,10 @@ export const sqliteDatabases: TestDatabase[] = [
     name: 'sql.js',
     family: 'sqlite',
     shareable: false,
-    create: async () => ({ options: { type: 'sqljs' }, drop: async () => {} }),
+    // Its old sqrt() prints a warning for each row.
+    create: async () => ({
+      options: { type: 'sqljs', sqlJsConfig: { useOldExtensionFunctions: false } },
+      drop: async () => {},
+    }),
   },
 ]
