@@ -26,7 +26,7 @@ function insertRows(
   given: (column: Column) => Sql,
   alias = NO_SQL,
 ): Sql {
-  // The driver writes a list of lists as rows, much faster than it fills a placeholder for each value.
+  // The driver writes a list of lists as rows, which saves a placeholder for each value.
   const insert = sql`INSERT INTO ${table} (${columnList(columns)}) VALUES ${rows}`
   if (!onConflict) return insert
   const assignments = [

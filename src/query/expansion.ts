@@ -1,7 +1,7 @@
 import type { Analyser } from '../analysis/analyser'
 import type { Word } from '../analysis/word'
 import { neighboursAt } from '../indexing/document/neighbours'
-import { entryOf, flatMap, sumOf, unique } from '../util/collections'
+import { entryOf, sumOf, unique } from '../util/collections'
 import type { Slot, SlotTerm, TermGroup } from './slot'
 import type { QueryWord, Reading } from './text/query-word'
 import { allowedEdits, correctionsOf } from './vocabulary/corrections'
@@ -106,7 +106,7 @@ export class Expansion {
   }
 
   private slotsOf(word: QueryWord, query: string): Slot[] {
-    const terms = flatMap(word.readings, (reading) => this.termsOf(reading))
+    const terms = word.readings.flatMap((reading) => this.termsOf(reading))
     const corrections = terms.filter(({ source }) => source === 'typo')
     // One frequency for all, or the rarest correction would win.
     const group = {

@@ -19,13 +19,6 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
   return groups
 }
 
-/** Several times faster than the method of that name, which matters on the path of every search. */
-export function flatMap<Item, Part>(items: Iterable<Item>, partsOf: (item: Item) => readonly Part[]): Part[] {
-  const all: Part[] = []
-  for (const item of items) for (const part of partsOf(item)) all.push(part)
-  return all
-}
-
 export function unique<Item>(items: Iterable<Item>): Item[] {
   return [...new Set(items)]
 }

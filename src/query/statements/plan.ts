@@ -1,4 +1,4 @@
-import { flatMap, maxOf, sumOf } from '../../util/collections'
+import { maxOf, sumOf } from '../../util/collections'
 import { K1 } from '../scoring/bm25'
 import type { Scorer } from '../scoring/scorer'
 import { postingsIn, type Slot, type SlotTerm } from '../slot'
@@ -80,7 +80,7 @@ export function planBest(scorer: Scorer, count: number, shortlist: number, mayGu
 
 /** Of the terms of `slots` that are to be probed for some `candidates`, those better scanned after all. */
 export function shortLists(slots: readonly Slot[], candidates: number): Set<SlotTerm> {
-  const terms = flatMap(slots, (slot) => slot.terms)
+  const terms = slots.flatMap((slot) => slot.terms)
   const savedByScanning = (term: SlotTerm): number => candidates * PROBE_COST - costOfScan(term)
   const short = terms.filter((term) => savedByScanning(term) > 0)
   // One term at least is looked up, since that is what carries the candidates along.

@@ -1,7 +1,6 @@
 import { selectWith, type Expression } from '../../cte/compiler'
 import { joinSql, NO_SQL, raw, sql, type Sql } from '../../sql/sql'
 import { quotedAlias } from '../../typeorm/metadata'
-import { flatMap } from '../../util/collections'
 import type { Scorer } from '../scoring/scorer'
 import type { Role, Slot } from '../slot'
 import { shortLists, type Plan } from './plan'
@@ -144,5 +143,5 @@ export class Stages {
 }
 
 function byRole(slots: readonly Slot[]): Slot[] {
-  return flatMap(ROLES, (role) => slots.filter((slot) => slot.role === role))
+  return ROLES.flatMap((role) => slots.filter((slot) => slot.role === role))
 }

@@ -87,15 +87,26 @@ export async function everyTermOf(
   return rows.map((row) => entryOfRow(row, partition))
 }
 
+/** Whether the delta `x` bears on a search of these buckets. */
+export function isRelevantDelta(
+  { deltas }: IndexReader['tables'],
+  { id, fingerprint }: IndexDefinition,
+  buckets: readonly string[],
+): Sql {
+  const x = deltas.as('x')
+  return sql`${x.indexId} = ${id} AND (${isIn(x.bucket, buckets)} OR ${x.definition} <> ${fingerprint})`
+}
+
 const [TERM, TOTAL, DELTA] = [0, 1, 2]
 
 function statementFor(
   { connection: { dialect }, tables }: IndexReader,
-  { id, fingerprint }: IndexDefinition,
+  index: IndexDefinition,
   buckets: readonly string[],
   { stems, folded, prefixes }: Wanted,
   knownIds: readonly string[] | undefined,
 ): Sql {
+  const { id, fingerprint } = index
   const [w, t, x] = [tables.terms.as('w'), tables.totals.as('t'), tables.deltas.as('x')]
   const inPartitions = isIn(
     w.partition,
@@ -112,7 +123,7 @@ function statementFor(
     : x.id
   return joinSql(
     [
-      sql`SELECT 2 AS kind, ${x.bucket} AS s1, ${x.definition} AS s2, ${x.id} AS s3, ${unknownTerms} AS s4, ${x.documents} AS n1, ${x.length} AS n2, 0 AS n3 FROM ${tables.deltas.name} x WHERE ${x.indexId} = ${id} AND (${isIn(x.bucket, buckets)} OR ${x.definition} <> ${fingerprint})`,
+      sql`SELECT 2 AS kind, ${x.bucket} AS s1, ${x.definition} AS s2, ${x.id} AS s3, ${unknownTerms} AS s4, ${x.documents} AS n1, ${x.length} AS n2, 0 AS n3 FROM ${tables.deltas.name} x WHERE ${isRelevantDelta(tables, index, buckets)}`,
       sql`SELECT 1, ${t.bucket}, ${t.definition}, ${t.epoch}, '', ${t.documents}, ${t.length}, ${t.generation} FROM ${tables.totals.name} t WHERE ${t.indexId} = ${id} AND ${isIn(t.bucket, [ALL_BUCKETS, ...buckets])}`,
       ...selects,
     ],

@@ -4,7 +4,7 @@ import type { IndexReader } from '../../indexing/storage/index-store'
 import { parseTerms } from '../../indexing/storage/partition-change'
 import type { Sql } from '../../sql/sql'
 import { sql } from '../../sql/sql'
-import { everyTermOf } from './look-up'
+import { everyTermOf, isRelevantDelta } from './look-up'
 import { withPending } from './pending-terms'
 import { TermCopy } from './term-copy'
 import type { PartitionState, Recollection, Found } from './terms'
@@ -134,8 +134,8 @@ export class PartitionMemory {
   /** Deltas are only added until a fold raises the generation, so their number tells whether they are the same. */
   private isIn({ tables }: IndexReader, { version, pending }: FoldedState): Sql {
     const { index, bucket } = this
-    const [t, x] = [tables.totals.as('t'), tables.deltas.as('x')]
+    const t = tables.totals.as('t')
     const isSame = sql`${t.epoch} = ${version.epoch} AND ${t.generation} = ${version.generation}`
-    return sql`(SELECT SUM(CASE WHEN ${t.definition} <> ${index.fingerprint} THEN 2 WHEN ${isSame} THEN 1 ELSE 0 END) FROM ${tables.totals.name} t WHERE ${t.indexId} = ${index.id} AND ${t.bucket} IN (${ALL_BUCKETS}, ${bucket})) = 1 AND (SELECT COUNT(*) FROM ${tables.deltas.name} x WHERE ${x.indexId} = ${index.id} AND (${x.bucket} = ${bucket} OR ${x.definition} <> ${index.fingerprint})) = ${pending.length}`
+    return sql`(SELECT SUM(CASE WHEN ${t.definition} <> ${index.fingerprint} THEN 2 WHEN ${isSame} THEN 1 ELSE 0 END) FROM ${tables.totals.name} t WHERE ${t.indexId} = ${index.id} AND ${t.bucket} IN (${ALL_BUCKETS}, ${bucket})) = 1 AND (SELECT COUNT(*) FROM ${tables.deltas.name} x WHERE ${isRelevantDelta(tables, index, [bucket])}) = ${pending.length}`
   }
 }

@@ -1,6 +1,6 @@
 import { foldedOf } from '../../analysis/word'
 import type { TermCounts } from '../../indexing/storage/partition-change'
-import { ascending, flatMap } from '../../util/collections'
+import { ascending } from '../../util/collections'
 import type { TermEntry, Wanted } from './terms'
 
 /** One partition's rows of the vocabulary table, in two orders that stand in for the table's indexes. */
@@ -23,9 +23,9 @@ export class TermCopy {
   /** Copies of the entries, which later folds leave as they are. */
   find({ stems, folded, prefixes }: Wanted): TermEntry[] {
     const found = [
-      ...flatMap(stems, (stem) => runOf(this.byStem, 'stem', stem)),
-      ...flatMap(folded, (word) => runOf(this.byFolded, 'folded', word)),
-      ...flatMap(prefixes, (prefix) => runOf(this.byFolded, 'folded', prefix, true)),
+      ...stems.flatMap((stem) => runOf(this.byStem, 'stem', stem)),
+      ...folded.flatMap((word) => runOf(this.byFolded, 'folded', word)),
+      ...prefixes.flatMap((prefix) => runOf(this.byFolded, 'folded', prefix, true)),
     ]
     return found.map((entry) => ({ ...entry }))
   }
