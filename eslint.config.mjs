@@ -12,6 +12,8 @@ const layers = [
   'subscriber',
   'query',
   'indexing',
+  'storage',
+  'definition',
   'migrations',
   'entities',
   'decorators',

@@ -9,6 +9,7 @@ module.exports = {
   testPathIgnorePatterns: TEST_EXTRAS ? [] : EXTRAS,
   transform: { '\\.ts$': 'ts-jest' },
   moduleNameMapper: TEST_TYPEORM === 'lowest' ? { '^typeorm(/.*)?$': 'typeorm-lowest$1' } : {},
+  setupFiles: ['<rootDir>/test/support/packing.ts'],
   globalSetup: '<rootDir>/test/support/announce-databases.ts',
   globalTeardown: '<rootDir>/test/support/stop-databases.ts',
   testTimeout: 120_000,

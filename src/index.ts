@@ -14,9 +14,9 @@ export type { ReindexOptions, ReindexProgress, UnindexOptions } from './indexing
 export { searchStatus, type IndexStatus } from './indexing/upkeep/status'
 export type { IndexDrift, VerifyOptions } from './indexing/upkeep/verify'
 export type { HighlightOptions } from './query/request'
-export type { ExplainedTerm, Explanation } from './query/results/explain'
-export type { FacetCount } from './query/results/facets'
-export type { SearchHit } from './query/results/hits'
+export type { ExplainedTerm, Explanation } from './query/present/explain'
+export type { FacetCount } from './query/collect/facets'
+export type { SearchHit } from './query/present/hits'
 export { searchAll, type SearchAllBuilder } from './repository/search-all'
 export type { SearchBuilder } from './repository/search-builder'
 export {

@@ -27,9 +27,6 @@ export interface Token {
   role: TokenRole
 }
 
-/** Raise this whenever the same text would give other terms: indexes then report that they are outdated. */
-const ANALYSER_VERSION = 1
-
 const MAX_REMEMBERED_WORDS = 200_000
 
 // A function's source changes with every compiler and minifier, so custom ones are told apart by what they do.
@@ -51,12 +48,12 @@ export class Analyser {
     this.stopWords = new Set(stopWords.map((word) => spell(word, casingLocale(this.language))))
   }
 
-  /** Differs between analysers that would index the same text differently. */
-  get signature(): unknown {
+  /** Differs between analysers of one version that would index the same text differently. */
+  get signature(): unknown[] {
     const { tokenizer, stemmer } = this.options
     const sample =
       tokenizer || stemmer ? this.tokens(SAMPLE_TEXT).map(({ word }) => [word.term, word.stem]) : []
-    return [ANALYSER_VERSION, this.language, sample]
+    return [this.language, sample]
   }
 
   scan(text: string, visit: (word: Word, start: number, end: number, role: TokenRole) => void): void {

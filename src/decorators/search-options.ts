@@ -24,4 +24,6 @@ export interface SearchOptions<Field extends string = string> {
   fields?: readonly Field[]
   /** Default: `'bm25'`. */
   ranking?: 'bm25' | 'classic' | ClassicWeights
+  /** Stops the search between its steps. It then rejects with the signal's reason. */
+  signal?: AbortSignal
 }

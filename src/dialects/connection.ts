@@ -47,21 +47,22 @@ export class Connection {
       const recurring = this.recurs ? this.dialect.queryRecurring?.(this.runner, compiled) : undefined
       return (await (recurring ?? this.runner.query(compiled.sql, compiled.parameters))) as ResultRow[]
     } catch (cause) {
-      if (this.dialect.classify(cause) !== 'missing-table') throw cause
-      throw new SearchError(
-        'MIGRATION_NOT_RUN',
-        `A table that search needs does not exist (${(cause as Error).message}). ` +
-          'Run "typeorm migration:run", or set "synchronize: true".',
-        { cause },
-      )
+      throw this.dialect.classify(cause) === 'missing-table' ? notMigrated(cause) : cause
     }
+  }
+
+  /** For a statement that names no table of the user's, so that a missing column means an older format. */
+  queryOwnTables(statement: Sql, needsSettings = true): Promise<ResultRow[]> {
+    return this.query(statement, needsSettings).catch((cause: unknown) => {
+      throw this.dialect.classify(cause) === 'missing-column' ? notMigrated(cause) : cause
+    })
   }
 
   /** Gives the rows that `returning` asks for. */
   async insert(insert: Bulk<Insert>): Promise<ResultRow[]> {
     const returned: ResultRow[] = []
     for (const rows of this.batches(insert.rows)) {
-      const result = await this.query(this.dialect.insert({ ...insert, rows }), !insert.meetsNoRow)
+      const result = await this.queryOwnTables(this.dialect.insert({ ...insert, rows }), !insert.meetsNoRow)
       if (insert.returning) returned.push(...result)
     }
     return returned
@@ -103,7 +104,8 @@ export class Connection {
   private *batches(rows: Iterable<Row>): Generator<Row[]> {
     let [batch, characters]: [Row[], number] = [[], 0]
     for (const row of rows) {
-      for (const value of row) if (typeof value === 'string') characters += value.length
+      for (const value of row)
+        if (typeof value === 'string' || Buffer.isBuffer(value)) characters += value.length
       if (
         batch.push(row) < this.dialect.rowsPerStatement(row.length) &&
         characters < MAX_CHARACTERS_PER_STATEMENT
@@ -114,4 +116,13 @@ export class Connection {
     }
     if (batch.length > 0) yield batch
   }
+}
+
+function notMigrated(cause: unknown): SearchError {
+  return new SearchError(
+    'MIGRATION_NOT_RUN',
+    `A table that search needs does not exist, or is in an older format (${(cause as Error).message}). ` +
+      'Run "typeorm migration:run", or set "synchronize: true".',
+    { cause },
+  )
 }

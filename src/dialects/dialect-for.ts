@@ -1,7 +1,7 @@
 import type { DataSource } from 'typeorm'
 import { SearchError } from '../util/search-error'
 import { cteDialectFor } from './cte/cte-dialect-for'
-import type { Dialect, Query } from './dialect'
+import type { Dialect, SendQuery } from './dialect'
 import { mariadb, mysql } from './mysql'
 import { postgres } from './postgres'
 import { sqlServer } from './sql-server'
@@ -35,7 +35,11 @@ export function serverDialectOf(dataSource: DataSource): Dialect {
 }
 
 /** Learns at start-up how the server is set up. */
-export async function adaptDialect(dataSource: DataSource, query: Query, holdsIndex: boolean): Promise<void> {
+export async function adaptDialect(
+  dataSource: DataSource,
+  query: SendQuery,
+  holdsIndex: boolean,
+): Promise<void> {
   const dialect = dialectByVersion(dataSource)
   adapted.set(dataSource, (await dialect.adaptTo?.(query, holdsIndex)) ?? dialect)
 }

@@ -4,7 +4,7 @@ import type { ColumnMetadata } from '../typeorm/metadata'
 import type { SessionDialect } from './session-state'
 
 /** `code` is short text and `text` is long; both compare byte by byte. A `bigint` may be given as a string. */
-export type ValueType = 'code' | 'text' | 'json' | 'integer' | 'bigint' | 'double'
+export type ValueType = 'code' | 'text' | 'json' | 'integer' | 'bigint' | 'double' | 'bytes'
 
 /** The most characters that a `code` holds: a term with its spelling. */
 export const MAX_CODE_LENGTH = 130
@@ -45,12 +45,12 @@ export type RowLock = 'update' | 'delete' | 'skip-locked'
 
 export const NO_LOCK = { afterTable: NO_SQL, atEnd: NO_SQL }
 
-export type FailureKind = 'retryable' | 'missing-table' | 'read-only' | 'other'
+export type FailureKind = 'retryable' | 'missing-table' | 'missing-column' | 'read-only' | 'other'
 
 /** Drivers differ in how they return a value, so readers convert each with `String` or `Number`. */
 export type ResultRow = Record<string, string | number | null>
 
-export type Query = (statement: Sql) => Promise<ResultRow[]>
+export type SendQuery = (statement: Sql) => Promise<ResultRow[]>
 
 /** Everything that search needs to know about a database. */
 export interface Dialect {
@@ -72,7 +72,7 @@ export interface Dialect {
   readonly roundsBigints: boolean
   /** TypeORM writes a builder's numbers into the statement, so any number of them fit. */
   readonly inlinesNumbers: boolean
-  /** Rows lie apart from the primary key and in no order, so only a key with every column answers a scan alone. */
+  /** Rows lie apart from the primary key, so format 1 made a key of every column of a posting. */
   readonly storesRowsApart: boolean
   /** For the library's own upkeep, whose every statement must see the latest commits. */
   readonly upkeepIsolation: 'READ COMMITTED' | undefined
@@ -84,7 +84,7 @@ export interface Dialect {
   readonly lastInsertId?: { read: Sql; write(id: string): Sql[] }
 
   /** Asks the server how it is set up, at start-up. Gives the dialect that suits it, or refuses it by name. */
-  adaptTo?(query: Query, holdsIndex: boolean): Promise<Dialect>
+  adaptTo?(query: SendQuery, holdsIndex: boolean): Promise<Dialect>
   /** A compiled statement with the settings that it must run under, whatever the session has. */
   withSettings?(statement: string): string
   /** Selects the `name` of each column that the entity's table has in the database; no row if there is no table. */
@@ -106,8 +106,6 @@ export interface Dialect {
   rowset(alias: string, columns: Readonly<Record<string, ValueType>>, rows: readonly Row[]): Sql
   /** Joins by one index lookup for each row so far, whatever the planner's statistics say. */
   lookupJoin(table: Sql, alias: string, on: Sql, keep?: 'matches' | 'all'): Sql
-  /** Pairs each row so far with each of `table`, without computing the rows so far again for each of those. */
-  crossJoin(table: Sql): Sql
   /** What follows a table's alias so that a secondary index serves, where the planner might pass it over. */
   forceIndex(name: Sql): Sql
   /** The end of a SELECT. Without `order`, any `limit` rows will do. */
@@ -118,21 +116,18 @@ export interface Dialect {
   awaitWriteAccess?(table: Sql): Sql
   /** Refreshes what the planner knows of a table, outside any transaction. */
   afterBulkLoad(table: Sql): Sql[]
+  /** Makes the space of deleted rows usable again, outside any transaction, where the server would not. */
+  reclaimSpace?(table: Sql): Sql
 
-  /** A number that takes part in arithmetic as an IEEE double. */
-  double(value: number): Sql
-  floor(positive: Sql): Sql
-  bitAnd(bigint: Sql, mask: bigint): Sql
+  /** A NULL that gives a column of a UNION its type. */
+  nullOf(type: ValueType): Sql
+  /** A `bytes` column in a form that reaches Node unspoilt: as bytes, or as hexadecimal text. */
+  readBytes(column: Sql): Sql
+  concat(code: Sql, other: Sql): Sql
   /** Whether a `code` starts with `prefix`, as a range of its index. */
   startsWith(code: Sql, prefix: string): Sql
   /** Whether `text` holds `part`, byte by byte. */
   contains(text: Sql, part: Sql): Sql
-  /** The string at `position` of a JSON array, comparing byte by byte; NULL for a JSON null. */
-  jsonElement(array: Sql, position: number): Sql
-  /** A table for FROM whose column `value` has each piece of `text`, which holds no quote and no backslash. */
-  splitAtSpaces(alias: string, text: Sql): Sql
-  /** The number that `text` spells after its first character; NULL if it spells none. */
-  numberAfterInitial(text: Sql): Sql
   bigintToText(bigint: Sql): Sql
 
   /** One string of a composite key, which is stored as a JSON array in a `text` column. */

@@ -1,6 +1,6 @@
 import { joinSql, sql } from '../sql/sql'
 import { SearchError } from '../util/search-error'
-import type { Dialect, Query } from './dialect'
+import type { Dialect, SendQuery } from './dialect'
 
 const SAMPLE = 'é東😀'
 const VARIABLES = [
@@ -14,13 +14,13 @@ const VARIABLES = [
 ]
 
 /** `dialect`, changed to suit the variables of a MySQL or MariaDB server and the options of the driver. */
-export async function adaptToMysql(dialect: Dialect, query: Query): Promise<Dialect> {
+export async function adaptToMysql(dialect: Dialect, query: SendQuery): Promise<Dialect> {
   const rows = await query(sql`SHOW VARIABLES WHERE Variable_name IN (${joinSql(VARIABLES)})`)
   const variables = Object.fromEntries(rows.map((row) => [String(row.Variable_name), String(row.Value)]))
   assertAllowsReadCommitted(variables)
-  await assertBytesArrive(query)
 
   const adapted = { ...dialect }
+  if (await decodesBlobs(query)) adapted.readBytes = (column) => sql`HEX(${column})`
   if (variables.character_set_client !== 'utf8mb4' || variables.character_set_connection !== 'utf8mb4')
     adapted.parameter = asUtf8
   // The index's rows are locked and then read as they are now. Snapshot isolation would refuse that lock, and
@@ -58,13 +58,17 @@ function assertAllowsReadCommitted(variables: Record<string, string>): void {
   )
 }
 
-/** A `typeCast` function can do anything, so it is judged by what it makes of the index's two kinds of column. */
-async function assertBytesArrive(query: Query): Promise<void> {
+/**
+ * Whether the driver turns blobs into UTF-8 text, which spoils packed postings. Any other change is refused. A
+ * `typeCast` function can do anything, so it is judged by what it makes of the index's two kinds of column.
+ */
+async function decodesBlobs(query: SendQuery): Promise<boolean> {
   const [row] = await query(
     sql`SELECT t.term AS term, t.stems AS stems FROM JSON_TABLE(${asUtf8(JSON.stringify([SAMPLE]))}, '$'
       COLUMNS (term VARBINARY(20) PATH '$[0]', stems LONGBLOB PATH '$[0]')) t`,
   )
-  if (String(row.term) === SAMPLE && String(row.stems) === SAMPLE) return
+  if (String(row.term) === SAMPLE && String(row.stems) === SAMPLE)
+    return typeof row.stems === 'string' || typeof row.term === 'string'
   throw new SearchError(
     'UNSUPPORTED_FEATURE',
     "The driver's typeCast changes VARBINARY or BLOB columns, in which the search index keeps its terms as UTF-8. " +

@@ -4,15 +4,7 @@ import { kindOf } from '../typeorm/column-kind'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import { MAX_CODE_LENGTH, type Column, type Dialect, type Insert, type ValueType } from './dialect'
 import { adaptToMysql, lockingWith } from './mysql-server'
-import {
-  bitAnd,
-  NUMBER_AFTER_INITIAL,
-  startsWith,
-  columnList,
-  driverErrorOf,
-  limitOffset,
-  returningClause,
-} from './standard-sql'
+import { columnList, driverErrorOf, limitOffset, returningClause, startsWith } from './standard-sql'
 
 const UTF8 = 'CHARACTER SET utf8mb4 COLLATE utf8mb4_bin'
 const JSON_TABLE_TYPES: Record<ValueType, string> = {
@@ -22,11 +14,13 @@ const JSON_TABLE_TYPES: Record<ValueType, string> = {
   integer: 'INT',
   bigint: 'BIGINT',
   double: 'DOUBLE',
+  bytes: 'LONGBLOB',
 }
 
 const LOCK_WAIT_TIMEOUT = 1205
 const DEADLOCK = 1213
 const RECORD_CHANGED = 1020
+const NO_SUCH_COLUMN = 1054
 const NO_SUCH_TABLE = 1146
 /** No right to a table or a column, a read-only server, transaction or engine. */
 const READ_ONLY = [1142, 1143, 1290, 1792, 1836]
@@ -78,6 +72,7 @@ export const mariadb: Dialect = {
       integer: 'int',
       bigint: 'bigint',
       double: 'double',
+      bytes: 'longblob',
     } as const
     return { type: types[type] }
   },
@@ -88,6 +83,7 @@ export const mariadb: Dialect = {
     const { errno } = driverErrorOf(error)
     if (errno === DEADLOCK || errno === LOCK_WAIT_TIMEOUT || errno === RECORD_CHANGED) return 'retryable'
     if (READ_ONLY.includes(errno ?? 0)) return 'read-only'
+    if (errno === NO_SUCH_COLUMN) return 'missing-column'
     return errno === NO_SUCH_TABLE ? 'missing-table' : 'other'
   },
 
@@ -108,7 +104,6 @@ export const mariadb: Dialect = {
   },
   lookupJoin: (table, alias, on, keep) =>
     sql`${raw(keep === 'all' ? 'LEFT JOIN' : 'STRAIGHT_JOIN')} ${table} ${raw(alias)} ON ${on}`,
-  crossJoin: (table) => sql`STRAIGHT_JOIN ${table}`,
   forceIndex: (name) => sql` FORCE INDEX (${name})`,
   page: (order, limit, offset = 0) => limitOffset(order, limit, offset, String(Number.MAX_SAFE_INTEGER)),
   lock: (lock) => ({
@@ -117,18 +112,11 @@ export const mariadb: Dialect = {
   }),
   afterBulkLoad: (table) => [sql`ANALYZE TABLE ${table}`],
 
-  // Without an exponent it would be a DECIMAL, and a CAST is computed again for each row.
-  double: (value) => raw(value.toExponential()),
-  floor: (positive) => sql`FLOOR(${positive})`,
-  bitAnd,
+  nullOf: () => raw('NULL'),
+  readBytes: (column) => column,
+  concat: (code, other) => sql`CONCAT(${code}, ${other})`,
   startsWith,
   contains: (text, part) => sql`INSTR(${text}, CAST(${part} AS BINARY)) > 0`,
-  jsonElement: (array, position) =>
-    sql`NULLIF(CAST(JSON_UNQUOTE(JSON_EXTRACT(${array}, '$[${raw(position)}]')) AS BINARY), 'null')`,
-  splitAtSpaces: (alias, text) =>
-    sql`JSON_TABLE(CONCAT('["', REPLACE(CONVERT(${text} USING utf8mb4), ' ', '","'), '"]'), '$[*]' COLUMNS (value ${raw(JSON_TABLE_TYPES.text)} PATH '$')) ${raw(alias)}`,
-  numberAfterInitial: (text) =>
-    sql`CASE WHEN CONVERT(${text} USING utf8mb4) REGEXP ${NUMBER_AFTER_INITIAL} THEN CAST(SUBSTRING(${text}, 2) AS DOUBLE) END`,
   bigintToText: (bigint) => sql`CAST(${bigint} AS CHAR)`,
 
   keyPart: (key, position) => sql`JSON_VALUE(CONVERT(${key} USING utf8mb4), '$[${raw(position)}]')`,

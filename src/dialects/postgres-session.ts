@@ -1,7 +1,7 @@
 import type { EntityMetadata } from 'typeorm'
 import { joinSql, raw, sql, type Sql } from '../sql/sql'
 import { tableNameOf } from '../typeorm/metadata'
-import type { Query } from './dialect'
+import type { SendQuery } from './dialect'
 import type { SessionDialect, Settings } from './session-state'
 
 /** Objects below this id came with the server. */
@@ -22,7 +22,7 @@ export const postgresSession: SessionDialect = {
   async read(query, own, tables, changes) {
     const flags = tables.map((table, i) => sql`, ${this.isRestricted(table)} AS restricted${raw(i)}`)
     const [row] = await query(
-      sql`SELECT ${oidOf(own)}::text AS place, current_setting('search_path') AS path, current_setting('role') AS role,
+      sql`SELECT ${this.placeOf(own)} AS place, current_setting('search_path') AS path, current_setting('role') AS role,
         current_setting('transaction_isolation') AS isolation${joinSql(flags, '')}`,
     )
     const restricted: EntityMetadata[] = []
@@ -66,6 +66,8 @@ export const postgresSession: SessionDialect = {
   restore: (settings) =>
     sql`SELECT ${joinSql(settings.map(([name, value]) => sql`set_config(${name}, ${value}, true)`))}`,
 
+  placeOf: (own) => sql`${oidOf(own)}::text`,
+
   isRestricted: (table) => sql`COALESCE(row_security_active(${oidOf(table)}), false)`,
 }
 
@@ -74,7 +76,7 @@ function oidOf(table: EntityMetadata): Sql {
 }
 
 /** Whether the role has a policy `USING (true)` for reading, and no restrictive one. */
-async function showsEveryRow(query: Query, table: EntityMetadata): Promise<boolean> {
+async function showsEveryRow(query: SendQuery, table: EntityMetadata): Promise<boolean> {
   const [{ open }] = await query(
     sql`SELECT bool_and(polpermissive) AND bool_or(pg_get_expr(polqual, polrelid) = 'true') AS open FROM pg_policy
       WHERE polrelid = ${oidOf(table)} AND polcmd IN ('r', '*')
@@ -88,7 +90,7 @@ async function showsEveryRow(query: Query, table: EntityMetadata): Promise<boole
  * transaction's `changes`, and the functions that those call.
  */
 async function policySettings(
-  query: Query,
+  query: SendQuery,
   tables: readonly EntityMetadata[],
   changes: readonly string[],
 ): Promise<Settings> {

@@ -1,23 +1,20 @@
 import { allOf } from '../sql/conditions'
 import { joinSql, NO_SQL, raw, sql, type Sql } from '../sql/sql'
 import { kindOf } from '../typeorm/column-kind'
-import { databaseTypeOf, quotedAlias, tableNameOf, type ColumnMetadata } from '../typeorm/metadata'
 import { dataSourceOf } from '../typeorm/data-source-of'
+import { databaseTypeOf, quotedAlias, tableNameOf, type ColumnMetadata } from '../typeorm/metadata'
 import { SearchError } from '../util/search-error'
 import type { Dialect, Insert, Row, ValueType } from './dialect'
+import { queryByName } from './named-statements'
+import { postgresSession } from './postgres-session'
 import {
-  bitAnd,
-  NUMBER_AFTER_INITIAL,
-  startsWith,
   columnList,
   driverErrorOf,
   limitOffset,
   onConflictClause,
   returningClause,
-  crossJoin,
+  startsWith,
 } from './standard-sql'
-import { queryByName } from './named-statements'
-import { postgresSession } from './postgres-session'
 
 const TYPES = {
   code: 'text',
@@ -26,6 +23,7 @@ const TYPES = {
   integer: 'integer',
   bigint: 'bigint',
   double: 'double precision',
+  bytes: 'bytea',
 } as const
 
 const LOCKS = { update: 'FOR NO KEY UPDATE', delete: 'FOR UPDATE', 'skip-locked': 'FOR UPDATE SKIP LOCKED' }
@@ -33,6 +31,7 @@ const LOCKS = { update: 'FOR NO KEY UPDATE', delete: 'FOR UPDATE', 'skip-locked'
 const SERIALIZATION_FAILURE = '40001'
 const DEADLOCK = '40P01'
 const UNDEFINED_TABLE = '42P01'
+const UNDEFINED_COLUMN = '42703'
 const INSUFFICIENT_PRIVILEGE = '42501'
 const READ_ONLY_TRANSACTION = '25006'
 
@@ -59,12 +58,22 @@ function unnest(types: readonly ValueType[], rows: readonly Row[]): Sql {
   return sql`unnest(${joinSql(arrays)})`
 }
 
+/** Bytes travel in one binary parameter, since an array of them would be hexadecimal text. */
+function slicesOf(buffers: readonly Buffer[]): Sql {
+  let end = 1
+  const spans = buffers.map(({ length }) => [(end += length) - length, length])
+  const [starts, lengths] = [0, 1].map((i) => sql`unnest(${arrayLiteral(spans, i)}::integer[])`)
+  return sql`substr(${Buffer.concat(buffers)}::bytea, ${starts}, ${lengths})`
+}
+
 /** The rows of an insert. A column with one value in all of them is sent once. */
 function selectRows({ columns, rows }: Insert): Sql {
   const values = columns.map(({ type }, i) =>
-    rows.every((row) => row[i] === rows[0][i])
-      ? sql`${rows[0][i]}::${raw(TYPES[type])}`
-      : sql`unnest(${arrayLiteral(rows, i)}::${raw(TYPES[type])}[])`,
+    type === 'bytes'
+      ? slicesOf(rows.map((row) => row[i] as Buffer))
+      : rows.every((row) => row[i] === rows[0][i])
+        ? sql`${rows[0][i]}::${raw(TYPES[type])}`
+        : sql`unnest(${arrayLiteral(rows, i)}::${raw(TYPES[type])}[])`,
   )
   return sql`SELECT ${joinSql(values)}`
 }
@@ -98,9 +107,13 @@ export const postgres: Dialect = {
   session: postgresSession,
 
   async adaptTo(query, holdsIndex) {
-    const [{ encoding }] = await query(sql`SELECT current_setting('server_encoding') AS encoding`)
+    const [{ encoding, autovacuum }] = await query(
+      sql`SELECT current_setting('server_encoding') AS encoding, current_setting('autovacuum') AS autovacuum`,
+    )
+    const reclaimSpace =
+      autovacuum === 'on' ? undefined : (table: Sql) => sql`VACUUM (SKIP_LOCKED, TRUNCATE false) ${table}`
     // SQL_ASCII stores any bytes as they come. In other encodings even their own text fails: "µ" is indexed as a Greek letter.
-    if (!holdsIndex || encoding === 'UTF8' || encoding === 'SQL_ASCII') return this
+    if (!holdsIndex || encoding === 'UTF8' || encoding === 'SQL_ASCII') return { ...this, reclaimSpace }
     throw new SearchError(
       'UNSUPPORTED_FEATURE',
       `This PostgreSQL database has the encoding ${encoding}, which cannot hold every term of a search index. ` +
@@ -119,6 +132,7 @@ export const postgres: Dialect = {
     const { code } = driverErrorOf(error)
     if (code === SERIALIZATION_FAILURE || code === DEADLOCK) return 'retryable'
     if (code === INSUFFICIENT_PRIVILEGE || code === READ_ONLY_TRANSACTION) return 'read-only'
+    if (code === UNDEFINED_COLUMN) return 'missing-column'
     return code === UNDEFINED_TABLE ? 'missing-table' : 'other'
   },
 
@@ -134,22 +148,16 @@ export const postgres: Dialect = {
   // OFFSET keeps the subquery from being merged into a hash join.
   lookupJoin: (table, alias, on, keep) =>
     sql`${raw(keep === 'all' ? 'LEFT' : 'INNER')} JOIN LATERAL (SELECT * FROM ${table} ${raw(alias)} WHERE ${on} OFFSET 0) ${raw(alias)} ON TRUE`,
-  crossJoin,
   forceIndex: () => NO_SQL,
   page: (order, limit, offset = 0) => limitOffset(order, limit, offset, 'ALL'),
   lock: (lock) => ({ afterTable: NO_SQL, atEnd: raw(` ${LOCKS[lock]}`) }),
-  // VACUUM marks pages as visible to all, without which no scan is answered from the key alone.
   afterBulkLoad: (table) => [sql`VACUUM (ANALYZE, SKIP_LOCKED) ${table}`],
 
-  double: (value) => sql`${value}::float8`,
-  floor: (positive) => sql`floor(${positive})`,
-  bitAnd,
+  nullOf: (type) => raw(`NULL::${TYPES[type]}`),
+  readBytes: (column) => column,
+  concat: (code, other) => sql`(${code} || ${other})`,
   startsWith,
   contains: (text, part) => sql`strpos(${text}, ${part}) > 0`,
-  jsonElement: (array, position) => sql`((${array} ->> ${raw(position)}) COLLATE "C")`,
-  splitAtSpaces: (alias, text) => sql`unnest(string_to_array(${text}, ' ')) AS ${raw(alias)}(value)`,
-  numberAfterInitial: (text) =>
-    sql`CASE WHEN ${text} ~ ${NUMBER_AFTER_INITIAL} THEN substr(${text}, 2)::float8 END`,
   bigintToText: (bigint) => sql`${bigint}::text`,
 
   keyPart: (key, position) => sql`(${key}::json ->> ${raw(position)})`,

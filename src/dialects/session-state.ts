@@ -1,6 +1,6 @@
 import type { EntityMetadata } from 'typeorm'
 import type { Sql } from '../sql/sql'
-import type { Query } from './dialect'
+import type { SendQuery } from './dialect'
 
 /** What a connection's settings, such as its role and search path, make of the same statement. */
 export interface SessionState {
@@ -35,16 +35,18 @@ export interface SessionDialect {
    * `changeIn` gave in this transaction.
    */
   read(
-    query: Query,
+    query: SendQuery,
     own: EntityMetadata,
     tables: readonly EntityMetadata[],
     changes: readonly string[],
   ): Promise<SessionState>
   /** The same settings with the values that they have now. */
-  reread(query: Query, settings: Settings): Promise<Settings>
-  accessTo(query: Query, table: EntityMetadata): Promise<Access>
+  reread(query: SendQuery, settings: Settings): Promise<Settings>
+  accessTo(query: SendQuery, table: EntityMetadata): Promise<Access>
   /** Gives the current transaction the settings of an earlier one. */
   restore(settings: Settings): Sql
+  /** The `place` of the connection, for one of the library's tables. */
+  placeOf(own: EntityMetadata): Sql
   /** A condition that holds where row-level security applies to the table. */
   isRestricted(table: EntityMetadata): Sql
 }

@@ -14,6 +14,7 @@ export const TYPES = {
   integer: 'int',
   bigint: 'bigint',
   double: 'float',
+  bytes: 'varbinary(max)',
 } as const
 
 /** What follows a column's name or type so that it compares byte by byte. */

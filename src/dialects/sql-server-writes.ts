@@ -17,7 +17,7 @@ function rowsByKey(source: Sql, table: Sql, conditions: readonly Sql[]): Sql {
 function givenRows(columns: readonly Column[], rows: readonly Row[]): Sql {
   const types = columns.map(({ type }) => type)
   const names = types.map((_, i) => `c${i}`)
-  if (!types.includes('text') && !types.includes('json')) {
+  if (!types.some((type) => TYPES[type].endsWith('(max)'))) {
     return rowset('q', Object.fromEntries(types.map((type, i) => [names[i], type])), rows)
   }
   // Long text is bound as it is: Babelfish would cut it to 4,000 characters on its way out of JSON.

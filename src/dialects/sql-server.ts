@@ -1,12 +1,12 @@
 import { MssqlParameter } from 'typeorm'
-import { NO_SQL, raw, sql, type Sql } from '../sql/sql'
+import { NO_SQL, raw, sql } from '../sql/sql'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import { databaseTypeOf, quotedAlias, tableNameOf } from '../typeorm/metadata'
 import type { Dialect } from './dialect'
 import { rowset } from './sql-server-rowset'
 import { asColumnValue, BINARY_COLLATION, TYPES } from './sql-server-types'
 import { deleteRows, insertRows } from './sql-server-writes'
-import { crossJoin, driverErrorOf } from './standard-sql'
+import { driverErrorOf } from './standard-sql'
 
 const LOCKS = {
   update: 'UPDLOCK, ROWLOCK',
@@ -15,6 +15,7 @@ const LOCKS = {
   'skip-locked': 'UPDLOCK, READPAST, READCOMMITTEDLOCK',
 }
 
+const INVALID_COLUMN_NAME = 207
 const INVALID_OBJECT_NAME = 208
 const PERMISSION_DENIED = 229
 const READ_ONLY_DATABASE = 3906
@@ -29,10 +30,6 @@ const LONGEST_SIZED_STRING = 4000
 function errorNumbersOf(error: unknown): (number | undefined)[] {
   const last = driverErrorOf(error) as { number?: number; precedingErrors?: { number?: number }[] }
   return [last, ...(last.precedingErrors ?? [])].map(({ number }) => number)
-}
-
-function jsonValue(array: Sql, position: number): Sql {
-  return sql`JSON_VALUE(${array}, '$[${raw(position)}]')`
 }
 
 /** SQL Server 2017 or later, at compatibility level 130 or higher. */
@@ -55,6 +52,7 @@ export const sqlServer: Dialect = {
   },
   columnOptions(type, maxCharacters) {
     if (type === 'integer' || type === 'bigint' || type === 'double') return { type: TYPES[type] }
+    if (type === 'bytes') return { type: 'varbinary', length: 'MAX' }
     return {
       type: 'nvarchar',
       length: type === 'code' ? 2 * maxCharacters : 'MAX',
@@ -79,6 +77,7 @@ export const sqlServer: Dialect = {
     if ([DEADLOCK, LOCK_TIMEOUT, SNAPSHOT_CONFLICT].some((number) => numbers.includes(number)))
       return 'retryable'
     if (numbers.includes(PERMISSION_DENIED) || numbers.includes(READ_ONLY_DATABASE)) return 'read-only'
+    if (numbers.includes(INVALID_COLUMN_NAME)) return 'missing-column'
     const isMissing =
       numbers.includes(INVALID_OBJECT_NAME) || MISSING_ON_BABELFISH.test(driverErrorOf(error).message ?? '')
     return isMissing ? 'missing-table' : 'other'
@@ -90,7 +89,6 @@ export const sqlServer: Dialect = {
   // TOP keeps the subquery from becoming a hash join. Babelfish refuses LOOP JOIN after a WITH clause.
   lookupJoin: (table, alias, on, keep) =>
     sql`${raw(keep === 'all' ? 'OUTER' : 'CROSS')} APPLY (SELECT TOP (2147483647) * FROM ${table} ${raw(alias)} WHERE ${on}) ${raw(alias)}`,
-  crossJoin,
   forceIndex: () => NO_SQL,
   page(order, limit, offset = 0) {
     if (!order && limit === undefined && offset === 0) return NO_SQL
@@ -103,26 +101,18 @@ export const sqlServer: Dialect = {
   // The server refreshes stale statistics by itself before it plans a query.
   afterBulkLoad: () => [],
 
-  double: (value) => sql`CAST(${value} AS float)`,
-  floor: (positive) => sql`FLOOR(${positive})`,
-  // A literal beyond an int would be a decimal, which has no bits.
-  bitAnd: (bigint, mask) => sql`(${bigint} & CAST(${raw(String(mask))} AS bigint))`,
+  nullOf: (type) => raw(`CAST(NULL AS ${TYPES[type]})`),
+  readBytes: (column) => column,
+  concat: (code, other) => sql`(${code} + ${other})`,
   // The server makes a seek of this. A range from the prefix itself would miss terms: comparisons pad with
   // spaces, so "pate" sorts after "pate" + U+001F, and in UTF-16 U+10FFFF is not the last character.
   startsWith: (code, prefix) => sql`${code} LIKE ${`${prefix.replace(/[%_[!]/g, '!$&')}%`} ESCAPE '!'`,
   contains: (text, part) => sql`CHARINDEX(${part}, ${text} COLLATE ${raw(BINARY_COLLATION)}) > 0`,
-  jsonElement(array, position) {
-    const element = jsonValue(array, position)
-    // Babelfish returns a JSON null as the word, and the result of its NULLIF as a varchar.
-    return sql`(CAST(NULLIF(${element}, N'null') AS nvarchar(4000)) COLLATE ${raw(BINARY_COLLATION)})`
-  },
-  splitAtSpaces: (alias, text) => sql`STRING_SPLIT(${text}, N' ') ${raw(alias)}`,
-  // An empty text would be 0.
-  numberAfterInitial: (text) => sql`TRY_CAST(NULLIF(SUBSTRING(${text}, 2, 400), N'') AS float)`,
   bigintToText: (bigint) => sql`CAST(${bigint} AS varchar(20))`,
 
   // The server may read the keys of other indexes before it filters them out, and those need not be JSON.
-  keyPart: (key, position) => sql`CASE WHEN ISJSON(${key}) = 1 THEN ${jsonValue(key, position)} END`,
+  keyPart: (key, position) =>
+    sql`CASE WHEN ISJSON(${key}) = 1 THEN JSON_VALUE(${key}, '$[${raw(position)}]') END`,
   asColumnValue,
   utcOffsetOf(column) {
     const { options } = dataSourceOf(column.entityMetadata).options as { options?: { useUTC?: boolean } }

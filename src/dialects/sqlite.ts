@@ -2,14 +2,12 @@ import { NO_SQL, raw, sql } from '../sql/sql'
 import { kindOf } from '../typeorm/column-kind'
 import { NO_LOCK, type Dialect, type ValueType } from './dialect'
 import {
-  bitAnd,
-  startsWith,
   columnList,
   driverErrorOf,
   limitOffset,
   onConflictClause,
+  startsWith,
   valuesList,
-  crossJoin,
 } from './standard-sql'
 
 const TYPES = {
@@ -19,10 +17,10 @@ const TYPES = {
   integer: 'integer',
   bigint: 'bigint',
   double: 'real',
+  bytes: 'blob',
 } as const
 
-function jsonColumn(type: ValueType, position: number): string {
-  const element = `json_extract(value, '$[${position}]')`
+function jsonColumn(type: ValueType, element: string): string {
   return type === 'bigint' ? `CAST(${element} AS INTEGER)` : element
 }
 
@@ -62,6 +60,7 @@ export const sqlite: Dialect = {
     const { code = '', message = '' } = driverErrorOf(error)
     if (/^SQLITE_(BUSY|LOCKED)/.test(code)) return 'retryable'
     if (message.includes('readonly database')) return 'read-only'
+    if (/no such column|no column named/.test(message)) return 'missing-column'
     return message.includes('no such table') ? 'missing-table' : 'other'
   },
 
@@ -75,14 +74,18 @@ export const sqlite: Dialect = {
     return sql`DELETE FROM ${table} AS t WHERE (${columnList(key)}) IN (${keys})${where ? sql` AND ${where}` : NO_SQL}`
   },
   rowset(alias, columns, rows) {
-    const list = Object.entries(columns).map(([name, type], i) => `${jsonColumn(type, i)} AS ${name}`)
+    // One column needs no array for each row, and then no second parse.
+    const isFlat = Object.keys(columns).length === 1
+    const list = Object.entries(columns).map(
+      ([name, type], i) =>
+        `${jsonColumn(type, isFlat ? 'value' : `json_extract(value, '$[${i}]')`)} AS ${name}`,
+    )
     // OFFSET keeps the subquery from being flattened, which would parse the JSON again for each joined row.
-    return sql`(SELECT ${raw(list.join(', '))} FROM json_each(${JSON.stringify(rows)}) LIMIT -1 OFFSET 0) ${raw(alias)}`
+    return sql`(SELECT ${raw(list.join(', '))} FROM json_each(${JSON.stringify(isFlat ? rows.map((row) => row[0]) : rows)}) LIMIT -1 OFFSET 0) ${raw(alias)}`
   },
   // SQLite never reorders a CROSS JOIN.
   lookupJoin: (table, alias, on, keep) =>
     sql`${raw(keep === 'all' ? 'LEFT' : 'CROSS')} JOIN ${table} ${raw(alias)} ON ${on}`,
-  crossJoin,
   // Without statistics, SQLite would rather scan all of a primary key's first column.
   forceIndex: (name) => sql` INDEXED BY ${name}`,
   page: (order, limit, offset = 0) => limitOffset(order, limit, offset, '-1'),
@@ -90,23 +93,14 @@ export const sqlite: Dialect = {
   awaitWriteAccess: (table) => sql`DELETE FROM ${table} WHERE 0`,
   afterBulkLoad: () => [],
 
-  double: (value) => sql`CAST(${value} AS REAL)`,
-  floor: (positive) => sql`CAST(${positive} AS INTEGER)`,
-  bitAnd,
+  nullOf: () => raw('NULL'),
+  readBytes: (column) => column,
+  concat: (code, other) => sql`(${code} || ${other})`,
   startsWith,
   contains: (text, part) => sql`instr(${text}, ${part}) > 0`,
-  jsonElement: (array, position) => sql`json_extract(${array}, '$[${raw(position)}]')`,
-  splitAtSpaces: (alias, text) => sql`json_each('["' || replace(${text}, ' ', '","') || '"]') ${raw(alias)}`,
-  // Beside a number, text that spells one is converted, and other text equals none.
-  numberAfterInitial(text) {
-    const number = sql`CAST(substr(${text}, 2) AS REAL)`
-    return sql`CASE WHEN ${number} = substr(${text}, 2) THEN ${number} END`
-  },
   bigintToText: (bigint) => sql`CAST(${bigint} AS TEXT)`,
 
-  keyPart(key, position) {
-    return this.jsonElement(key, position)
-  },
+  keyPart: (key, position) => sql`json_extract(${key}, '$[${raw(position)}]')`,
   asColumnValue: (value, column) => (kindOf(column) === 'binary' ? sql`unhex(${value})` : value),
   utcOffsetOf: () => 0,
 }

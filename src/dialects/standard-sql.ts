@@ -1,10 +1,7 @@
-import { joinSql, NO_SQL, raw, Sql, sql } from '../sql/sql'
+import { joinSql, NO_SQL, raw, sql, Sql } from '../sql/sql'
 import type { Column, Insert, Row } from './dialect'
 
 // Spellings that more than one dialect shares.
-
-/** A regular expression for `numberAfterInitial`. It bounds the digits, so that the number fits a double. */
-export const NUMBER_AFTER_INITIAL = '^.[-+]{0,1}[0-9]{1,100}([.][0-9]{1,100}){0,1}$'
 
 export function columnList(columns: readonly Column[]): Sql {
   return joinSql(columns.map(({ name }) => name))
@@ -48,14 +45,6 @@ export function limitOffset(
   const orderBy = order ? sql` ORDER BY ${order}` : NO_SQL
   if (limit === undefined && offset === 0) return orderBy
   return sql`${orderBy} LIMIT ${raw(limit ?? unlimited)}${offset > 0 ? sql` OFFSET ${offset}` : NO_SQL}`
-}
-
-export function crossJoin(table: Sql): Sql {
-  return sql`CROSS JOIN ${table}`
-}
-
-export function bitAnd(bigint: Sql, mask: bigint): Sql {
-  return sql`(${bigint} & ${raw(String(mask))})`
 }
 
 /** For text that sorts by code point, as UTF-8 does. */

@@ -5,7 +5,7 @@ export class SearchDelta {
   declare indexId: string
   declare id: string
   declare bucket: string
-  declare definition: string
+  declare fingerprint: string
   declare documents: string
   declare length: string
   declare terms: string
@@ -18,7 +18,7 @@ export const deltasLayout: TableLayout<SearchDelta> = {
     indexId: 4,
     id: 21,
     bucket: 12,
-    definition: 4,
+    fingerprint: 4,
     documents: 'bigint',
     length: 'bigint',
     terms: 'text',

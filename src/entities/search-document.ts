@@ -6,15 +6,15 @@ export class SearchDocument {
   declare document: string
   /** A long document's text continues in further rows, which hold nothing else. */
   declare part: number
-  /** Raised by every transaction that locks the document. */
+  /** Raised by every transaction that locks or changes the document. Its postings carry the revision that wrote them. */
   declare revision: number
-  /** Empty while the row is only a lock. */
+  /** Empty while the row is only a lock, or the stub that keeps a removed document's revision. */
   declare partition: string
   declare length: number
   declare key: string
   /** The standalone values, as a JSON array. */
   declare standalone: string
-  /** The stems in their order, in which phrases are found. */
+  /** The stems in their order. */
   declare stems: string
   /** How each term differs from its stem. */
   declare forms: string

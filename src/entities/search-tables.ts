@@ -4,6 +4,7 @@ import { deltasLayout } from './search-delta'
 import { documentsLayout } from './search-document'
 import { postingsLayout } from './search-index'
 import { queueLayout } from './search-queue'
+import { runsLayout } from './search-run'
 import { termsLayout } from './search-term'
 import { totalsLayout } from './search-total'
 import { Table } from './table'
@@ -11,6 +12,7 @@ import { entitySchemaOf, type TableLayout } from './table-layout'
 
 const LAYOUTS = {
   postings: postingsLayout,
+  runs: runsLayout,
   documents: documentsLayout,
   terms: termsLayout,
   totals: totalsLayout,

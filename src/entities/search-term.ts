@@ -1,16 +1,16 @@
 import type { TableLayout } from './table-layout'
 
-/** One word of a partition's vocabulary, as of the last fold. */
+/** One word of a partition's vocabulary, as of the last compaction. */
 export class SearchTerm {
   declare partition: string
   declare folded: string
-  /** Empty where it equals the folded form. */
-  declare spelling: string
+  /** What the term has after its folded form: nothing, or a mark and the spelling. */
+  declare accented: string
   declare stem: string
   declare documents: number
   /** The documents in which this is the first form of its stem. Summed over a stem, the documents with it. */
   declare leads: number
-  /** The fold that added the word, so that a vocabulary in memory can catch up. */
+  /** The compaction that added the word, so that a vocabulary in memory can catch up. */
   declare generation: number
 }
 
@@ -20,13 +20,13 @@ export const termsLayout: TableLayout<SearchTerm> = {
   columns: {
     partition: 16,
     folded: 64,
-    spelling: 64,
+    accented: 65,
     stem: 64,
     documents: 'integer',
     leads: 'integer',
     generation: 'integer',
   },
-  primaryKey: ['partition', 'folded', 'spelling'],
+  primaryKey: ['partition', 'folded', 'accented'],
   indexes: [
     ['partition', 'stem'],
     ['partition', 'generation'],

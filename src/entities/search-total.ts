@@ -1,19 +1,19 @@
 import type { TableLayout } from './table-layout'
 
-/** The size of one partition as of the last fold. */
+/** The size of one partition as of the last compaction. */
 export class SearchTotal {
   declare indexId: string
-  /** The part of the partition's name after the definition; `*` sums all buckets of a definition. */
+  /** The part of the partition's name after the fingerprint; `*` sums all buckets of a definition. */
   declare bucket: string
-  declare definition: string
+  declare fingerprint: string
   declare documents: string
   declare length: string
-  /** How many folds the row has seen. */
+  /** How many compactions the row has seen. */
   declare generation: number
   /** Tells this row from an earlier one of the same name, whose generations counted from 1 too. */
   declare epoch: string
-  /** What the last fold changed in the vocabulary, for copies in memory to follow. Empty after a large one. */
-  declare lastFold: string
+  /** In the row of all buckets, the names of the definition's fields, as JSON. */
+  declare layout: string
 }
 
 export const totalsLayout: TableLayout<SearchTotal> = {
@@ -22,13 +22,13 @@ export const totalsLayout: TableLayout<SearchTotal> = {
   columns: {
     indexId: 4,
     bucket: 12,
-    definition: 4,
+    fingerprint: 4,
     documents: 'bigint',
     length: 'bigint',
     generation: 'integer',
     epoch: 21,
-    lastFold: 'text',
+    layout: 'text',
   },
-  primaryKey: ['indexId', 'bucket', 'definition'],
+  primaryKey: ['indexId', 'bucket', 'fingerprint'],
   narrowRows: true,
 }

@@ -10,8 +10,6 @@ export interface TableLayout<Entity extends object> {
   columns: Record<keyof Entity & string, ValueType | number>
   primaryKey: readonly (keyof Entity & string)[]
   indexes?: readonly (readonly (keyof Entity & string)[])[]
-  /** Ranges of the primary key are read on every search, so the key alone should answer them. */
-  scannedByKey?: boolean
   /** Each row gets an id that no other ever had. */
   hasFreshIds?: boolean
   /** Rows are small enough to live inside the primary key's tree. */
@@ -28,12 +26,11 @@ export function entitySchemaOf<Entity extends object>(
   dialect: Dialect,
   tablePrefix: string,
 ): EntitySchema {
-  const keyCoversRow = layout.scannedByKey === true && dialect.storesRowsApart
   const columns: Record<string, EntitySchemaColumnOptions> = {}
   for (const [name, column] of Object.entries<ValueType | number>(layout.columns)) {
     columns[name] = {
       ...dialect.columnOptions(valueTypeOf(column), Number(column)),
-      primary: keyCoversRow || (layout.primaryKey as readonly string[]).includes(name),
+      primary: (layout.primaryKey as readonly string[]).includes(name),
     }
   }
   return new EntitySchema<Record<string, unknown>>({

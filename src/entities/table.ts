@@ -72,9 +72,9 @@ export class Table<Entity extends object> {
     }
   }
 
-  /** `keys` hold the primary key, in the layout's order. `where` names the columns `as('t')`. */
-  deletion(keys: Iterable<Row>, where?: Sql): Bulk<Delete> {
-    return { table: this.name, key: this.pick(this.layout.primaryKey), rows: keys, where }
+  /** `keys` hold the primary key in the layout's order, or only its first `columns`. `where` names the columns `as('t')`. */
+  deletion(keys: Iterable<Row>, where?: Sql, columns?: number): Bulk<Delete> {
+    return { table: this.name, key: this.pick(this.layout.primaryKey.slice(0, columns)), rows: keys, where }
   }
 
   private pick(properties: readonly Name<Entity>[] = []): Column[] {

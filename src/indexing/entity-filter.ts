@@ -22,20 +22,19 @@ export function entityBuilder(
   return manager.createQueryBuilder<ObjectLiteral>(metadata.target, metadata.name)
 }
 
-/** Whether `builder` selects the entity whose key columns equal `keyValues`. Its joins repeat no row. */
-export function isSelectedBy(
+/** Gives the condition that `builder` selects the entity whose key columns equal `keyValues`. Its joins repeat no row. */
+export function selectedBy(
   builder: SelectQueryBuilder<ObjectLiteral>,
   metadata: EntityMetadata,
-  keyValues: readonly Sql[],
-): Sql {
+): (keyValues: readonly Sql[]) => Sql {
   const keys = builder.withDeleted().select([]).orderBy().skip(undefined).take(undefined)
   metadata.primaryColumns.forEach((column, i) =>
     keys.addSelect(`${keys.alias}.${column.propertyPath}`, `k${i}`),
   )
-  const sameKey = keyValues.map((value, i) => sql`f.k${raw(i)} = ${value}`)
   const bound = builderToSql(keys)
   const select = dialectFor(dataSourceOf(builder).options).inlinesNumbers ? withNumbersInline(bound) : bound
-  return sql`EXISTS (SELECT 1 FROM (${select}) f WHERE ${allOf(sameKey)})`
+  return (keyValues) =>
+    sql`EXISTS (SELECT 1 FROM (${select}) f WHERE ${allOf(keyValues.map((value, i) => sql`f.k${raw(i)} = ${value}`))})`
 }
 
 function withNumbersInline({ texts, values }: Sql): Sql {

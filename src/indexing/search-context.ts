@@ -1,12 +1,15 @@
 import type { DataSource, EntityMetadata, EntityTarget, ObjectLiteral } from 'typeorm'
+import type { IndexDefinition } from '../definition/index-definition'
+import { resolveIndexes } from '../definition/resolve-indexes'
 import type { Dialect } from '../dialects/dialect'
 import { dialectFor } from '../dialects/dialect-for'
 import { searchTablesOf, type SearchTables } from '../entities/search-tables'
+import { StorageMemory } from '../storage/memory'
 import { describe } from '../util/arguments'
 import { SearchError } from '../util/search-error'
-import type { IndexDefinition } from './definition/index-definition'
-import { resolveIndexes } from './definition/resolve-indexes'
 import type { ResolvedSettings } from './settings'
+
+const CACHE_BYTES_PER_TERM = 512
 
 const contexts = new WeakMap<DataSource, SearchContext>()
 
@@ -15,6 +18,7 @@ export class SearchContext {
   readonly dialect: Dialect
   readonly tables: SearchTables
   readonly indexes: readonly IndexDefinition[]
+  readonly memory: StorageMemory
   private connecting: Promise<unknown> | undefined
 
   constructor(
@@ -24,6 +28,7 @@ export class SearchContext {
     this.dialect = dialectFor(dataSource.options)
     this.tables = searchTablesOf(dataSource)
     this.indexes = resolveIndexes(dataSource, this.dialect)
+    this.memory = new StorageMemory(settings.termsInMemory * CACHE_BYTES_PER_TERM)
     contexts.set(dataSource, this)
   }
 

@@ -9,6 +9,8 @@ export interface SearchLimits {
   queryLength?: number
   /** The words of one query. Default: 1,000. */
   queryWords?: number
+  /** The postings that one search may read. Default: 30 million. */
+  queryPostings?: number
 }
 
 /** The second argument of `withSearch`. */
@@ -25,8 +27,10 @@ export interface SearchSettings {
   defaults?: SearchOptions
   /** Sizes past which a document or a query is refused. */
   limits?: SearchLimits
-  /** How many terms of each index a process may copy, which saves a search one statement. Default: 250,000. */
+  /** Sizes the cache of long lists, at 512 bytes for each term. 0 turns it off. Default: 250,000, or 128 MB. */
   termsInMemory?: number
+  /** `'serve'` also searches documents that were indexed under another definition. Default: `'throw'`. */
+  whenOutdated?: 'throw' | 'serve'
 }
 
 export interface ResolvedSettings extends Required<Omit<SearchSettings, 'indexDataSource' | 'limits'>> {

@@ -3,14 +3,21 @@ import { Connection } from '../dialects/connection'
 import { isSearchEntity, searchEntityMetadata } from '../entities/search-tables'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import { SearchError } from '../util/search-error'
+import { format1Metadata } from './format-1'
 
-/** The library's entities whose table name the application uses: a table is ours only if it has all our columns. */
+/** The library's entities whose table name the application uses: a table is ours only if it has all our columns of some format. */
 export async function foreignTablesOf(runner: QueryRunner): Promise<EntityMetadata[]> {
   const connection = new Connection(runner)
   const foreign: EntityMetadata[] = []
-  for (const metadata of searchEntityMetadata(dataSourceOf(runner))) {
-    const isOurs = (await connection.missingColumnsOf(metadata)).length === 0
-    if (!isOurs && (await connection.columnNamesOf(metadata)).size > 0) foreign.push(metadata)
+  const dataSource = dataSourceOf(runner)
+  const earlier = format1Metadata(dataSource)
+  for (const metadata of searchEntityMetadata(dataSource)) {
+    const names = await connection.columnNamesOf(metadata)
+    const formats = [metadata, ...earlier.filter(({ target }) => target === metadata.target)]
+    const isOurs = formats.some(({ columns }) =>
+      columns.every(({ databaseName }) => names.has(databaseName.toLowerCase())),
+    )
+    if (!isOurs && names.size > 0) foreign.push(metadata)
   }
   return foreign
 }

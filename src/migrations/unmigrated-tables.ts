@@ -1,14 +1,17 @@
 import type { DataSource } from 'typeorm'
+import { SearchRun } from '../entities/search-run'
 import { searchEntityMetadata } from '../entities/search-tables'
 
-/** Keeps `migration:generate` from writing a second migration for tables that the library's own will create. */
+/** Keeps `migration:generate` from writing a second migration for tables that the library's own will create or upgrade. */
 export async function leavingOutUnmigratedTables<Result>(
   dataSource: DataSource,
   compare: () => Promise<Result>,
 ): Promise<Result> {
   const entities = searchEntityMetadata(dataSource)
   const runner = dataSource.createQueryRunner()
-  const isMigrated = await runner.hasTable(entities[0].tablePath).finally(() => runner.release())
+  const isMigrated = await runner
+    .hasTable(dataSource.getMetadata(SearchRun).tablePath)
+    .finally(() => runner.release())
   for (const metadata of entities) metadata.synchronize = isMigrated
   try {
     return await compare()

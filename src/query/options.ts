@@ -1,10 +1,11 @@
 import type { ClassicWeights, SearchOptions } from '../decorators/search-options'
-import type { IndexDefinition } from '../indexing/definition/index-definition'
-import type { SearchableField } from '../indexing/definition/search-field'
+import type { IndexDefinition } from '../definition/index-definition'
+import type { SearchableField } from '../definition/search-field'
 import { assertInteger, assertKnownOptions, assertOneOf, describe, isPlainObject } from '../util/arguments'
 import { SearchError } from '../util/search-error'
 
-export interface ResolvedOptions extends Required<Omit<SearchOptions, 'fields' | 'ranking'>> {
+export interface ResolvedOptions extends Required<Omit<SearchOptions, 'fields' | 'ranking' | 'signal'>> {
+  signal: AbortSignal | undefined
   fields: readonly SearchableField[]
   /** Nothing for BM25. */
   classic: Required<ClassicWeights> | undefined
@@ -19,7 +20,7 @@ export function checkSearchOptions(options: SearchOptions): void {
       `Search options must be an object, but are ${describe(options)}.`,
     )
   }
-  const known = ['match', 'prefix', 'prefixMinLength', 'typos', 'syntax', 'fields', 'ranking']
+  const known = ['match', 'prefix', 'prefixMinLength', 'typos', 'syntax', 'fields', 'ranking', 'signal']
   assertKnownOptions('a search', options, known)
   const { match = 'any', prefix = 'last', prefixMinLength = 3, typos = true, syntax = true } = options
   assertOneOf('match', match, ['any', 'all'])
@@ -27,7 +28,12 @@ export function checkSearchOptions(options: SearchOptions): void {
   assertInteger('prefixMinLength', prefixMinLength, 0)
   assertOneOf('typos', typos, [true, false])
   assertOneOf('syntax', syntax, [true, false])
-  const { fields, ranking = 'bm25' } = options
+  const { fields, ranking = 'bm25', signal } = options
+  if (signal !== undefined && typeof (signal as AbortSignal | null)?.throwIfAborted !== 'function')
+    throw new SearchError(
+      'INVALID_ARGUMENT',
+      `signal is ${describe(signal)}. Pass the signal of an AbortController.`,
+    )
   checkFieldList(fields)
   if (isPlainObject(ranking)) checkClassicWeights(ranking)
   else assertOneOf('ranking', ranking, ['bm25', 'classic'])
@@ -73,6 +79,7 @@ export function resolveOptions(
     prefixMinLength: pick('prefixMinLength') ?? 3,
     typos: pick('typos') ?? true,
     syntax: pick('syntax') ?? true,
+    signal: pick('signal'),
     fields: fieldsNamed(index, pick('fields')),
     classic: ranking === 'bm25' ? undefined : { idfWeight, termFrequencyWeight, termDeviationWeight },
   }

@@ -1,10 +1,10 @@
 import type { FindOptionsRelations, ObjectLiteral, SelectQueryBuilder } from 'typeorm'
 import type { FieldName, FieldValue } from '../decorators/field-name'
 import type { SearchOptions } from '../decorators/search-options'
-import { matchAll } from '../query/match'
+import { expandAll } from '../query/expand/query'
+import { documentOfId, explain, type Explanation } from '../query/present/explain'
+import { suggest } from '../query/present/suggest'
 import type { FieldFilter, HighlightOptions, SearchRequest, Slice } from '../query/request'
-import { documentOfId, explain, type Explanation } from '../query/results/explain'
-import { suggest } from '../query/results/suggest'
 import { assertInteger } from '../util/arguments'
 import { SearchResults } from './search-results'
 import { withSearches, type SearchTarget } from './search-target'
@@ -93,7 +93,7 @@ export class SearchBuilder<Entity extends ObjectLiteral, Key = DefaultKey<Entity
   explain(key: Key): Promise<Explanation> {
     return withSearches(this.target, this.request, async ([search]) => {
       const document = documentOfId(search, key)
-      return explain((await matchAll([search]))[0], document)
+      return explain((await expandAll([search]))[0], document)
     })
   }
 

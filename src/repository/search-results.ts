@@ -1,15 +1,15 @@
-import { matchAll, type Match } from '../query/match'
-import type { SearchRequest, Slice } from '../query/request'
-import { assertMayBeListed, countFacet } from '../query/results/facets'
-import { loadHits, type SearchHit } from '../query/results/hits'
-import { countAll, hitsOf, matchAndRank } from '../query/results/results'
-import { assertInteger, assertKnownOptions, describe } from '../util/arguments'
-import { chunks } from '../util/collections'
-import { SearchError } from '../util/search-error'
 import type { FieldName } from '../decorators/field-name'
+import { assertMayBeListed, collectFacets } from '../query/collect/facets'
+import { expandAll } from '../query/expand/query'
+import { loadHits, type SearchHit } from '../query/present/hits'
+import type { SearchRequest, Slice } from '../query/request'
+import { countOf, hitsOf, rankingOf, totalOf } from '../query/results'
+import type { Search } from '../query/search'
+import { assertInteger, assertKnownOptions, describe } from '../util/arguments'
+import { chunks, unique } from '../util/collections'
+import { SearchError } from '../util/search-error'
 import { withSearches, type SearchTarget } from './search-target'
 import type { Facets, PageOptions, SearchPage, SimpleSearchPage } from './types'
-import type { Search } from '../query/search'
 
 const ENTITIES_PER_STREAMED_BATCH = 500
 
@@ -51,28 +51,28 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
   /** The primary keys of the matches, from the index alone. */
   async getKeys(): Promise<Key[]> {
     const slice = this.checkedSlice()
-    const { ranked } = await this.run((searches) => matchAndRank(searches, slice))
-    return ranked.map(({ match, key }) => match.search.index.keys.toId(key) as Key)
+    const { ranked } = await this.run((searches) => rankingOf(searches, slice))
+    return ranked.map(({ query, key }) => query.index.keys.toId(key) as Key)
   }
 
   /** The exact number of matches, whatever `take` and `skip` say. */
   getCount(): Promise<number> {
-    return this.run(async (searches) => countAll(await matchAll(searches)))
+    return this.run(countOf)
   }
 
   /** The matching entities, loaded a batch at a time. No connection is held in between. */
   async *stream(): AsyncGenerator<Entity, void> {
     const slice = this.checkedSlice()
     const request = { ...this.request, highlight: undefined }
-    const { ranked } = await this.run((searches) => matchAndRank(searches, slice))
+    const { ranked } = await this.run((searches) => rankingOf(searches, slice))
     for (const batch of chunks(ranked, ENTITIES_PER_STREAMED_BATCH)) {
       const hits = await withSearches(this.target, request, (searches) => {
-        const current = (match: Match): Match => ({
-          ...match,
-          search: searches.find(({ metadata }) => metadata === match.search.metadata)!,
-        })
-        const matches = new Map(batch.map(({ match }) => [match, current(match)]))
-        return loadHits(batch.map((one) => ({ ...one, match: matches.get(one.match)! })))
+        // The connections that ranked them have been given back.
+        const [{ session }] = searches
+        const queries = new Map(
+          unique(batch.map(({ query }) => query)).map((query) => [query, { ...query, session, request }]),
+        )
+        return loadHits(batch.map((one) => ({ ...one, query: queries.get(one.query)! })))
       })
       for (const { entity } of hits) yield entity as Entity
     }
@@ -82,9 +82,10 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
   async paginate(options: PageOptions = {}): Promise<SearchPage<Entity, Key>> {
     const { page, perPage, slice } = readPage(options)
     return this.run(async (searches) => {
-      const { hits, ranked, matches } = await hitsOf(searches, slice)
+      const ranking = await hitsOf(searches, slice)
+      const { hits, ranked } = ranking
       const isLast = ranked.length < perPage && (ranked.length > 0 || page === 1)
-      const total = isLast ? slice.skip + ranked.length : await countAll(matches)
+      const total = isLast ? slice.skip + ranked.length : await totalOf(ranking)
       return {
         ...contentOf<Entity, Key>(hits),
         total,
@@ -112,10 +113,8 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
     }
     return this.run(async (searches) => {
       for (const search of searches) for (const field of fields) assertMayBeListed(search, field)
-      const matches = await matchAll(searches)
-      const facets: [string, unknown][] = []
-      for (const field of fields) facets.push([field, await countFacet(matches, field)])
-      return Object.fromEntries(facets) as Facets<Entity, Name>
+      const facets = await collectFacets(await expandAll(searches), fields)
+      return Object.fromEntries(fields.map((field, i) => [field, facets[i]])) as Facets<Entity, Name>
     })
   }
 

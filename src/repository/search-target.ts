@@ -4,10 +4,11 @@ import { contextOf } from '../indexing/search-context'
 import { withIndexRunner, type Session } from '../indexing/sync/session'
 import { withRunner } from '../indexing/sync/transactions'
 import { FULL_VIEW } from '../indexing/sync/view'
+import { checkHighlightOptions } from '../query/present/highlight'
+import { mergeRelations } from '../query/present/relations'
 import type { SearchRequest } from '../query/request'
-import { checkHighlightOptions } from '../query/results/highlight'
-import { mergeRelations } from '../query/results/relations'
-import { Search } from '../query/search'
+import { prepareSearch, type Search } from '../query/search'
+import { StaleRead } from '../storage/reading/load-runs'
 import { PendingTouches } from '../subscriber/pending-touches'
 import { dataSourceOf } from '../typeorm/data-source-of'
 
@@ -46,13 +47,31 @@ export async function withSearches<Result>(
             view: FULL_VIEW,
             readsSnapshot: false,
           }
-          const searches = metadatas.map((metadata) => new Search(session, metadata, request))
-          if (request.highlight) checkHighlightOptions(request.highlight, searches)
-          return work(searches)
+          return retrying(session, (attempt) => {
+            const searches = metadatas.map((metadata) => prepareSearch(session, metadata, request, attempt))
+            if (request.highlight) checkHighlightOptions(request.highlight, searches)
+            return work(searches)
+          })
         },
         mode,
       )
     },
     mode,
   )
+}
+
+/** A search starts again if a compaction took away what it was reading, or if it lost a deadlock outside a transaction. */
+async function retrying<Result>(
+  { context, store }: Session,
+  work: (attempt: number) => Promise<Result>,
+): Promise<Result> {
+  const { dialect, runner } = store.connection
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await work(attempt)
+    } catch (error) {
+      const mayRetry = attempt < context.settings.transactionAttempts && !runner.isTransactionActive
+      if (!(error instanceof StaleRead) && !(mayRetry && dialect.classify(error) === 'retryable')) throw error
+    }
+  }
 }

@@ -1,7 +1,7 @@
 import type { FindOperator } from 'typeorm'
 import type { FieldName, FieldValue } from '../decorators/field-name'
-import type { FacetCount } from '../query/results/facets'
-import type { SearchHit } from '../query/results/hits'
+import type { FacetCount } from '../query/collect/facets'
+import type { SearchHit } from '../query/present/hits'
 
 type Item<Value> =
   Value extends PromiseLike<infer Inner>

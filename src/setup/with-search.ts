@@ -5,8 +5,8 @@ import { isSearchEntity, searchEntitySchemas } from '../entities/search-tables'
 import { SearchContext } from '../indexing/search-context'
 import type { ResolvedSettings, SearchSettings } from '../indexing/settings'
 import { withRunner } from '../indexing/sync/transactions'
-import { createSearchTablesMigration, isSearchMigration } from '../migrations/create-search-tables'
 import { assertNoEntityOnOurTables, assertNoForeignTable } from '../migrations/foreign-tables'
+import { isSearchMigration, searchMigrations } from '../migrations/search-migrations'
 import { leavingOutUnmigratedTables } from '../migrations/unmigrated-tables'
 import { checkSearchOptions } from '../query/options'
 import { migrating } from '../subscriber/migrating'
@@ -16,13 +16,14 @@ import { assertInstanceInternals } from '../typeorm/assert-internals'
 import { interceptTypeorm, type Interceptor } from '../typeorm/interception'
 import { followLifecycle } from '../typeorm/lifecycle'
 import { resolveSettings } from './resolve-settings'
+import { upgrade } from './upgrade'
 
 // On the options themselves, so that it survives the copies that TypeORM's command and NestJS make of them.
 const SETTINGS = Symbol('typeorm-searchable settings')
 
 type SearchableOptions = DataSourceOptions & { [SETTINGS]?: ResolvedSettings }
 
-/** Returns `options` with the index's entities, subscriber and migration added. The user's own entries stay. */
+/** Returns `options` with the index's entities, subscriber and migrations added. The user's own entries stay. */
 export function withSearch<Options extends DataSourceOptions>(
   options: Options,
   settings: SearchSettings = {},
@@ -41,7 +42,7 @@ export function withSearch<Options extends DataSourceOptions>(
     entities: [...listOf(options.entities).filter((entity) => !isOurs(entity)), ...schemas],
     subscribers: [...listOf(options.subscribers).filter((one) => one !== SearchSubscriber), SearchSubscriber],
     migrations: [
-      createSearchTablesMigration(tablePrefix),
+      ...searchMigrations(tablePrefix, upgrade),
       ...listOf(options.migrations).filter((one) => !isSearchMigration(one)),
     ],
     [SETTINGS]: resolved,
@@ -77,6 +78,11 @@ function interceptorFor(dataSource: DataSource): Interceptor | undefined {
         ),
       ),
     beforeSchemaChange: () => withRunner(context, undefined, assertNoForeignTable),
+    beforeSynchronize: () =>
+      withRunner(context, undefined, async (runner) => {
+        if ((await new Connection(runner).columnNamesOf(context.tables.documents.metadata)).size > 0)
+          await upgrade(runner)
+      }),
     migrate: (given, migrate) => migrating(context, given, migrate),
   })
   const writes = new WriteInterceptor(context)

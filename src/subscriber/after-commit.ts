@@ -3,8 +3,9 @@ import { Connection } from '../dialects/connection'
 import { drain, type QueueFailure } from '../indexing/queue/drain'
 import { errorOf } from '../indexing/queue/worker'
 import type { SearchContext } from '../indexing/search-context'
+import { compactWhatIsDue } from '../indexing/sync/compaction'
 import { hidesAnyOf } from '../indexing/sync/hidden-rows'
-import { foldWhatIsDue, inUpkeepTransaction } from '../indexing/sync/session'
+import { inUpkeepTransaction } from '../indexing/sync/session'
 import { viewOf, type View } from '../indexing/sync/view'
 import { entryOf } from '../util/collections'
 import { orderedId } from '../util/ordered-id'
@@ -56,7 +57,7 @@ async function catchUp(
     if (group) failed.push(...(await sweep(context, runner, view)))
     for (const message of new Set(failed.map((failure) => errorOf(failure).message))) reportError(message)
   }
-  if (group !== '') await foldWhatIsDue(context, runner, view)
+  if (group !== '') await compactWhatIsDue(context, runner, view)
 }
 
 /** One batch of what others left behind, so that no single write pays for a long backlog. */

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { QueryRunner } from 'typeorm'
+import type { IndexDefinition } from '../definition/index-definition'
 import { Connection } from '../dialects/connection'
 import { Outbox } from '../indexing/queue/outbox'
 import type { SearchContext } from '../indexing/search-context'
@@ -7,7 +8,6 @@ import { mayLeadToHidden } from '../indexing/sync/hidden-rows'
 import { writerSession } from '../indexing/sync/session'
 import { Touches, type Touch } from '../indexing/sync/touches'
 import { viewOf, type View } from '../indexing/sync/view'
-import type { IndexDefinition } from '../indexing/definition/index-definition'
 import { sql } from '../sql/sql'
 import { entryOf } from '../util/collections'
 import { orderedId } from '../util/ordered-id'
@@ -105,7 +105,7 @@ export class HandOver {
   }
 
   private async indexAll(inMemory: Touches, hasParked: boolean, view: View): Promise<void> {
-    // Even without entries, the deltas of this view's tables may be due for a fold.
+    // Even without entries, the deltas of this view's tables may be due for a compaction.
     this.leftoverOf(view)
     for (let [touches, more] = [inMemory.all(), true]; more; touches = []) {
       const entries = hasParked

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import type { EntityMetadata, QueryRunner } from 'typeorm'
+import type { IndexDefinition } from '../definition/index-definition'
 import type { Connection } from '../dialects/connection'
-import type { IndexDefinition } from '../indexing/definition/index-definition'
 import type { SearchContext } from '../indexing/search-context'
 import { watchesOf } from '../indexing/sync/routes'
 import { withRunner } from '../indexing/sync/transactions'

@@ -1,4 +1,4 @@
-import { hasKey, keysPerCondition, type Key } from '../indexing/document/key-parts'
+import { hasKey, keysPerCondition, type Key } from '../definition/key-parts'
 import { readRows, rowPages } from '../indexing/sync/row-pages'
 import { joinSql } from '../sql/sql'
 import type { ChangeStatement } from '../typeorm/change-statement'

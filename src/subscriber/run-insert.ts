@@ -1,5 +1,5 @@
 import type { InsertResult, ObjectLiteral } from 'typeorm'
-import { hasKey, keysPerCondition, toKeyPart, type Key } from '../indexing/document/key-parts'
+import { hasKey, keysPerCondition, toKeyPart, type Key } from '../definition/key-parts'
 import { keyPages, readRows, rowPages } from '../indexing/sync/row-pages'
 import { anyOf } from '../sql/conditions'
 import { sql, type Sql } from '../sql/sql'

@@ -1,7 +1,7 @@
 import type { EntityMetadata } from 'typeorm'
+import { hasKey, keysPerCondition, toKeyPart, type Key } from '../definition/key-parts'
 import type { Connection } from '../dialects/connection'
 import type { Access } from '../dialects/session-state'
-import { hasKey, keysPerCondition, toKeyPart, type Key } from '../indexing/document/key-parts'
 import { EVERYTHING, OWN_ROWS, routeOf } from '../indexing/sync/routes'
 import { rowPages, type RowQuery, type RowValues } from '../indexing/sync/row-pages'
 import type { Touch } from '../indexing/sync/touches'

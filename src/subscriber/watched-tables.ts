@@ -1,5 +1,5 @@
 import type { EntityMetadata } from 'typeorm'
-import type { IndexDefinition } from '../indexing/definition/index-definition'
+import type { IndexDefinition } from '../definition/index-definition'
 import type { SearchContext } from '../indexing/search-context'
 import { watchesOf, type Watch } from '../indexing/sync/routes'
 import type { Assignments } from '../typeorm/change-statement'

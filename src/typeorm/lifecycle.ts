@@ -9,6 +9,8 @@ export interface Lifecycle {
   connected(): Promise<void>
   /** Before `synchronize` changes tables, or `migration:generate` plans to. */
   beforeSchemaChange(): Promise<void>
+  /** Before `synchronize` changes tables, and after `beforeSchemaChange`. */
+  beforeSynchronize(): Promise<void>
   /** Around running or reverting migrations, on the caller's runner if one was given. */
   migrate(given: QueryRunner | undefined, migrate: () => Promise<unknown>): Promise<unknown>
 }
@@ -30,6 +32,7 @@ export function followLifecycle(dataSource: DataSource, lifecycle: Lifecycle): v
   for (const method of ['build', 'log']) {
     wrap(RdbmsSchemaBuilder.prototype, method, async (builder, original) => {
       await lifecycles.get(dataSourceOf(builder))?.beforeSchemaChange()
+      if (method === 'build') await lifecycles.get(dataSourceOf(builder))?.beforeSynchronize()
       return original()
     })
   }

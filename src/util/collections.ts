@@ -8,6 +8,29 @@ export function* chunks<Item>(items: Iterable<Item>, size: number): Generator<It
   if (chunk.length > 0) yield chunk
 }
 
+/** Chunks that end as soon as the sizes of their items add up to `size`. */
+export function* chunksBySize<Item>(
+  items: Iterable<Item>,
+  size: number,
+  sizeOf: (item: Item) => number,
+): Generator<Item[]> {
+  let [chunk, sum]: [Item[], number] = [[], 0]
+  for (const item of items) {
+    chunk.push(item)
+    if ((sum += sizeOf(item)) < size) continue
+    yield chunk
+    ;[chunk, sum] = [[], 0]
+  }
+  if (chunk.length > 0) yield chunk
+}
+
+/** A longer copy of `array`, filled up with zeros. */
+export function enlarged<Numbers extends Int32Array | Float64Array>(array: Numbers, length: number): Numbers {
+  const larger = new (array.constructor as new (length: number) => Numbers)(length)
+  larger.set(array)
+  return larger
+}
+
 /** The entry of `map` for `key`, created on first use. */
 export function entryOf<Key, Value>(
   map: { get(key: Key): Value | undefined; set(key: Key, value: Value): unknown },
@@ -19,9 +42,15 @@ export function entryOf<Key, Value>(
   return value
 }
 
+export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
+  const list = lists.get(key)
+  if (list) list.push(item)
+  else lists.set(key, [item])
+}
+
 export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>()
-  for (const item of items) entryOf(groups, keyOf(item), (): Item[] => []).push(item)
+  for (const item of items) append(groups, keyOf(item), item)
   return groups
 }
 

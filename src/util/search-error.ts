@@ -1,6 +1,7 @@
 /** Says what went wrong, for programs. The message says what to do about it, for people. */
 export type SearchErrorCode =
   | 'DOCUMENT_TOO_LARGE'
+  | 'INDEX_DAMAGED'
   | 'INDEX_OUTDATED'
   | 'INDEX_WRITE_FAILED'
   | 'INVALID_ARGUMENT'

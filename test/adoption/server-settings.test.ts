@@ -145,6 +145,12 @@ describeSomeDatabases('set-ups of servers and drivers', hasSetUps, (database) =>
     await expectToWork(await openWith({ extra: { typeCast } }))
   })
 
+  test('a typeCast may read binary columns as UTF-8', async () => {
+    const typeCast = (field: any, next: () => unknown) =>
+      /BLOB|STRING/.test(field.type) ? field.string('utf8') : next()
+    await expectToWork(await openWith({ extra: { typeCast } }))
+  })
+
   test.each(['BLOB', 'VAR_STRING'])('a typeCast that spoils a binary %s is refused', async (type) => {
     const typeCast = (field: any, next: () => unknown) => (field.type === type ? field.string() : next())
     await expect(openWith({ extra: { typeCast } })).rejects.toEqual(

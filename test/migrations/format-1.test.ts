@@ -4,8 +4,8 @@ import { DataSource, MoreThan, type DataSourceOptions } from 'typeorm'
 import * as library from '../../src'
 import type { TestDatabase } from '../support/databases'
 import { describeSomeDatabases, openScratch } from '../support/each-database'
-import { IN_STEP } from '../support/search-source'
-import { statementsOf } from '../support/statements'
+import { IN_STEP, searchError } from '../support/search-source'
+import { rawSql, statementsOf } from '../support/statements'
 import { typeormVersion } from '../support/typeorm-version'
 import { entitiesFor } from './format-1/entities'
 
@@ -22,16 +22,21 @@ describeSomeDatabases('a database that the first release wrote', hasDump, (datab
   let dataSource: DataSource
   beforeEach(async () => {
     dataSource = await openScratch(database, (options) =>
-      withSearch({ ...options, entities: [Tag, Tale, Part] } as DataSourceOptions),
+      withSearch({ ...options, entities: [Tag, Tale, Part] } as DataSourceOptions, { sync: 'queue' }),
     )
   })
   afterEach(() => dataSource.destroy())
 
+  async function restore() {
+    for (const statement of [...dump.migration, ...dump.tables, ...dump.rows])
+      await dataSource.query(statement)
+    if (database.family === 'postgres') await dataSource.query("SELECT setval('migrations_id_seq', 1)")
+  }
+
   test.each(['runMigrations', 'synchronize'] as const)(
     'gives all that it held after %s, without a reindex',
     async (upgrade) => {
-      for (const statement of [...dump.migration, ...dump.tables, ...dump.rows])
-        await dataSource.query(statement)
+      await restore()
       await dataSource[upgrade]()
       const [tales, parts] = [
         searchable(dataSource.getRepository(Tale)),
@@ -70,6 +75,7 @@ describeSomeDatabases('a database that the first release wrote', hasDump, (datab
         await tales.search('wombat').acrossScopes().getKeys(),
       ]).toEqual([[1], [7]])
       await tales.update(2, { body: 'No more' })
+      await drainSearchQueue(dataSource)
       expect([await sorted(north('fox').getKeys()), await parts.search('haus').getKeys()]).toEqual([
         [1, 5],
         ['A-1'],
@@ -77,6 +83,37 @@ describeSomeDatabases('a database that the first release wrote', hasDump, (datab
       expect([await tales.verifyIndex(), await parts.verifyIndex()]).toEqual([IN_STEP, IN_STEP])
     },
   )
+
+  test('names the migration that a search or a write needs', async () => {
+    await restore()
+    const parts = searchable(dataSource.getRepository(Part))
+    await parts.insert({ code: 'C-3', text: 'Maus' })
+    for (const call of [() => parts.search('haus').getKeys(), () => parts.reindex()])
+      await expect(call()).rejects.toEqual(searchError('MIGRATION_NOT_RUN', 'migration:run'))
+  })
+
+  test('is upgraded by the next attempt, if one has failed after it replaced the tables', async () => {
+    await restore()
+    const log = jest.spyOn(dataSource.logger, 'logQuery').mockImplementation((statement) => {
+      if (/INSERT INTO \S*search_total/.test(statement)) throw new Error('interrupted')
+    })
+    await expect(dataSource.synchronize()).rejects.toThrow('interrupted')
+    log.mockRestore()
+    await dataSource.synchronize()
+    expect((await searchable(dataSource.getRepository(Part)).search('haus').getKeys()).sort()).toEqual([
+      'A-1',
+      'B-2',
+    ])
+  })
+
+  // Each search of that release reads this column, and each indexed write fills it.
+  test("makes that release's statements fail once it is upgraded", async () => {
+    await restore()
+    const read = () => rawSql(dataSource, 'SELECT x."definition" FROM search_delta x')
+    expect(await read()).not.toEqual([])
+    await dataSource.runMigrations()
+    await expect(read()).rejects.toThrow('definition')
+  })
 
   // Other versions and drivers of TypeORM spell the same tables otherwise.
   if (typeormVersion.startsWith('0.') || database.id === 'mysql') return

@@ -18,7 +18,7 @@ async function tablesOf(dataSource: DataSource, names: string[]): Promise<string
 }
 
 describeEachDatabase('the migration', (database) => {
-  const SEARCH_TABLES = ['index', 'document', 'term', 'total', 'delta', 'queue']
+  const SEARCH_TABLES = ['index', 'run', 'document', 'term', 'total', 'delta', 'queue']
 
   test('goes up without drift and down again', async () => {
     const dataSource = await openScratch(database, (options) => withSearch(options))
@@ -28,7 +28,7 @@ describeEachDatabase('the migration', (database) => {
       expect(await pending()).toEqual([])
       await dataSource.runMigrations()
       expect([await tablesOf(dataSource, names), await pending()]).toEqual([names, []])
-      await dataSource.undoLastMigration()
+      for (let i = 0; i < 2; i++) await dataSource.undoLastMigration()
       expect(await tablesOf(dataSource, names)).toEqual([])
     } finally {
       await dataSource.destroy()
@@ -77,7 +77,7 @@ describeEachDatabase('the migration', (database) => {
         await dataSource.runMigrations()
         await dataSource.query('DROP TABLE search_term')
         await createOwnTable(dataSource)
-        await dataSource.undoLastMigration()
+        for (let i = 0; i < 2; i++) await dataSource.undoLastMigration()
         expect(await tablesOf(dataSource, ['search_index'])).toEqual([])
         await isWhole(dataSource)
       } finally {
@@ -122,7 +122,7 @@ describeEachDatabase('the migration', (database) => {
       expect(await tablesOf(plain, names)).toEqual(names)
       expect(run(TYPEORM, 'migration:generate', 'Drift', '--check')).toContain('No changes')
       expect(run(join(ROOT, 'src/cli/bin.ts'), 'search', 'fox')).toContain('1 of 1 matches')
-      for (let i = 0; i < 2; i++) run(TYPEORM, 'migration:revert')
+      for (let i = 0; i < 3; i++) run(TYPEORM, 'migration:revert')
       expect(await tablesOf(plain, names)).toEqual([])
     } finally {
       await plain.destroy()

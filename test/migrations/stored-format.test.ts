@@ -1,24 +1,46 @@
-import { searchable } from '../../src'
+import { searchable, SearchIndex } from '../../src'
 import { describeEachDatabase } from '../support/each-database'
+import { usePacking } from '../support/packing'
 import { useSearchable } from '../support/search-source'
 import { rawSql } from '../support/statements'
-import { Card } from '../writes/memo'
+import { Card, cardsOf } from '../writes/memo'
 
+/** Without the checksum. */
+const hex = (data: Uint8Array) => Buffer.from(data).subarray(4).toString('hex')
+
+// A change here needs a migration, or a new analyser version, for the indexes that users have built.
 describeEachDatabase('the stored format', (database) => {
+  usePacking('no')
   const dataSource = useSearchable(database, [Card])
 
-  // A change here needs a migration, or a new analyser version, for the indexes that users have built.
-  test('of a posting stays as it is', async () => {
+  test('of a posting and of a removal mark stays as it is', async () => {
     await searchable(dataSource().getRepository(Card)).save({ id: 7, title: 'Foxes', text: 'the red fox' })
-    const rows = await rawSql(
-      dataSource(),
-      'SELECT "partition", "term", "document", "hits" FROM search_index',
-    )
-    expect(rows.map((row: object) => Object.values(row).join(' ')).sort()).toEqual([
-      'jRqF fox 7 17596506177540',
-      'jRqF foxes 7 17596506177540',
-      'jRqF red 7 4899078148',
-      'jRqF the 7 4299423748',
+    await cardsOf(dataSource()).update(7, { text: 'the old fox' })
+    const rows = await dataSource().manager.find(SearchIndex, { order: { term: 'ASC', revision: 'ASC' } })
+    expect(
+      rows.map((row) =>
+        [row.partition, row.term, row.document, row.revision, row.hits, hex(row.data)].join(' '),
+      ),
+    ).toEqual([
+      // Document 7, 7 bytes: 4 words; once in field 0 of 3 words, and once in field 1 of 1; at 2 and at 0.
+      'jRqF fox 7 1 2 0e1c04010302010200',
+      'jRqF foxes 7 1 2 0e140401030201',
+      'jRqF old 7 2 1 0e110204000301',
+      'jRqF red 7 1 1 0e1004000301',
+      'jRqF red 7 2 0 0e0102',
+      'jRqF the 7 1 1 0e1004000300',
     ])
+  })
+
+  test('of a run stays as it is', async () => {
+    await cardsOf(dataSource()).insert(Array.from({ length: 16 }, (_, i) => ({ id: 101 + i, text: 'hen' })))
+    await cardsOf(dataSource()).reindex()
+    const [run] = await rawSql(
+      dataSource(),
+      'SELECT "term", "postings", "first", "last", "data" FROM search_run',
+    )
+    expect([run.term, run.postings, run.first, run.last, hex(run.data)].join(' ')).toBe(
+      `hen 16 101 116 ca011001000100${'021001000100'.repeat(15)}`,
+    )
   })
 })

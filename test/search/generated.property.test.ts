@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import type { DataSource } from 'typeorm'
 import { databases } from '../support/databases'
+import { PACKINGS, usePacking } from '../support/packing'
 import { useSearchable } from '../support/search-source'
 import { anyQuery, fillWithPassages, Passage, searchOf, type Query } from './generated'
 
@@ -15,7 +16,8 @@ async function pageOf(dataSource: DataSource, query: Query) {
   return hits.map(({ key, score }) => [key, score])
 }
 
-describe('generated queries', () => {
+describe.each(PACKINGS)('generated queries with %s packing', (packing) => {
+  usePacking(packing)
   const sources = databases.map((database) => ({
     name: database.name,
     dataSource: useSearchable(database, [Passage]),
@@ -32,7 +34,7 @@ describe('generated queries', () => {
       const [key, score] = page.at(-1) ?? []
       if (key) expect((await searchOf(dataSource(), query).explain(key)).score).toBe(score)
     })
-    await fc.assert(property, { seed: 5, ...runs(100) })
+    await fc.assert(property, { seed: 5, ...runs(60) })
   })
 
   if (sources.length === 1) return
@@ -44,6 +46,6 @@ describe('generated queries', () => {
       )
       for (const other of others) expect(other).toEqual(first)
     })
-    await fc.assert(property, { seed: 6, ...runs(300) })
+    await fc.assert(property, { seed: 6, ...runs(150) })
   })
 })

@@ -3,13 +3,15 @@ import { DataSource } from 'typeorm'
 import { searchable, withSearch, type SearchableOptions, type SearchSettings } from '../../src'
 import type { ScratchDatabase } from '../support/databases'
 import { describeEachDatabase } from '../support/each-database'
+import { usePacking } from '../support/packing'
 import { noteEntity, notesOf, searchError, type Note } from '../support/search-source'
 import { statementsOf } from '../support/statements'
 
 const WORDS = 'fox foxes foxglove café cafe running runs hen the'.split(' ')
 
-describeEachDatabase('a vocabulary in memory', (database) => {
+describeEachDatabase('what a process remembers', (database) => {
   if (!database.shareable) return
+  usePacking('usual')
   let scratch: ScratchDatabase
   let opened: DataSource[]
 
@@ -33,7 +35,7 @@ describeEachDatabase('a vocabulary in memory', (database) => {
     await writer.notes.insert(notesOf(['the fox', 'the hen']))
     await writer.notes.reindex()
     const reader = await open(settings)
-    await reader.repeat(60)
+    await reader.repeat(2)
     return { reader, writer }
   }
 
@@ -46,7 +48,7 @@ describeEachDatabase('a vocabulary in memory', (database) => {
     await scratch.drop()
   })
 
-  test('saves a statement, and hides nothing that another process writes', async () => {
+  test('takes one statement, and hides nothing that another process writes', async () => {
     const { reader, writer } = await readerAndWriter()
     const changes: [() => Promise<unknown>, string, number[]][] = [
       [() => writer.notes.insert({ id: 3, text: 'badger' }), 'badger', [3]],
@@ -60,7 +62,7 @@ describeEachDatabase('a vocabulary in memory', (database) => {
       [() => writer.notes.delete(3).then(() => writer.notes.reindex()), 'badger', [5]],
     ]
     for (const [change, text, keys] of changes) {
-      await reader.repeat(60)
+      await reader.repeat(2)
       expect(await reader.statements()).toBe(1)
       await change()
       expect(await reader.find(text)).toEqual(keys)
@@ -73,8 +75,6 @@ describeEachDatabase('a vocabulary in memory', (database) => {
     const steps = fc.record({ id: fc.integer({ min: 3, max: 8 }), text, query: text, cut: fc.nat(2) })
     for (const [i, { id, text, query, cut }] of fc.sample(steps, { seed: 1, numRuns: 45 }).entries()) {
       await (i % 4 === 3 ? writer.notes.delete(id) : writer.notes.save({ id, text }))
-      await reader.repeat(5)
-      expect(await reader.statements()).toBe(1)
       const [recalled, lookedUp] = await Promise.all(
         [reader, writer].map(({ notes }) => notes.search(query.slice(0, query.length - cut)).getHits()),
       )
@@ -103,8 +103,20 @@ describeEachDatabase('a vocabulary in memory', (database) => {
     await expect(reader.find('fox')).rejects.toEqual(searchError('INDEX_OUTDATED'))
   })
 
-  test.each([0, 2])('is not kept beyond termsInMemory: %d', async (termsInMemory) => {
-    const { reader } = await readerAndWriter({ termsInMemory })
-    expect(await reader.statements()).toBe(2)
+  test.each([
+    [undefined, 1],
+    [0, 2],
+  ])('with termsInMemory: %s, a long list takes %d statements', async (termsInMemory, count) => {
+    const { reader, writer } = await readerAndWriter({ termsInMemory })
+    for (let from = 10; from < 2500; from += 500) {
+      const ids = Array.from({ length: 500 }, (_, i) => from + i)
+      await writer.notes.insert(ids.map((id) => ({ id, text: 'the' })))
+    }
+    await writer.notes.reindex()
+    await reader.repeat(1)
+    expect(await reader.statements()).toBe(count)
+    await writer.notes.delete(10)
+    await writer.notes.reindex()
+    expect((await reader.find('the'))[0]).toBe(11)
   })
 })

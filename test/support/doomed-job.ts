@@ -12,8 +12,12 @@ async function main() {
   // The statistics are the last thing that a batch writes. Two may be under way, so by the third one has ended.
   let batches = 0
   dataSource.logger.logQuery = (statement) => {
-    if (/^INSERT INTO \S*search_delta/.test(statement) && ++batches === 3)
-      process.kill(process.pid, 'SIGKILL')
+    // A packer has by then deleted the rows that it is moving.
+    const isDue =
+      job === 'packer'
+        ? /^INSERT INTO \S*search_run/.test(statement)
+        : /^INSERT INTO \S*search_delta/.test(statement) && ++batches === 3
+    if (isDue) process.kill(process.pid, 'SIGKILL')
   }
   if (job === 'worker') startSearchWorker(dataSource)
   else await cardsOf(dataSource).reindex()

@@ -10,3 +10,5 @@ if (process.env.TEST_TYPEORM === 'lowest') {
   Module._resolveFilename = (name, ...rest) =>
     resolve(name.replace(/^typeorm(?=\/|$)/, 'typeorm-lowest'), ...rest)
 }
+
+if (process.env.TEST_PACKING) require('./packing')

@@ -78,9 +78,9 @@ function reads({ dataSource, dialect }: Connection): Sql[] {
   )
   const locks = (['update', 'delete', 'skip-locked'] as const).map((lock) => dialect.lock(lock))
   const values = [
-    dialect.floor(dialect.double(0.5)),
-    dialect.bitAnd(a, 2n ** 40n),
-    dialect.jsonElement(a, 0),
+    dialect.nullOf('bytes'),
+    dialect.readBytes(a),
+    dialect.concat(a, a),
     dialect.bigintToText(a),
     ...dataSource
       .getMetadata(Keyed)

@@ -8,6 +8,7 @@ import {
   searchError,
   useSearchable,
 } from '../support/search-source'
+import { usePacking } from '../support/packing'
 import { rawSql } from '../support/statements'
 
 /** Distinct words of letters alone, which no stemmer merges. */
@@ -88,6 +89,7 @@ describeEachDatabase('limits', (database) => {
 describeEachDatabase('a long text', (database) => {
   const Note = noteEntity(database, {}, { html: true })
   const dataSource = useSearchable(database, [Note])
+  usePacking('usual')
 
   test('is indexed exactly as a short one with the same words', async () => {
     const notes = searchable(dataSource().getRepository(Note))

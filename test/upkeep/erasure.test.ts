@@ -16,6 +16,7 @@ import {
   withSearch,
 } from '../../src'
 import { describeEachDatabase } from '../support/each-database'
+import { usePacking } from '../support/packing'
 import { IN_STEP, noteEntity, openSearchable, searchError } from '../support/search-source'
 
 @Entity()
@@ -42,6 +43,7 @@ async function tablesWith(dataSource: DataSource, word: string): Promise<string[
 
 describeEachDatabase('erasure', (database) => {
   let dataSource: DataSource
+  usePacking('usual')
   afterEach(() => dataSource.destroy())
 
   describe.each(['transaction', 'queue'] as const)('with sync: %s', (sync) => {

@@ -48,13 +48,16 @@ describeEachDatabase('upkeep', (database) => {
     expect(await count('fox')).toBe(152)
     await cards().unindex()
     expect(await searchStatus(dataSource())).toMatchObject([{ documents: 0, terms: 0 }])
-    expect(await raw('SELECT * FROM search_index')).toEqual([])
+    for (const table of ['index', 'run', 'document', 'term', 'total'])
+      expect(await raw(`SELECT * FROM search_${table}`)).toEqual([])
   })
 
   test('verifyIndex counts what raw SQL changed, and mends it on request', async () => {
     await raw(`UPDATE card SET "text" = 'hen' WHERE id <= 2`)
     await raw('DELETE FROM card WHERE id BETWEEN 3 AND 5')
-    await raw(`DELETE FROM search_index WHERE "document" = 6`)
+    // A word of one document stays a row.
+    await cards().update(6, { title: 'unique' })
+    await raw(`DELETE FROM search_index WHERE "term" = 'unique'`)
     await withoutSearchSync(() => cards().insert({ id: 201, text: 'hen' }))
     const drift = { missing: 1, stale: 3, orphaned: 3 }
     expect(await cards().verifyIndex()).toEqual(drift)

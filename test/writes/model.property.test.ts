@@ -1,8 +1,9 @@
 import fc from 'fast-check'
 import { In, LessThan, type DataSource, type EntityManager } from 'typeorm'
-import { drainSearchQueue, searchable, SearchIndex, searchStatus } from '../../src'
+import { drainSearchQueue, searchable, searchStatus } from '../../src'
 import { describeEachDatabase } from '../support/each-database'
-import { useSearchable } from '../support/search-source'
+import { PACKINGS, usePacking } from '../support/packing'
+import { IN_STEP, useSearchable } from '../support/search-source'
 import { Book, Country, Cover, LIBRARY, Publisher, Review, Topic } from './library'
 import { Card, empty, Memo } from './memo'
 
@@ -100,14 +101,10 @@ async function stateOf(dataSource: DataSource) {
     answers.push(
       hits.map(({ key, score }) => [key, score]),
       await repository.search('f').getSuggestions(),
+      await repository.search('"the fox"').withDeleted().getKeys(),
     )
   }
-  const order = { partition: 'ASC', term: 'ASC', document: 'ASC' } as const
-  return {
-    answers,
-    postings: await dataSource.manager.find(SearchIndex, { order }),
-    status: await searchStatus(dataSource),
-  }
+  return { answers, status: await searchStatus(dataSource) }
 }
 
 describeEachDatabase('random writes', (database) => {
@@ -115,7 +112,12 @@ describeEachDatabase('random writes', (database) => {
   const lacking = database.family === 'mssql' ? ['upsertMemos', 'insertOrIgnore'] : []
   const episode = episodeOf(Object.keys(WRITES).filter((name) => !lacking.includes(name)))
 
-  describe.each(['transaction', 'queue'] as const)('with sync: %s', (sync) => {
+  const modes = (['transaction', 'queue'] as const).flatMap((sync) =>
+    PACKINGS.map((packing) => [sync, packing] as const),
+  )
+
+  describe.each(modes)('with sync: %s and %s packing', (sync, packing) => {
+    usePacking(packing)
     const dataSource = useSearchable(database, ENTITIES, { sync })
 
     test('leave the index equal to one built from scratch', async () => {
@@ -126,8 +128,10 @@ describeEachDatabase('random writes', (database) => {
           for (const { steps, frame } of episodes) await play(dataSource().manager, steps, frame)
           if (sync === 'queue') await drainSearchQueue(dataSource())
           const followed = await stateOf(dataSource())
+          for (const entity of INDEXED)
+            expect(await searchable(dataSource().getRepository<any>(entity)).verifyIndex()).toEqual(IN_STEP)
 
-          for (const table of ['index', 'document', 'term', 'total', 'delta'])
+          for (const table of ['index', 'run', 'document', 'term', 'total', 'delta'])
             await dataSource().query(`DELETE FROM search_${table}`)
           for (const entity of INDEXED) await searchable(dataSource().getRepository<any>(entity)).reindex()
           expect(followed).toEqual(await stateOf(dataSource()))

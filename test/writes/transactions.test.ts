@@ -89,7 +89,10 @@ describeEachDatabase('transactions', (database) => {
     try {
       const cards = cardsOf(broken)
       await cards.insert({ id: 1, text: 'fox' })
-      await rawSql(broken, 'INSERT INTO search_index SELECT "partition", "term", 2, "hits" FROM search_index')
+      await rawSql(
+        broken,
+        'INSERT INTO search_index SELECT "partition", "term", 2, "revision", "hits", "data" FROM search_index',
+      )
       for (const write of [
         () => cards.save({ id: 2, text: 'fox' }),
         () => cards.insert({ id: 2, text: 'fox' }),

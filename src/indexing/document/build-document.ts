@@ -1,40 +1,18 @@
 import type { ObjectLiteral } from 'typeorm'
+import type { IndexDefinition } from '../../definition/index-definition'
+import type { Key } from '../../definition/key-parts'
+import { toSortableText } from '../../definition/sortable-text'
+import { DocumentTextWriter, type DocumentText, type StemUse } from '../../storage/documents/document-text'
+import type { BuiltDocument } from '../../storage/documents/indexed-document'
+import { bucketOf } from '../../storage/partition'
 import { describe } from '../../util/arguments'
 import { sumOf } from '../../util/collections'
-import type { Int64 } from '../../util/int64'
 import { SearchError } from '../../util/search-error'
-import type { IndexDefinition } from '../definition/index-definition'
-import { toSortableText } from '../definition/sortable-text'
-import { DocumentTextWriter, type DocumentText, type StemUse } from './document-text'
-import type { Key } from './key-parts'
 import { LongTextWriter } from './long-text-writer'
 import { observeRelations } from './observe-relations'
-import { bucketOf } from './partition'
 
 /** From this many characters, objects for all distinct words could take tens of megabytes. */
 const LONG_TEXT = 100_000
-
-/** All that the index keeps of one entity. Its postings follow from this. */
-export interface IndexedDocument extends DocumentText {
-  document: Int64
-  key: string
-  partition: string
-  length: number
-  /** A JSON array. */
-  standalone: string
-}
-
-/** A document straight from its entity, with the stems that need not be read back from its text. */
-export interface BuiltDocument {
-  document: IndexedDocument
-  uses: StemUse[] | undefined
-}
-
-export function isSameDocument(a: IndexedDocument | undefined, b: IndexedDocument | undefined): boolean {
-  if (!a || !b) return a === b
-  const properties = ['partition', 'key', 'length', 'standalone', 'stems', 'forms'] as const
-  return properties.every((property) => a[property] === b[property])
-}
 
 /** The entity's document, or nothing if the index leaves the entity out. */
 export function buildDocument(

@@ -1,6 +1,11 @@
 import type { StemmedTerm } from '../../analysis/word'
-import { FIELD_LETTERS, formOf, isFieldLetter, type DocumentText } from './document-text'
-import { StemOccurrences } from './stem-occurrences'
+import {
+  FIELD_LETTERS,
+  formOf,
+  isFieldLetter,
+  type DocumentText,
+} from '../../storage/documents/document-text'
+import { StemOccurrences } from '../../storage/documents/stem-occurrences'
 
 /** A string that grows by millions of pieces, without an object for each. */
 class LongString {

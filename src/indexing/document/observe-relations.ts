@@ -1,8 +1,8 @@
 import type { ObjectLiteral } from 'typeorm'
+import type { IndexDefinition } from '../../definition/index-definition'
+import { readPath } from '../../definition/property-path'
 import { loadedPropertyOf } from '../../typeorm/metadata'
 import { warn } from '../../util/report'
-import type { IndexDefinition } from '../definition/index-definition'
-import { readPath } from '../definition/property-path'
 
 /**
  * A standalone relation stands for its key, so updates of its other columns are not followed. A getter or `when`

@@ -2,7 +2,8 @@ import type { DataSource, QueryRunner } from 'typeorm'
 import { Connection } from '../../dialects/connection'
 import { sql } from '../../sql/sql'
 import { contextOf, type SearchContext } from '../search-context'
-import { foldWhatIsDue, inIndexTransaction, inUpkeepTransaction, withIndexRunner } from '../sync/session'
+import { compactWhatIsDue } from '../sync/compaction'
+import { inIndexTransaction, inUpkeepTransaction, withIndexRunner } from '../sync/session'
 import { withRunner } from '../sync/transactions'
 import { FULL_VIEW, viewOf, type View } from '../sync/view'
 import { indexEntries, isDocument, isolateFailures, type Errors } from './index-entries'
@@ -59,7 +60,7 @@ export async function drain(
       result.indexed += batch.indexed
       result.failed.push(...batch.failed)
       for (const { id } of batch.entries) if (id > failedAfter) failedAfter = id
-      if (batch.entries.length > 0) await foldWhatIsDue(context, runner, batch.view)
+      if (batch.entries.length > 0) await compactWhatIsDue(context, runner, batch.view)
       return (
         batch.entries.length === ENTRIES_PER_BATCH || batch.entries.some(({ touch }) => !isDocument(touch))
       )

@@ -1,11 +1,11 @@
+import type { IndexDefinition } from '../../definition/index-definition'
+import { DocumentRows } from '../../storage/documents/document-rows'
+import { PostingChanges } from '../../storage/posting-changes'
 import { sumOf } from '../../util/collections'
 import { compareInt64 } from '../../util/int64'
-import type { IndexDefinition } from '../definition/index-definition'
-import { DocumentRows } from '../storage/document-rows'
-import { PostingChanges } from '../storage/posting-changes'
 import { loadSources } from './document-sources'
 import type { Session } from './session'
-import { type Targets, type SyncOutcome, syncDocuments } from './sync-documents'
+import { syncDocuments, type SyncOutcome, type Targets } from './sync-documents'
 
 /**
  * A shortcut to `syncDocuments` for rows that this transaction inserted. Nobody else can change those, so they
@@ -23,7 +23,7 @@ export async function addDocuments(
     .sort((a, b) => compareInt64(a.document.document, b.document.document))
   const added = await new DocumentRows(store, index.id).add(built.map(({ document }) => document))
   const changes = new PostingChanges(index)
-  for (const one of built) if (added.has(one.document.document)) changes.replace(undefined, one, false)
+  for (const one of built) if (added.has(one.document.document)) changes.replace(undefined, one, 1)
   await changes.write(store)
 
   // An earlier row with the same key may have left a document, or this one may have given none.

@@ -1,4 +1,7 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm'
+import type { IndexDefinition } from '../../definition/index-definition'
+import { hasKey, keysPerCondition, type Key } from '../../definition/key-parts'
+import type { TableUse } from '../../definition/table-use'
 import type { Connection } from '../../dialects/connection'
 import type { Dialect } from '../../dialects/dialect'
 import { compileSql, sql } from '../../sql/sql'
@@ -8,9 +11,6 @@ import { readingOn } from '../../typeorm/own-reads'
 import { narrowTo, overrideSelection } from '../../typeorm/select-builder'
 import { chunks } from '../../util/collections'
 import type { Int64 } from '../../util/int64'
-import type { IndexDefinition } from '../definition/index-definition'
-import type { TableUse } from '../definition/table-use'
-import { hasKey, keysPerCondition, type Key } from '../document/key-parts'
 
 type Builder = SelectQueryBuilder<ObjectLiteral>
 

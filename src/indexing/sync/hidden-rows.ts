@@ -1,15 +1,15 @@
 import type { EntityMetadata } from 'typeorm'
+import type { IndexDefinition } from '../../definition/index-definition'
+import { hasKey, keysPerCondition, type Key } from '../../definition/key-parts'
 import { sql } from '../../sql/sql'
 import { dataSourceOf } from '../../typeorm/data-source-of'
 import { quotedAlias, quotedColumn, quotedTable } from '../../typeorm/metadata'
 import { chunks, unique } from '../../util/collections'
 import { SearchError } from '../../util/search-error'
-import type { IndexDefinition } from '../definition/index-definition'
-import { hasKey, keysPerCondition, type Key } from '../document/key-parts'
+import { hopCondition, joinsAlong } from './route-joins'
 import { EVERYTHING, OWN_ROWS, watchesOf, type Route } from './routes'
 import { keyPages } from './row-pages'
 import type { Session } from './session'
-import { hopCondition, joinsAlong } from './route-joins'
 import type { View } from './view'
 
 /*

@@ -1,8 +1,8 @@
 import type { EntityMetadata } from 'typeorm'
+import type { IndexDefinition } from '../../definition/index-definition'
+import type { TableUse } from '../../definition/table-use'
 import type { ColumnMetadata, RelationMetadata } from '../../typeorm/metadata'
 import { entryOf } from '../../util/collections'
-import type { IndexDefinition } from '../definition/index-definition'
-import type { TableUse } from '../definition/table-use'
 
 /** One join on the way from an index's entity to a table that it reads. */
 export interface Hop {

@@ -1,11 +1,11 @@
+import { boundKeyPart, toKeyPart, type Key } from '../../definition/key-parts'
 import type { Reader } from '../../dialects/connection'
 import { NO_LOCK, type RowLock } from '../../dialects/dialect'
 import { allOf, anyOf, whereAll } from '../../sql/conditions'
 import { joinSql, NO_SQL, raw, sql, type Sql } from '../../sql/sql'
 import { kindOf } from '../../typeorm/column-kind'
-import { quotedAlias, quotedColumn, quotedTable, type ColumnMetadata } from '../../typeorm/metadata'
 import { dataSourceOf } from '../../typeorm/data-source-of'
-import { boundKeyPart, toKeyPart, type Key } from '../document/key-parts'
+import { quotedAlias, quotedColumn, quotedTable, type ColumnMetadata } from '../../typeorm/metadata'
 
 const PAGE_SIZE = 1000
 

@@ -1,8 +1,7 @@
 import type { QueryRunner } from 'typeorm'
 import { Connection } from '../../dialects/connection'
+import type { IndexStore } from '../../storage/index-store'
 import type { SearchContext } from '../search-context'
-import { foldDeltas, isFoldDue } from '../storage/fold'
-import type { IndexStore } from '../storage/index-store'
 import { inTransaction, withRunner } from './transactions'
 import { FULL_VIEW, type View } from './view'
 
@@ -19,7 +18,7 @@ export interface Session {
 /** For the transaction of a user's write, with the index in the same database. */
 export function writerSession(context: SearchContext, runner: QueryRunner, view = FULL_VIEW): Session {
   const data = new Connection(runner)
-  const store = { connection: data, tables: context.tables, place: view.place }
+  const store = { connection: data, tables: context.tables, memory: context.memory, place: view.place }
   return { context, data, store, view, readsSnapshot: context.dialect.readsFromSnapshot }
 }
 
@@ -32,7 +31,7 @@ export async function withIndexRunner<Result>(
 ): Promise<Result> {
   const home = await context.indexContext()
   const use = (own: QueryRunner): Promise<Result> =>
-    work({ connection: new Connection(own), tables: home.tables }, home)
+    work({ connection: new Connection(own), tables: home.tables, memory: context.memory }, home)
   return home === context ? use(runner) : withRunner(home, undefined, use, mode)
 }
 
@@ -72,19 +71,4 @@ export function inIndexTransaction<Result>(
       work(session),
     )
   })
-}
-
-/** Folds the indexes with a backlog of `patience` times the usual; with 0, all of them. */
-export async function foldWhatIsDue(
-  context: SearchContext,
-  runner: QueryRunner,
-  view: View,
-  patience = 1,
-): Promise<void> {
-  // Inside a user's transaction, a fold would hold shared rows for as long as the user likes.
-  if (runner.isTransactionActive) return
-  for (const index of context.indexes) {
-    let due = isFoldDue(index, view.place, patience)
-    while (due) due = await inIndexTransaction(context, runner, view, ({ store }) => foldDeltas(store, index))
-  }
 }

@@ -1,13 +1,12 @@
+import type { IndexDefinition } from '../../definition/index-definition'
+import type { Key } from '../../definition/key-parts'
+import { DocumentRows, type DocumentWrite } from '../../storage/documents/document-rows'
+import { isSameDocument, type IndexedDocument } from '../../storage/documents/indexed-document'
+import { PostingChanges } from '../../storage/posting-changes'
 import { describe } from '../../util/arguments'
 import { chunks } from '../../util/collections'
 import { compareInt64, type Int64 } from '../../util/int64'
 import { SearchError } from '../../util/search-error'
-import type { IndexDefinition } from '../definition/index-definition'
-import { isSameDocument, type IndexedDocument } from '../document/build-document'
-import type { Key } from '../document/key-parts'
-import { findDamaged } from '../storage/damaged-postings'
-import { DocumentRows } from '../storage/document-rows'
-import { PostingChanges } from '../storage/posting-changes'
 import { loadSources, type DocumentFailure } from './document-sources'
 import { hiddenRowsError, hides, hidesAnyOf, withHiddenRelatives } from './hidden-rows'
 import type { Session } from './session'
@@ -17,16 +16,18 @@ export type Targets = Map<Int64, Key | undefined>
 
 /**
  * - `update`: makes each document match its entity.
- * - `repair`: the same, without trusting that the postings match the document's row.
- * - `check`: counts what `repair` would change.
+ * - `rebuild`: the same, but long lists are written as runs at once.
+ * - `check`: counts what `update` would change.
  * - `remove`: takes the documents out of the index.
  */
-export type SyncMode = 'update' | 'repair' | 'check' | 'remove'
+export type SyncMode = 'update' | 'rebuild' | 'check' | 'remove'
 
 export interface SyncOutcome {
   missing: number
   stale: number
   orphaned: number
+  /** The documents behind those three counts. */
+  changed: Int64[]
   /** How much text was handled, to size the next batch by. */
   characters: number
   /** Keys whose entities were read from an outdated snapshot. */
@@ -45,7 +46,7 @@ interface Sync {
   changes: PostingChanges
 }
 
-// Only postings gain from a larger batch: the more are sorted together, the fewer pages they touch.
+// Only postings gain from a larger batch: the more are packed together, the fewer runs they make.
 const DOCUMENTS_IN_MEMORY = 1000
 
 export function targetsOf(index: IndexDefinition, keys: readonly Key[]): Targets {
@@ -68,11 +69,20 @@ export async function syncDocuments(
     missing: 0,
     stale: 0,
     orphaned: 0,
+    changed: [],
     characters: 0,
     uncertain: [],
     failures: [],
   }
-  const sync = { session, index, targets, mode, deleted, outcome, changes: new PostingChanges(index) }
+  const sync = {
+    session,
+    index,
+    targets,
+    mode,
+    deleted,
+    outcome,
+    changes: new PostingChanges(index, mode === 'rebuild' || mode === 'remove'),
+  }
   const strangers: Key[] = []
   for (const numbers of chunks([...targets.keys()].sort(compareInt64), DOCUMENTS_IN_MEMORY))
     strangers.push(...(await syncRows(sync, numbers)))
@@ -104,16 +114,11 @@ async function syncRows(
   const sources = await loadSources(session, index, keys)
   const incomplete = targetsOf(index, await withHiddenRelatives(session, index, keys))
   const hiddenRows = hidesAnyOf(view, index) ? hiddenRowsError(view, index) : undefined
-  const trusted = mode === 'update' || mode === 'remove'
-  const current = trusted
-    ? []
-    : [...stored.values()].filter(({ partition }) => partition.startsWith(index.fingerprint))
-  const damaged = await findDamaged(store, current, index.hits)
 
-  const written: IndexedDocument[] = []
-  const removed: Int64[] = []
+  const written: DocumentWrite[] = []
+  const unlocked: Int64[] = []
   for (const number of numbers) {
-    const [before, source, key] = [stored.get(number), sources.get(number), targets.get(number)]
+    const [before, source, key] = [stored.documents.get(number), sources.get(number), targets.get(number)]
     const isUnseen = !source && mode !== 'remove' && hides(view, index.metadata) && !deleted.has(number)
     const isIncomplete = source !== undefined && incomplete.has(number)
     if (key && (isUnseen || isIncomplete)) outcome.failures.push({ key, error: hiddenRows })
@@ -124,16 +129,19 @@ async function syncRows(
     const after = isLeft || failure ? before : built?.document
     outcome.characters += Math.max(before?.stems.length ?? 0, after?.stems.length ?? 0)
     sources.delete(number)
-    if (inSnapshot && key && !isSameDocument(inSnapshot.get(number), before)) outcome.uncertain.push(key)
-    if (!after && (before || locks)) removed.push(number)
-    if (isLeft || failure || (isSameDocument(before, after) && !damaged.has(number))) continue
+    if (inSnapshot && key && !isSameDocument(inSnapshot.documents.get(number), before))
+      outcome.uncertain.push(key)
+    // A lock has raised the revision already.
+    const revision = (stored.revisions.get(number) ?? 0) + (locks ? 0 : 1)
+    if (locks && revision === 1 && !after) unlocked.push(number)
+    if (isSameDocument(before, after)) continue
     assertSameKey(index, before, after)
     outcome[!before ? 'missing' : after ? 'stale' : 'orphaned']++
-    if (mode === 'check') continue
-    changes.replace(before, built, damaged.has(number))
-    if (after) written.push(after)
+    outcome.changed.push(number)
+    if (mode !== 'check')
+      written.push({ number, document: after, revision: changes.replace(before, built, revision) })
   }
-  if (mode !== 'check') await rows.write(written, removed, stored)
+  if (mode !== 'check') await rows.write(written, unlocked, stored)
   return [...sources.values()].map(({ key }) => key)
 }
 

@@ -1,6 +1,6 @@
+import type { IndexDefinition } from '../../definition/index-definition'
+import type { Key } from '../../definition/key-parts'
 import { entryOf } from '../../util/collections'
-import type { IndexDefinition } from '../definition/index-definition'
-import type { Key } from '../document/key-parts'
 import type { Route } from './routes'
 
 /** A written row that some documents depend on. */

@@ -1,7 +1,7 @@
+import type { IndexDefinition } from '../../definition/index-definition'
 import type { Reader } from '../../dialects/connection'
 import type { SessionState } from '../../dialects/session-state'
 import { unique } from '../../util/collections'
-import type { IndexDefinition } from '../definition/index-definition'
 import type { SearchContext } from '../search-context'
 import { watchesOf } from './routes'
 

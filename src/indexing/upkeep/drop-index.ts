@@ -1,10 +1,10 @@
 import type { DataSource } from 'typeorm'
 import { Connection } from '../../dialects/connection'
-import { sql, type Sql } from '../../sql/sql'
+import { sql } from '../../sql/sql'
+import { deleteIndex } from '../../storage/delete-index'
 import { describe } from '../../util/arguments'
 import { SearchError } from '../../util/search-error'
 import { contextOf } from '../search-context'
-import { documentCounts } from '../storage/index-sizes'
 import { inIndexTransaction, inUpkeepTransaction } from '../sync/session'
 import { withRunner } from '../sync/transactions'
 import { FULL_VIEW } from '../sync/view'
@@ -23,23 +23,11 @@ export async function dropSearchIndex(dataSource: DataSource, id: string): Promi
       `${describe(id)} is not the id of an abandoned index. ${cure} To empty an index that an entity declares, use unindex().`,
     )
   }
-  const deletion = ({ name }: { name: Sql }, condition: Sql): Sql =>
-    sql`DELETE FROM ${name} WHERE ${condition}`
   await withRunner(context, undefined, async (runner) => {
-    await inIndexTransaction(context, runner, FULL_VIEW, async ({ store }) => {
-      const { connection, tables } = store
-      for (const definition of (await documentCounts(store)).get(id)?.keys() ?? []) {
-        for (const table of [tables.postings, tables.terms])
-          await connection.query(
-            deletion(table, connection.dialect.startsWith(table.column('partition'), definition)),
-          )
-      }
-      for (const table of [tables.documents, tables.deltas, tables.totals])
-        await connection.query(deletion(table, sql`${table.column('indexId')} = ${id}`))
-    })
+    await inIndexTransaction(context, runner, FULL_VIEW, ({ store }) => deleteIndex(store, id))
     const { queue } = context.tables
     await inUpkeepTransaction(context, runner, FULL_VIEW, () =>
-      new Connection(runner).query(deletion(queue, sql`${queue.column('indexId')} = ${id}`)),
+      new Connection(runner).query(sql`DELETE FROM ${queue.name} WHERE ${queue.column('indexId')} = ${id}`),
     )
   })
 }

@@ -1,6 +1,6 @@
+import type { IndexDefinition } from '../../definition/index-definition'
 import { describe } from '../../util/arguments'
 import { SearchError, type SearchErrorCode } from '../../util/search-error'
-import type { IndexDefinition } from '../definition/index-definition'
 import type { DocumentFailure } from '../sync/document-sources'
 
 const MAX_NAMED = 100

@@ -1,6 +1,6 @@
 import type { FindOptionsWhere, ObjectLiteral } from 'typeorm'
+import { documentPages } from '../../storage/documents/document-pages'
 import { assertKnownOptions } from '../../util/arguments'
-import { documentPages } from '../storage/document-rows'
 import type { SyncOutcome, Targets } from '../sync/sync-documents'
 import type { Upkeep } from './upkeep'
 
@@ -31,8 +31,9 @@ export async function reindex(upkeep: Upkeep, options: ReindexOptions): Promise<
   const count = ({ missing, stale, orphaned }: SyncOutcome): number => (changed += missing + stale + orphaned)
   await report()
   for (const index of upkeep.indexes) {
-    if (upkeep.coversAll(index, where)) await upkeep.sync(index, upkeep.orphans(index), 'update', count)
-    await upkeep.sync(index, upkeep.rows(index, where), 'repair', (outcome, batch) => {
+    if (!where) await upkeep.audit(index, true)
+    if (upkeep.coversAll(index, where)) await upkeep.sync(index, upkeep.orphans(index), 'rebuild', count)
+    await upkeep.sync(index, upkeep.rows(index, where), 'rebuild', (outcome, batch) => {
       count(outcome)
       done += batch.size
       return report()
@@ -40,6 +41,7 @@ export async function reindex(upkeep: Upkeep, options: ReindexOptions): Promise<
   }
   await upkeep.finish(
     changed,
+    where ? [] : upkeep.indexes,
     upkeep.indexes.filter((index) => upkeep.coversAll(index, where)),
   )
 }
@@ -57,5 +59,5 @@ export async function unindex(upkeep: Upkeep, options: UnindexOptions): Promise<
     const pages = upkeep.coversAll(index, where) ? everyDocument() : upkeep.rows(index, where)
     await upkeep.sync(index, pages, 'remove', ({ orphaned }) => (changed += orphaned))
   }
-  await upkeep.finish(changed)
+  await upkeep.finish(changed, where ? [] : upkeep.indexes)
 }

@@ -1,10 +1,11 @@
 import type { DataSource } from 'typeorm'
 import { Connection } from '../../dialects/connection'
 import { sql } from '../../sql/sql'
+import { documentCounts, termCount } from '../../storage/vocabulary/index-sizes'
 import { unique } from '../../util/collections'
 import { contextOf } from '../search-context'
-import { documentCounts, termCount } from '../storage/index-sizes'
-import { foldWhatIsDue, withIndexRunner } from '../sync/session'
+import { compactWhatIsDue } from '../sync/compaction'
+import { withIndexRunner } from '../sync/session'
 import { withRunner } from '../sync/transactions'
 import { FULL_VIEW } from '../sync/view'
 
@@ -15,7 +16,7 @@ export interface IndexStatus {
   documents: number
   /** Distinct words, counted once for each scope that has them. */
   terms: number
-  /** Documents that were indexed under other settings. Searches fail until `reindex()` replaces them. */
+  /** Documents that were indexed under other settings. `reindex()` renews them. */
   outdated: number
   /** Entries in the outbox. */
   queued: number
@@ -34,7 +35,7 @@ export async function searchStatus(dataSource: DataSource): Promise<IndexStatus[
   const o = context.tables.queue.as('o')
   return withRunner(context, undefined, async (runner) => {
     const home = await context.indexContext()
-    await foldWhatIsDue(context, runner, FULL_VIEW, 0).catch((error: unknown) => {
+    await compactWhatIsDue(context, runner, FULL_VIEW, 0).catch((error: unknown) => {
       if (home.dialect.classify(error) !== 'read-only') throw error
     })
     const rows = await new Connection(runner).query(

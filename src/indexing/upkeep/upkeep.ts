@@ -5,22 +5,25 @@ import {
   type ObjectLiteral,
   type QueryRunner,
 } from 'typeorm'
+import type { IndexDefinition } from '../../definition/index-definition'
 import { Connection, type Reader } from '../../dialects/connection'
 import { whereAll } from '../../sql/conditions'
 import { sql, type Sql } from '../../sql/sql'
+import { auditLists } from '../../storage/compaction/audit'
+import { compact, sweep } from '../../storage/compaction/compact'
+import type { IndexReader } from '../../storage/index-store'
 import { quotedAlias, quotedColumn, quotedTable } from '../../typeorm/metadata'
+import type { Int64 } from '../../util/int64'
 import { exclusively } from '../../util/reentrant-lock'
 import { warn } from '../../util/report'
-import type { IndexDefinition } from '../definition/index-definition'
-import { assertDefined, assertNarrows, copyCondition, entityBuilder, isSelectedBy } from '../entity-filter'
+import { assertDefined, assertNarrows, copyCondition, entityBuilder, selectedBy } from '../entity-filter'
 import { drain } from '../queue/drain'
 import type { SearchContext } from '../search-context'
-import { forgetLastFolds } from '../storage/fold'
-import type { IndexReader } from '../storage/index-store'
 import { inBatches } from '../sync/batches'
+import { compactWhatIsDue, transactOn } from '../sync/compaction'
 import { hiddenRowsError, hides, hidesAnyOf } from '../sync/hidden-rows'
 import { keyPages, readRows } from '../sync/row-pages'
-import { foldWhatIsDue, inIndexTransaction, withIndexRunner } from '../sync/session'
+import { inIndexTransaction, withIndexRunner } from '../sync/session'
 import {
   syncDocuments,
   targetsOf,
@@ -33,7 +36,9 @@ import { withRunner } from '../sync/transactions'
 import { FULL_VIEW, viewOf, type View } from '../sync/view'
 import { FailedRows } from './failed-rows'
 
-const BULK_PATIENCE = 30
+const BULK_PATIENCE = 60
+/** Each batch adds a run to each of its terms' lists, so large ones leave less to merge. */
+const BULK_BATCH = { documents: 30_000, characters: 10_000_000 }
 
 /**
  * The steps that rebuilding, removing and verifying share. Each takes a connection only while it runs, so
@@ -128,7 +133,7 @@ export class Upkeep {
         const result = await inIndexTransaction(context, own, view, (session) =>
           syncDocuments(session, index, batch, mode),
         )
-        if (mode !== 'check') await foldWhatIsDue(context, own, view, BULK_PATIENCE)
+        if (mode !== 'check') await compactWhatIsDue(context, own, view, BULK_PATIENCE)
         return result
       })
       this.failures.add(index, outcome.failures)
@@ -139,31 +144,44 @@ export class Upkeep {
       return outcome
     }
     // One batch is analysed while the server writes another.
-    await inBatches(pages, syncBatch, runner || context.dialect.hasSingleConnection ? 1 : 2)
+    await inBatches(pages, syncBatch, {
+      ...BULK_BATCH,
+      lanes: runner || context.dialect.hasSingleConnection ? 1 : 2,
+    })
+  }
+
+  /** The documents that damaged lists lack or wrongly have. With `repair`, the lists are mended. */
+  audit(index: IndexDefinition, repair: boolean): Promise<Set<Int64>> {
+    return auditLists(transactOn(this.context, this.runner, this.view), index, repair)
   }
 
   /**
-   * Leaves no trace of a deleted word in the queue entries of `rebuilt`, in deltas or in the record of a fold.
+   * Leaves no trace of a deleted word in deltas, in the lists of `swept`, or in the queue entries of `rebuilt`.
    * After many changes, also refreshes what the planner knows.
    */
-  finish(changed: number, rebuilt: readonly IndexDefinition[] = []): Promise<void> {
+  async finish(
+    changed: number,
+    swept: readonly IndexDefinition[],
+    rebuilt: readonly IndexDefinition[] = [],
+  ): Promise<void> {
     const { context, runner } = this
     const indexes = rebuilt.filter((index) => !hidesAnyOf(this.view, index))
-    const tidy = async (own: QueryRunner, view: View): Promise<void> => {
-      if (indexes.length > 0) await drain(context, own, { indexes }, { view })
-      await foldWhatIsDue(context, own, view, 0)
-      for (const { id } of context.indexes)
-        await inIndexTransaction(context, own, view, ({ store }) => forgetLastFolds(store, id))
+    const tidy = async (given: QueryRunner | undefined, view: View): Promise<void> => {
+      if (indexes.length > 0) await drain(context, given, { indexes }, { view })
+      const transact = transactOn(context, given, view)
+      for (const { id } of context.indexes) await compact(transact, id)
+      for (const { id } of swept) await sweep(transact, id)
     }
-    return withRunner(context, runner, async (own) => {
-      if (own.isTransactionActive) return this.afterCommit?.(own, tidy)
-      await tidy(own, this.view)
-      if (changed < 1000) return
-      await withIndexRunner(context, own, async ({ connection, tables }) => {
+    if (runner?.isTransactionActive)
+      return withRunner(context, runner, async (own) => this.afterCommit?.(own, tidy))
+    await tidy(runner, this.view)
+    if (changed < 1000) return
+    await withRunner(context, runner, (own) =>
+      withIndexRunner(context, own, async ({ connection, tables }) => {
         const statements = Object.values(tables).flatMap(({ name }) => connection.dialect.afterBulkLoad(name))
         for (const statement of statements) await connection.query(statement)
-      })
-    })
+      }),
+    )
   }
 
   private conditions(where: FindOptionsWhere<ObjectLiteral>[] | undefined): Sql[] {
@@ -174,12 +192,6 @@ export class Upkeep {
       assertNarrows(metadata, name, condition)
     const builder = entityBuilder(this.context.dataSource.manager, metadata)
     if (where) builder.setFindOptions({ where: copyCondition(where), loadEagerRelations: false })
-    return [
-      isSelectedBy(
-        builder,
-        metadata,
-        metadata.primaryColumns.map((column) => quotedColumn(column, 'e')),
-      ),
-    ]
+    return [selectedBy(builder, metadata)(metadata.primaryColumns.map((column) => quotedColumn(column, 'e')))]
   }
 }

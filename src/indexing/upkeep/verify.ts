@@ -12,7 +12,7 @@ export interface VerifyOptions {
 export interface IndexDrift {
   /** Rows that should be indexed and are not. */
   missing: number
-  /** Documents that differ from their rows. */
+  /** Documents that differ from their rows, or whose postings are damaged. */
   stale: number
   /** Documents whose rows are gone, or left out by `when`. */
   orphaned: number
@@ -20,17 +20,21 @@ export interface IndexDrift {
 
 export async function verifyIndex(upkeep: Upkeep, options: VerifyOptions): Promise<IndexDrift> {
   assertKnownOptions('verifyIndex()', options, ['repair'])
-  const mode = options.repair ? 'repair' : 'check'
+  const { repair = false } = options
   const drift: IndexDrift = { missing: 0, stale: 0, orphaned: 0 }
-  const count = (outcome: SyncOutcome): void => {
-    drift.missing += outcome.missing
-    drift.stale += outcome.stale
-    drift.orphaned += outcome.orphaned
-  }
   for (const index of upkeep.indexes) {
-    await upkeep.sync(index, upkeep.orphans(index), mode, count)
-    await upkeep.sync(index, upkeep.rows(index), mode, count)
+    const damaged = await upkeep.audit(index, repair)
+    const count = (outcome: SyncOutcome): void => {
+      drift.missing += outcome.missing
+      drift.stale += outcome.stale
+      drift.orphaned += outcome.orphaned
+      for (const document of outcome.changed) damaged.delete(document)
+    }
+    for (const pages of [upkeep.orphans(index), upkeep.rows(index)])
+      await upkeep.sync(index, pages, repair ? 'rebuild' : 'check', count)
+    drift.stale += damaged.size
   }
-  if (options.repair) await upkeep.finish(drift.missing + drift.stale + drift.orphaned, upkeep.indexes)
+  if (repair)
+    await upkeep.finish(drift.missing + drift.stale + drift.orphaned, upkeep.indexes, upkeep.indexes)
   return drift
 }

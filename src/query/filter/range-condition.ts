@@ -1,58 +1,84 @@
 import { InstanceChecker } from 'typeorm'
-import type { Dialect } from '../../dialects/dialect'
-import { isNumeric } from '../../indexing/definition/sortable-text'
-import type { StoredField } from '../../indexing/definition/stored-field'
-import { allOf, anyOf } from '../../sql/conditions'
-import { raw, sql, type Sql } from '../../sql/sql'
+import { isNumeric } from '../../definition/sortable-text'
+import { itemsOf, type StoredField } from '../../definition/stored-field'
+import { ascending } from '../../util/collections'
 
-/** One end of a range. */
+/** A test of a stored value. As in SQL, null is neither true nor false, and neither is its negation. */
+export type ValueTest = (value: string | null) => boolean | null
+
+/** One end of a range: which results of comparing a value with the limit lie inside. */
 export interface Bound {
-  comparison: string
+  accepts(order: number): boolean
   limit: unknown
 }
 
-const COMPARISONS = new Map([
-  ['lessThan', '<'],
-  ['lessThanOrEqual', '<='],
-  ['moreThan', '>'],
-  ['moreThanOrEqual', '>='],
-])
+const COMPARISONS: Record<string, Bound['accepts'] | undefined> = {
+  lessThan: (order) => order < 0,
+  lessThanOrEqual: (order) => order <= 0,
+  moreThan: (order) => order > 0,
+  moreThanOrEqual: (order) => order >= 0,
+}
+
+/** The number that a stored text spells, or NaN. */
+export function numberSpeltBy(item: string): number {
+  return /^s[-+]?\d+(\.\d+)?$/.test(item) ? Number(item.slice(1)) : NaN
+}
 
 /** The bounds of an operator such as `MoreThan` or `Between`. Any other condition has none. */
 export function boundsOf(condition: unknown): Bound[] {
   if (!InstanceChecker.isFindOperator(condition)) return []
   const operand: unknown = condition.value
-  if (condition.type === 'between')
-    return ['>=', '<='].map((comparison, i) => ({ comparison, limit: (operand as unknown[])[i] }))
-  const comparison = COMPARISONS.get(condition.type)
-  return comparison ? [{ comparison, limit: operand }] : []
+  if (condition.type === 'between') {
+    const ends = [COMPARISONS.moreThanOrEqual!, COMPARISONS.lessThanOrEqual!]
+    return ends.map((accepts, i) => ({ accepts, limit: (operand as unknown[])[i] }))
+  }
+  const accepts = COMPARISONS[condition.type]
+  return accepts ? [{ accepts, limit: operand }] : []
 }
 
-/** Whether the stored `value`, or one item of it, lies within all of `bounds`. */
-export function isInRange(dialect: Dialect, field: StoredField, value: Sql, bounds: readonly Bound[]): Sql {
-  if (!field.mayBeList)
-    return allOf(
-      bounds.map(({ comparison, limit }) => sql`${value} ${raw(comparison)} ${field.encode(limit)}`),
-    )
-  const items = dialect.splitAtSpaces('item', value)
-  const isWithin = allOf(bounds.map((bound) => passes(dialect, field, raw('item.value'), bound)))
-  // An empty value is neither inside the range nor outside it, as in SQL.
-  return sql`(CASE WHEN ${value} IS NOT NULL THEN (SELECT COUNT(*) FROM ${items} WHERE ${isWithin}) END) > 0`
+/** Whether a stored value, or one item of it, lies within all of `bounds`. */
+export function rangeTest(field: StoredField, bounds: readonly Bound[]): ValueTest {
+  if (field.mayBeList) {
+    const tests = bounds.map((bound) => itemTest(field, bound))
+    return (value) =>
+      value === null ? null : itemsOf(value).some((item) => tests.every((test) => test(item)))
+  }
+  return allPass(
+    bounds.map((bound) => {
+      const limit = field.encode(bound.limit)
+      return (value) => (value === null || limit === null ? null : bound.accepts(ascending(value, limit)))
+    }),
+  )
+}
+
+export function allPass(tests: readonly ValueTest[]): ValueTest {
+  return combined(tests, false)
+}
+
+export function anyPasses(tests: readonly ValueTest[]): ValueTest {
+  return combined(tests, true)
+}
+
+/** One result that is `decisive` decides for all. */
+function combined(tests: readonly ValueTest[], decisive: boolean): ValueTest {
+  return (value) => {
+    const results = tests.map((test) => test(value))
+    return results.includes(decisive) ? decisive : results.includes(null) ? null : !decisive
+  }
 }
 
 /** The first letter of a stored item names its type, and items of another type are neither less nor more. */
-function passes(dialect: Dialect, field: StoredField, item: Sql, { comparison, limit }: Bound): Sql {
+function itemTest(field: StoredField, bound: Bound): (item: string) => boolean {
+  const { limit } = bound
   const readings = field.readingsOf(limit).filter((text) => text !== null)
   const isNumber = !(limit instanceof Date) && isNumeric(String(limit))
-  return anyOf(
-    readings.map((text) => {
-      const compared = sql`${item} ${raw(comparison)} ${text}`
-      if (!isNumber || !text.startsWith('s')) return allOf([dialect.startsWith(item, text[0]), compared])
+  return (item) =>
+    readings.some((text) => {
+      if (item[0] !== text[0]) return false
+      if (!isNumber || text[0] !== 's') return bound.accepts(ascending(item, text))
       // A simple-array holds its numbers as text, in which "9" would be more than "41".
-      const number = dialect.numberAfterInitial(item)
-      const asNumbers = sql`${number} ${raw(comparison)} ${dialect.double(Number(limit))}`
-      const asTexts = typeof limit === 'string' ? [allOf([sql`${number} IS NULL`, compared])] : []
-      return allOf([dialect.startsWith(item, 's'), anyOf([asNumbers, ...asTexts])])
-    }),
-  )
+      const number = numberSpeltBy(item)
+      if (!Number.isNaN(number)) return bound.accepts(number - Number(limit))
+      return typeof limit === 'string' && bound.accepts(ascending(item, text))
+    })
 }

@@ -1,12 +1,12 @@
-import type { IndexDefinition } from '../../indexing/definition/index-definition'
-import { ALL_BUCKETS, bucketOf, holdsDeleted } from '../../indexing/document/partition'
-import type { IndexReader } from '../../indexing/storage/index-store'
-import { sql } from '../../sql/sql'
+import type { IndexDefinition } from '../../definition/index-definition'
+import type { IndexReader } from '../../storage/index-store'
+import { bucketOf, holdsDeleted } from '../../storage/partition'
+import { everyBucketOf } from '../../storage/vocabulary/index-sizes'
 import { SearchError } from '../../util/search-error'
 import type { FieldFilter, SearchRequest } from '../request'
 import { acceptedValues } from './standalone-condition'
 
-type Scope = (string | null)[]
+export type Scope = (string | null)[]
 
 /** The scopes that the filters name, and the filters that are left. No scopes means all of them. */
 export function splitScopes(
@@ -41,18 +41,12 @@ export function splitScopes(
 
 /** The buckets that a search reads. */
 export async function bucketsOf(
-  { connection, tables }: IndexReader,
+  store: IndexReader,
   index: IndexDefinition,
   scopes: readonly Scope[] | undefined,
   deleted: SearchRequest['deleted'],
 ): Promise<string[]> {
   const states = deleted === 'with' ? [false, true] : [deleted === 'only']
   if (scopes) return scopes.flatMap((scope) => states.map((isDeleted) => bucketOf(scope, isDeleted)))
-  const [t, x] = [tables.totals.as('t'), tables.deltas.as('x')]
-  const rows = await connection.query(
-    sql`SELECT ${t.bucket} AS bucket FROM ${tables.totals.name} t WHERE ${t.indexId} = ${index.id}
-      UNION SELECT ${x.bucket} FROM ${tables.deltas.name} x WHERE ${x.indexId} = ${index.id}`,
-  )
-  const buckets = rows.map(({ bucket }) => String(bucket))
-  return buckets.filter((bucket) => bucket !== ALL_BUCKETS && states.includes(holdsDeleted(bucket)))
+  return (await everyBucketOf(store, index.id)).filter((bucket) => states.includes(holdsDeleted(bucket)))
 }

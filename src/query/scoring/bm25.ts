@@ -1,13 +1,9 @@
-import type { Dialect } from '../../dialects/dialect'
-import type { SearchableField } from '../../indexing/definition/search-field'
-import { MAX_LENGTH, type HitsLayout } from '../../indexing/document/hits-layout'
-import { joinSql, sql, type Sql } from '../../sql/sql'
 import { maxOf } from '../../util/collections'
-import type { Slot, TermGroup } from '../slot'
+import type { Slot, TermGroup } from '../expand/slot'
 import { SCORE_UNIT, type Scorer } from './scorer'
 
 // The textbook values: how soon more hits stop counting, and how much a long document is held back.
-export const K1 = 1.2
+const K1 = 1.2
 const B = 0.75
 
 const BELOW_EXACT = 0.9
@@ -19,43 +15,17 @@ export interface Collection {
   frequencyOf(group: TermGroup): number
 }
 
-/** The count of a posting's stem, summed over `fields` by `weightOf`. */
-export function weightedHits(
-  dialect: Dialect,
-  layout: HitsLayout,
-  fields: readonly SearchableField[],
-  hits: Sql,
-  weightOf: (field: SearchableField) => number,
-): Sql {
-  const counts = fields.map(
-    (field) =>
-      sql`${dialect.bitAnd(hits, layout.mask(field.position))} * ${dialect.double(weightOf(field) / layout.unit(field.position))}`,
-  )
-  return sql`(${joinSql(counts, ' + ')})`
-}
-
 /** BM25, with a field's weight multiplying its hits. */
-export function bm25(
-  dialect: Dialect,
-  layout: HitsLayout,
-  fields: readonly SearchableField[],
-  slots: readonly Slot[],
-  collection: Collection,
-): Scorer {
+export function bm25(slots: readonly Slot[], collection: Collection): Scorer {
   weigh(slots, collection)
-  const base = dialect.double(K1 * (1 - B))
-  const perWord = dialect.double((K1 * B) / collection.averageLength)
+  const base = K1 * (1 - B)
+  const perWord = (K1 * B) / collection.averageLength
   return {
-    slots,
-    documents: collection.documents,
-    columns: ['weight'],
-    points(hits) {
-      const frequency = weightedHits(dialect, layout, fields, hits, ({ weight }) => weight)
-      return dialect.floor(
-        sql`q.weight / (1 + (${base} + ${perWord} * ${dialect.bitAnd(hits, BigInt(MAX_LENGTH))}) / ${frequency})`,
-      )
-    },
-    bound: ({ terms }) => maxOf(terms, ({ weights }) => weights[0]),
+    slots: slots.filter(({ role }) => role !== 'excluded'),
+    points: ({ weight }, hits, weights) =>
+      Math.floor(weight / (1 + (base + perWord * hits.length) / hits.weighted(weights))),
+    scoresWhileMatching: true,
+    bound: ({ terms }) => maxOf(terms, ({ weight }) => weight),
   }
 }
 
@@ -77,7 +47,7 @@ function weigh(slots: readonly Slot[], collection: Collection): void {
     const ceilings: Record<string, number> = { typo: guessCeiling, synonym: typedIdf(slot) }
     for (const term of slot.terms) {
       const idf = Math.min(idfOf(term.group), ceilings[term.source] ?? Infinity)
-      term.weights = [Math.ceil(idf * term.share * slot.repeats * (K1 + 1) * SCORE_UNIT)]
+      term.weight = Math.ceil(idf * term.share * slot.repeats * (K1 + 1) * SCORE_UNIT)
     }
   }
 }

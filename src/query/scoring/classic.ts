@@ -1,60 +1,65 @@
 import type { ClassicWeights } from '../../decorators/search-options'
-import type { Dialect } from '../../dialects/dialect'
-import type { SearchableField } from '../../indexing/definition/search-field'
-import type { HitsLayout } from '../../indexing/document/hits-layout'
-import { sql } from '../../sql/sql'
+import { DocumentSet } from '../../storage/postings/document-set'
 import { groupBy } from '../../util/collections'
-import type { Slot, SlotTerm } from '../slot'
-import { weightedHits } from './bm25'
+import type { Query } from '../expand/query'
+import type { Slot } from '../expand/slot'
+import { everyPassingDocument } from '../filter/standalone-filter'
+import { TermReader } from '../match/term-reader'
 import { SCORE_UNIT, type Scorer } from './scorer'
 
-/** How many documents pass the standalone filters, and how many hits each stem has in them. */
-export interface Occurrences {
-  documents: number
-  of(stem: string): number
-}
-
-export function scoringTerms(slots: readonly Slot[]): SlotTerm[] {
-  return slots.flatMap(({ role, terms }) => (role === 'excluded' ? [] : terms))
-}
-
-/**
- * The formula of laravel-scout-database. There every distinct stem adds to the score, so each gets a slot of
- * its own. The query's required and excluded slots stay to decide what matches, and score nothing.
- */
-export function classic(
-  dialect: Dialect,
-  layout: HitsLayout,
-  fields: readonly SearchableField[],
-  slots: readonly Slot[],
-  { idfWeight, termFrequencyWeight, termDeviationWeight }: Required<ClassicWeights>,
-  occurrences: Occurrences,
-): Scorer {
-  const deciding = slots
-    .filter(({ role }) => role === 'required' || role === 'excluded')
-    .map((slot) => ({ ...slot, terms: slot.terms.map((term) => ({ ...term, weights: [0, 0, 0] })) }))
-  const scoring = [...groupBy(scoringTerms(slots), ({ entry }) => entry.stem)].map(([stem, terms]): Slot => {
+/** The formula of laravel-scout-database. There every distinct stem adds to the score, so each gets a slot of its own. */
+export async function classic(query: Query, weights: Required<ClassicWeights>): Promise<Scorer> {
+  const { idfWeight, termFrequencyWeight, termDeviationWeight } = weights
+  const byStem = groupBy(
+    query.slots.flatMap(({ role, terms }) => (role === 'excluded' ? [] : terms)),
+    ({ entry }) => entry.stem,
+  )
+  const { documents, occurrences } = await countOccurrences(query, [...byStem.keys()])
+  const slots = [...byStem].map(([stem, terms]): Slot => {
     const idf =
-      1 + Math.log((idfWeight * Math.max(occurrences.documents, 1)) / (Math.max(occurrences.of(stem), 1) + 1))
-    const scaled = (factor: number): number => Math.round(Math.abs(idf) * factor * SCORE_UNIT)
-    const weightsOf = ({ extra }: SlotTerm): number[] => [
-      Math.sign(idf),
-      scaled(termFrequencyWeight),
-      scaled(termDeviationWeight * Math.sqrt(1 / (extra + 1))),
-    ]
+      1 + Math.log((idfWeight * Math.max(documents, 1)) / (Math.max(occurrences.get(stem) ?? 0, 1) + 1))
     return {
       text: stem,
       role: 'optional',
       repeats: 1,
-      terms: terms.map((term) => ({ ...term, weights: weightsOf(term) })),
+      terms: terms.map((term) => ({ ...term, weight: idf })),
     }
   })
   return {
-    slots: [...deciding, ...scoring],
-    documents: occurrences.documents,
-    columns: ['polarity', 'weight', 'closeness'],
-    points: (hits) =>
-      sql`q.polarity * ${dialect.floor(sql`q.weight * SQRT(${weightedHits(dialect, layout, fields, hits, () => 1)}) + q.closeness`)}`,
-    total: (sum, filled) => sql`(${sum}) * SQRT(${dialect.double(1)} * (${filled}))`,
+    slots,
+    points({ weight: idf, extra }, hits, fieldWeights) {
+      const scaled = (factor: number): number => Math.round(Math.abs(idf) * factor * SCORE_UNIT)
+      const closeness = scaled(termDeviationWeight * Math.sqrt(1 / (extra + 1)))
+      return (
+        Math.sign(idf) *
+        Math.floor(scaled(termFrequencyWeight) * Math.sqrt(hits.counted(fieldWeights)) + closeness)
+      )
+    },
+    scoresWhileMatching: false,
+    total: (sum, filled) => sum * Math.sqrt(filled),
   }
+}
+
+/** How many documents pass the standalone filters, and how many hits each stem has in them. */
+async function countOccurrences(
+  query: Query,
+  stems: string[],
+): Promise<{ documents: number; occurrences: Map<string, number> }> {
+  const { searcher, filters, index } = query
+  // A prefix may have found only some forms of a stem.
+  await searcher.loadTerms({ stems })
+  const passing = filters.standalone.length > 0 ? await everyPassingDocument(query) : undefined
+  const terms = stems.flatMap((stem) => searcher.vocabulary.withStem(stem).map((entry) => ({ entry })))
+  const occurrences = new Map<string, number>()
+  await new TermReader(searcher, index.fields).read(
+    terms,
+    passing ?? new DocumentSet(),
+    passing ? 'find' : 'add',
+    ({ entry }, _, hits, weights) => {
+      // Each form of a stem has the hits of all its forms, and one of them the positions.
+      if (hits.hasPositions)
+        occurrences.set(entry.stem, (occurrences.get(entry.stem) ?? 0) + hits.counted(weights))
+    },
+  )
+  return { documents: passing?.size ?? searcher.documents, occurrences }
 }

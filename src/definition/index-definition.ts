@@ -1,0 +1,108 @@
+import type { EntityMetadata } from 'typeorm'
+import { Analyser } from '../analysis/analyser'
+import { ANALYSER_VERSION } from '../analysis/version'
+import type { FieldDeclarations, SearchableOptions } from '../decorators/declarations'
+import type { Dialect } from '../dialects/dialect'
+import { hasLoadHooks } from '../typeorm/metadata'
+import { ascending } from '../util/collections'
+import { shortDigest } from '../util/digest'
+import { SearchError } from '../util/search-error'
+import { DocumentKeys } from './document-keys'
+import { SearchableField } from './search-field'
+import { StoredField } from './stored-field'
+import { TableUse } from './table-use'
+
+/** One for each letter that marks a field in a document's text. */
+const MAX_FIELDS = 47
+
+/** With table inheritance, each document stores its type as one more standalone value. */
+export const TYPE_FIELD = '$type'
+
+/** What a process with another definition must know to read the documents of this one. Fields are in their order. */
+export interface IndexLayout {
+  analyser: number
+  fields: readonly string[]
+  standalone: readonly string[]
+  scope: readonly string[]
+  key: readonly string[]
+}
+
+/** One index of one entity, resolved against TypeORM's metadata. */
+export class IndexDefinition {
+  /** Stands for the name in the library's tables. */
+  readonly id: string
+  /** Changes with everything that decides what is stored. Weights, synonyms and stop words do not. */
+  readonly fingerprint: string
+  readonly analyser: Analyser
+  readonly use: TableUse
+  readonly fields: readonly SearchableField[]
+  readonly standalone: readonly StoredField[]
+  readonly scope: readonly StoredField[]
+  readonly keys: DocumentKeys
+  readonly layout: IndexLayout
+  private readonly stored: unknown[]
+
+  constructor(
+    readonly name: string,
+    readonly metadata: EntityMetadata,
+    readonly options: SearchableOptions,
+    declared: FieldDeclarations,
+    dialect: Dialect,
+  ) {
+    if (declared.fields.size === 0 || declared.fields.size > MAX_FIELDS) {
+      throw new SearchError(
+        'INVALID_DEFINITION',
+        `${metadata.name} has ${declared.fields.size} search fields. Mark 1 to ${MAX_FIELDS} with @SearchField().`,
+      )
+    }
+    const use = (this.use = new TableUse(metadata))
+    this.id = shortDigest(name, 4)
+    this.analyser = new Analyser(options)
+    this.keys = new DocumentKeys(metadata, dialect)
+    this.fields = byName(declared.fields).map(([field, own], i) => new SearchableField(field, i, own, use))
+    const named = new Set([...use.joins.keys(), ...metadata.eagerRelations])
+    this.standalone = byName(declared.standalone).map(
+      ([field, own], i) => new StoredField(field, i, own, use),
+    )
+    this.scope = this.standalone.filter((field) => field.isScope)
+    if (options.when) use.readsEverything = true
+    loadAllForUsersCode(use)
+    // What a load hook reads cannot be observed.
+    for (const [relation, joined] of use.readsEverything && !hasLoadHooks(metadata) ? use.joins : [])
+      if (!named.has(relation)) joined.setOnlyForKey(true)
+    const namesOf = (fields: readonly { name: string }[]): string[] => fields.map((field) => field.name)
+    this.layout = {
+      analyser: ANALYSER_VERSION,
+      fields: namesOf(this.fields),
+      standalone: [...namesOf(this.standalone), ...(this.hasSubtypes ? [TYPE_FIELD] : [])],
+      scope: namesOf(this.scope),
+      key: metadata.primaryColumns.map((column) => column.propertyPath),
+    }
+    this.stored = [
+      this.fields.map((field) => [field.name, field.html, field.paths.map((path) => path.properties)]),
+      this.standalone.map((field) => [field.name, field.isScope]),
+      this.layout.key,
+      this.hasSubtypes,
+    ]
+    this.fingerprint = this.fingerprintUnder(ANALYSER_VERSION)
+  }
+
+  /** The fingerprint of this definition in a release with that version of the analyser. */
+  fingerprintUnder(version: number): string {
+    return shortDigest(JSON.stringify([this.name, [version, ...this.analyser.signature], this.stored]), 4)
+  }
+
+  get hasSubtypes(): boolean {
+    return this.metadata.discriminatorColumn !== undefined
+  }
+}
+
+// So that moving a property in its class does not outdate the index.
+function byName<Options>(fields: ReadonlyMap<string, Options>): [string, Options][] {
+  return [...fields].sort(([a], [b]) => ascending(a, b))
+}
+
+function loadAllForUsersCode(use: TableUse): void {
+  if (use.readsEverything || hasLoadHooks(use.metadata)) use.readEverything()
+  else use.joins.forEach(loadAllForUsersCode)
+}

@@ -1,0 +1,62 @@
+import type { Dialect } from '../dialects/dialect'
+import { allOf, anyOf, isIn } from '../sql/conditions'
+import { sql, type Sql } from '../sql/sql'
+import { kindOf } from '../typeorm/column-kind'
+import { formatTime, parseTime } from '../typeorm/column-value'
+import { quotedColumn, type ColumnMetadata } from '../typeorm/metadata'
+import { int64 } from '../util/int64'
+
+/** The values of some columns as the database has them, each as text. */
+export type Key = readonly string[]
+
+/** How many keys one condition may name, within every database's limit on parameters. */
+export function keysPerCondition(columns: readonly unknown[]): number {
+  return Math.floor(1000 / columns.length)
+}
+
+export function toKeyPart(dialect: Dialect, column: ColumnMetadata, value: unknown): string {
+  if (typeof value === 'number') return String(value)
+  const kind = kindOf(column)
+  if (value instanceof Date) {
+    return formatTime(value, dialect.utcOffsetOf(column)).slice(0, kind === 'date' ? 10 : undefined)
+  }
+  if (kind === 'binary') return Buffer.from(value as Uint8Array).toString('hex')
+  if (typeof value === 'boolean') return String(Number(value))
+  return kind === 'decimal' ? String(value).replace(/\.0*$|(\.\d*?[1-9])0+$/, '$1') : String(value)
+}
+
+/** The value as the driver would return it. */
+export function fromKeyPart(dialect: Dialect, column: ColumnMetadata, part: string): unknown {
+  switch (kindOf(column)) {
+    case 'integer':
+    case 'boolean':
+      return Number(part)
+    case 'bigint':
+      return dialect.roundsBigints ? int64(part) : part
+    case 'timestamp':
+      return parseTime(part, dialect.utcOffsetOf(column))
+    case 'binary':
+      return Buffer.from(part, 'hex')
+    default:
+      return part
+  }
+}
+
+export function boundKeyPart(dialect: Dialect, column: ColumnMetadata, part: string): Sql {
+  return kindOf(column) === 'integer' ? sql`${int64(part)}` : dialect.asColumnValue(sql`${part}`, column)
+}
+
+/** Whether `columns` hold one of `keys`. */
+export function hasKey(
+  dialect: Dialect,
+  columns: readonly ColumnMetadata[],
+  keys: readonly Key[],
+  alias?: string,
+): Sql {
+  const names = columns.map((column) => quotedColumn(column, alias))
+  // Not `1 = 0`: MySQL's safe-update mode refuses a condition without a key.
+  if (keys.length === 0) return sql`${names[0]} = NULL`
+  const values = keys.map((key) => columns.map((column, i) => boundKeyPart(dialect, column, key[i])))
+  if (columns.length === 1) return isIn(names[0], values.flat())
+  return anyOf(values.map((row) => allOf(names.map((name, i) => sql`${name} = ${row[i]}`))))
+}

@@ -1,0 +1,84 @@
+import type { DocumentSet } from '../../storage/postings/document-set'
+import { enlarged } from '../../util/collections'
+import type { Int64 } from '../../util/int64'
+
+/** The scores of a set of documents. Slots are added one at a time, and of a slot's terms only the best counts. */
+export class Scores {
+  sums: Float64Array
+  private slot = 0
+  /** For each member, the last slot that it filled, and the most points that it got for it. */
+  private lastSlots: Int32Array
+  private best: Float64Array
+
+  constructor(private readonly documents: DocumentSet) {
+    this.sums = new Float64Array(documents.capacity)
+    this.lastSlots = new Int32Array(documents.capacity)
+    this.best = new Float64Array(documents.capacity)
+  }
+
+  nextSlot(): void {
+    this.slot++
+  }
+
+  /** Says whether this is the member's first term of the slot. */
+  add(member: number, points: number): boolean {
+    if (member >= this.sums.length) this.grow()
+    const isFirst = this.lastSlots[member] !== this.slot
+    this.lastSlots[member] = this.slot
+    if (isFirst || points > this.best[member]) {
+      this.sums[member] += isFirst ? points : points - this.best[member]
+      this.best[member] = points
+    }
+    return isFirst
+  }
+
+  fillsSlot(member: number): boolean {
+    return this.lastSlots[member] === this.slot
+  }
+
+  fillsAnySlot(member: number): boolean {
+    return this.lastSlots[member] > 0
+  }
+
+  private grow(): void {
+    const { capacity } = this.documents
+    this.sums = enlarged(this.sums, capacity)
+    this.lastSlots = enlarged(this.lastSlots, capacity)
+    this.best = enlarged(this.best, capacity)
+  }
+}
+
+/** Those `members` of a set of documents that match so far, with their scores. */
+export class Matches {
+  constructor(
+    readonly documents: DocumentSet,
+    readonly scores = new Scores(documents),
+    readonly members = documents.members(),
+  ) {}
+
+  get size(): number {
+    return this.members.length
+  }
+
+  list(): Int64[] {
+    return Array.from(this.members, (member) => this.documents.documentOf(member))
+  }
+
+  filter(accepts: (member: number) => boolean): Matches {
+    const { documents, scores, members } = this
+    const kept = new Int32Array(members.length)
+    let size = 0
+    for (let i = 0; i < members.length; i++) if (accepts(members[i])) kept[size++] = members[i]
+    const narrowed = new Matches(documents, scores, kept.subarray(0, size))
+    // A set of their own is quicker to look postings up in, but takes time to make.
+    return size < documents.size / 2 ? narrowed.copy() : narrowed
+  }
+
+  /** The same matches with scores of their own, in a set that has no other document. They keep their order. */
+  copy(): Matches {
+    const { members, scores } = this
+    const copy = new Matches(this.documents.pick(members))
+    for (let i = 0; i < members.length; i++) copy.scores.sums[i] = scores.sums[members[i]]
+    return copy
+  }
+}

@@ -1,0 +1,40 @@
+import { isDeepStrictEqual } from 'node:util'
+import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm'
+import type { PropertyPath } from '../../definition/property-path'
+import type { SearchableField } from '../../definition/search-field'
+import { aliasJoinedBy, selectionOf } from '../../typeorm/select-builder'
+
+/** When a highlight may show a text that the caller did not ask for by name. */
+export type Disclosure = 'always' | 'if-matched' | 'never'
+
+/** What the builder that loads the caller's entities keeps from them, a highlight must not give away. */
+export function disclosureOf(
+  builder: SelectQueryBuilder<ObjectLiteral>,
+  { relations, source }: PropertyPath,
+): Disclosure {
+  // A relation that the builder does not load is shown where the entity that has it comes whole.
+  let [selection, depth] = [selectionOf(builder, builder.alias), 0]
+  for (let alias: string | undefined = builder.alias; depth < relations.length; depth++) {
+    alias = aliasJoinedBy(builder, alias, relations[depth])
+    if (alias === undefined) break
+    selection = selectionOf(builder, alias)
+  }
+  if (depth === relations.length && source && selection.columns.includes(source.propertyPath)) return 'always'
+  if (!selection.isWhole) return 'never'
+  return source?.isSelect === false ? 'if-matched' : 'always'
+}
+
+/** Whether `path` is a getter that gives other text for `indexed`, which has columns that the caller's entity lacks. */
+export function showsMoreThan(
+  callers: ObjectLiteral,
+  indexed: ObjectLiteral,
+  field: SearchableField,
+  path: PropertyPath,
+): boolean {
+  try {
+    return !path.source && !isDeepStrictEqual(field.sources(callers, [path]), field.sources(indexed, [path]))
+  } catch {
+    // It cannot do without them.
+    return true
+  }
+}

@@ -1,0 +1,50 @@
+import { chunks } from '../../util/collections'
+import { DocumentRows } from '../documents/document-rows'
+import type { Transact } from '../index-store'
+import { keyOfList, type ListName } from '../postings/run'
+import { applyDeltas } from '../vocabulary/apply-deltas'
+import { documentCounts } from '../vocabulary/index-sizes'
+import { forgetDefinition } from '../vocabulary/totals'
+import { untidyLists } from './list-names'
+import { packLists } from './pack-lists'
+
+const LISTS_PER_STEP = 500
+/** How many stubs of removed documents one sweep remembers. */
+const STUBS_PER_SWEEP = 1_000_000
+
+/** Applies an index's pending deltas and packs the lists that are due, in short transactions. */
+export async function compact(transact: Transact, indexId: string): Promise<void> {
+  const due = new Map<string, ListName>()
+  for (let hasMore = true; hasMore;) {
+    const applied = await transact((store) => applyDeltas(store, indexId))
+    for (const name of applied.due) due.set(keyOfList(name), name)
+    hasMore = applied.hasMore
+  }
+  for (const names of chunks(due.values(), LISTS_PER_STEP)) await pack(transact, indexId, names, false)
+}
+
+/** Packs every list of an index as tightly as can be. Afterwards nothing is left of what was removed before. */
+export async function sweep(transact: Transact, indexId: string): Promise<void> {
+  for (let hasMore = true; hasMore;) {
+    // A stub keeps its document's revisions rising, so it may go only once all its postings have.
+    const stubs = await transact((store) => new DocumentRows(store, indexId).stubs(STUBS_PER_SWEEP))
+    await compact(transact, indexId)
+    for (const [fingerprint, documents] of (await transact(documentCounts)).get(indexId) ?? []) {
+      for await (const names of untidyLists(transact, fingerprint)) await pack(transact, indexId, names, true)
+      if (documents === 0) await transact((store) => forgetDefinition(store, indexId, fingerprint))
+    }
+    for (const some of chunks(stubs, 5000))
+      await transact((store) => new DocumentRows(store, indexId).removeStubs(some))
+    hasMore = stubs.length === STUBS_PER_SWEEP
+  }
+}
+
+async function pack(
+  transact: Transact,
+  indexId: string,
+  names: readonly ListName[],
+  thorough: boolean,
+): Promise<void> {
+  for (let hasMore = true; hasMore;)
+    hasMore = await transact((store) => packLists(store, indexId, names, thorough))
+}

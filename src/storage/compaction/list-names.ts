@@ -1,0 +1,95 @@
+import type { IndexDefinition } from '../../definition/index-definition'
+import type { SearchTables } from '../../entities/search-tables'
+import { allOf } from '../../sql/conditions'
+import { joinSql, NO_SQL, raw, sql, type Sql } from '../../sql/sql'
+import { chunks } from '../../util/collections'
+import type { IndexStore, Transact } from '../index-store'
+import type { ListName } from '../postings/run'
+import { thresholds } from '../thresholds'
+import { pendingTerms } from '../vocabulary/index-sizes'
+import { uncountedLists } from '../vocabulary/term-rows'
+
+const NAMES_PER_PAGE = 1000
+
+/** The lists under a fingerprint that packing may change, in pages. Some come twice. */
+export async function* untidyLists(transact: Transact, fingerprint: string): AsyncGenerator<ListName[]> {
+  yield* pages(transact, fingerprint, ({ runs }) => namesIn(runs))
+  yield* pages(transact, fingerprint, ({ postings }) => ({
+    ...namesIn(postings),
+    having: sql` HAVING COUNT(*) >= ${thresholds.shortList} OR MAX(${postings.as('l').revision}) > 1`,
+  }))
+}
+
+/** Every list under a fingerprint, in pages: those of the vocabulary and its deltas, then any others. Some come twice. */
+export async function* allLists(
+  transact: Transact,
+  { id, fingerprint }: IndexDefinition,
+): AsyncGenerator<ListName[]> {
+  yield* pages(transact, fingerprint, ({ terms }) => {
+    const { partition, folded, accented } = terms.as('l')
+    return { table: terms.name, key: [partition, folded, accented] }
+  })
+  yield* chunks((await transact((store) => pendingTerms(store, id, fingerprint))).values(), NAMES_PER_PAGE)
+  for (const table of ['runs', 'postings'] as const) {
+    for await (const names of pages(transact, fingerprint, (tables) => namesIn(tables[table]))) {
+      const strays = await transact((store) => uncountedLists(store, names))
+      if (strays.length > 0) yield strays
+    }
+  }
+}
+
+/** A table under the alias `l`. The first column of `key` is the partition, and the others together spell the term. */
+interface Source {
+  table: Sql
+  key: Sql[]
+  having?: Sql
+}
+
+function namesIn(table: SearchTables['runs' | 'postings']): Source {
+  const { partition, term } = table.as('l')
+  return { table: table.name, key: [partition, term] }
+}
+
+async function* pages(
+  transact: Transact,
+  fingerprint: string,
+  sourceIn: (tables: SearchTables) => Source,
+): AsyncGenerator<ListName[]> {
+  for (let last: string[] | undefined; ;) {
+    const keys = await transact((store) => readPage(store, sourceIn(store.tables), fingerprint, last))
+    if (keys.length > 0) yield keys.map(([partition, ...parts]) => ({ partition, term: parts.join('') }))
+    if (keys.length < NAMES_PER_PAGE) return
+    last = keys.at(-1)
+  }
+}
+
+async function readPage(
+  { connection }: IndexStore,
+  { table, key, having = NO_SQL }: Source,
+  fingerprint: string,
+  last: string[] | undefined,
+): Promise<string[][]> {
+  const { dialect } = connection
+  const inDefinition = dialect.startsWith(key[0], fingerprint)
+  // What comes after `last`, in order. Each of these is one range of the table's key, and their OR would not be.
+  const ranges = last
+    ? key
+        .map((column, i) =>
+          allOf([
+            ...(i === 0 ? [inDefinition] : key.slice(0, i).map((same, j) => sql`${same} = ${last[j]}`)),
+            sql`${column} > ${last[i]}`,
+          ]),
+        )
+        .reverse()
+    : [inDefinition]
+  const list = joinSql(key.map((column, i) => sql`${column} AS k${raw(i)}`))
+  const keys: string[][] = []
+  for (const range of ranges) {
+    if (keys.length === NAMES_PER_PAGE) break
+    const rows = await connection.queryOwnTables(
+      sql`SELECT ${list} FROM ${table} l WHERE ${range} GROUP BY ${joinSql(key)}${having}${dialect.page(joinSql(key), NAMES_PER_PAGE - keys.length)}`,
+    )
+    keys.push(...rows.map((row) => key.map((_, i) => String(row[`k${i}`]))))
+  }
+  return keys
+}

@@ -1,0 +1,71 @@
+import { crc32 } from 'node:zlib'
+import { SearchError } from '../../util/search-error'
+
+/*
+ * A run is some postings of one list in document order, behind their CRC-32. Each posting is:
+ *
+ *   document   twice its distance from the one before; or, after a long jump, an odd number for the
+ *              distance of its high half, and then its low half in four bytes
+ *   head       four times the payload's length, plus the two flags below
+ *   revision   only with HAS_REVISION; otherwise it is 1
+ *   payload    or, with IS_REPEAT, where the run has the same bytes already
+ *
+ * An empty payload is a removal mark: as of this revision, the document is not in the list.
+ */
+export const CHECKSUM_BYTES = 4
+export const HAS_REVISION = 1
+export const IS_REPEAT = 2
+
+/** A list holds the postings of one term, or the values of one standalone field, in one partition. */
+export interface ListName {
+  partition: string
+  term: string
+}
+
+/** A run never changes. A row of `SearchIndex` holds a run of one posting. */
+export interface Run extends ListName {
+  /** Nothing for a row. */
+  id: number | undefined
+  postings: number
+  size: number
+  /** No document lies outside these. Beyond 2^53 they are rounded, as the documents compared with them are. */
+  first: number
+  last: number
+  /** A long run is read only once it is needed. */
+  data: RunData | undefined
+}
+
+export interface RunData {
+  bytes: Buffer
+  /** Made by the first `seek`. */
+  skips?: Int32Array
+}
+
+export function keyOfList({ partition, term }: ListName): string {
+  return `${partition}\t${term}`
+}
+
+/** Nothing if the bytes are damaged. Drivers give a Buffer, a Uint8Array or hexadecimal text. */
+export function runDataOf(stored: unknown): RunData | undefined {
+  const bytes = Buffer.isBuffer(stored)
+    ? stored
+    : typeof stored === 'string'
+      ? Buffer.from(stored.replace(/^\\x/, ''), 'hex')
+      : Buffer.from(stored as Uint8Array)
+  return bytes.length > CHECKSUM_BYTES && bytes.readUInt32LE() === checksumOf(bytes) ? { bytes } : undefined
+}
+
+export function checksumOf(run: Buffer): number {
+  return crc32(run.subarray(CHECKSUM_BYTES))
+}
+
+/** The bytes of a run that has been loaded. */
+export function dataOf({ data }: Run): RunData {
+  if (data) return data
+  // The term is left out: it may be a word of a row that the caller must not see.
+  throw new SearchError(
+    'INDEX_DAMAGED',
+    "Some of the index's postings fail their checksum, so something other than this library has changed them. " +
+      'Call verifyIndex({ repair: true }) on the repository.',
+  )
+}

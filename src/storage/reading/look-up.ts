@@ -1,0 +1,125 @@
+import { foldedOf, type StemmedTerm } from '../../analysis/word'
+import type { ResultRow } from '../../dialects/dialect'
+import { append, entryOf } from '../../util/collections'
+import type { IndexStore } from '../index-store'
+import { ALL_BUCKETS } from '../partition'
+import { keyOfList, runDataOf, type Run } from '../postings/run'
+import { addPending, parseDelta, type Delta } from '../vocabulary/delta'
+import type { PartitionState, TermEntry } from '../vocabulary/terms'
+import { KINDS, lookupStatement, type LookupRequest, type LookupTarget } from './lookup-statement'
+
+/** What one statement saw. */
+export interface Found {
+  /** The terms that were wanted, with pending deltas counted in, by `keyOfList`. */
+  entries: Map<string, TermEntry>
+  /** Their runs and rows, by the same keys. A term that only a delta has is not here unless it was named. */
+  lists: Map<string, Run[]>
+  partitions: Map<string, PartitionState>
+  /** How many documents each fingerprint has in all buckets, and its layout where that is known. */
+  definitions: Map<string, { documents: number; layout: string }>
+  place: string | undefined
+  /** Whether row-level security applies to the entity's table. */
+  isRestricted: boolean
+}
+
+/** Reads terms, their lists, the totals and the pending deltas in one statement. */
+export async function lookUp(
+  store: IndexStore,
+  target: LookupTarget,
+  request: LookupRequest,
+): Promise<Found> {
+  const memory = store.memory.of(target.indexId).deltas
+  const memoryKey = String(target.buckets)
+  const known = memory.get(memoryKey) ?? new Map<string, Delta>()
+  const rows = await store.connection.queryOwnTables(
+    lookupStatement(store, target, request, [...known.keys()].join()),
+  )
+
+  const found: Found = {
+    entries: new Map(),
+    lists: new Map(),
+    partitions: new Map(),
+    definitions: new Map(),
+    place: undefined,
+    isRestricted: false,
+  }
+  const deltas = new Map<string, Delta>()
+  for (const row of rows) {
+    const kind = Number(row.kind)
+    if (kind === KINDS.SESSION) {
+      found.place = String(row.label)
+      found.isRestricted = row.total !== null
+    } else if (kind === KINDS.TOTAL) {
+      addTotal(found, target, row, undefined)
+    } else if (kind === KINDS.DELTA) {
+      const id = String(row.label)
+      addTotal(
+        found,
+        target,
+        row,
+        entryOf(deltas, id, () => known.get(id) ?? parseDelta(String(row.note))),
+      )
+    } else {
+      addToList(found, row, kind, request.lists !== 'none')
+    }
+  }
+  memory.set(memoryKey, deltas)
+  addPending(found.entries, found.partitions, testOf(request.wanted, found))
+  return found
+}
+
+function addToList({ entries, lists }: Found, row: ResultRow, kind: number, hasLists: boolean): void {
+  const [partition, term] = [String(row.home), String(row.term)]
+  const key = keyOfList({ partition, term })
+  if (kind === KINDS.TERM) {
+    const [stem, documents, leads] = [String(row.label ?? term), Number(row.total), Number(row.size)]
+    entries.set(key, { partition, term, folded: foldedOf(term), stem, documents, leads })
+    if (hasLists && !lists.has(key)) lists.set(key, [])
+    return
+  }
+  const data = row.data === null ? undefined : runDataOf(row.data)
+  const isRow = kind === KINDS.ROW
+  append(lists, key, {
+    partition,
+    term,
+    id: isRow ? undefined : Number(row.serial),
+    postings: isRow ? 1 : Number(row.total),
+    size: isRow ? (data?.bytes.length ?? 0) : Number(row.size),
+    first: isRow ? -Infinity : Number(row.lowest),
+    last: isRow ? Infinity : Number(row.highest),
+    data,
+  })
+}
+
+/** Takes in a row of the totals, or a pending `delta`. */
+function addTotal(found: Found, { buckets }: LookupTarget, row: ResultRow, delta: Delta | undefined): void {
+  const [bucket, fingerprint, documents] = [String(row.home), String(row.term), Number(row.total)]
+  if (delta || bucket === ALL_BUCKETS) {
+    const definition = entryOf(found.definitions, fingerprint, () => ({ documents: 0, layout: '' }))
+    definition.documents += documents
+    definition.layout ||= delta ? delta.layout : String(row.note)
+  }
+  if (bucket === ALL_BUCKETS || buckets?.includes(bucket) === false) return
+  const state = entryOf(found.partitions, fingerprint + bucket, (): PartitionState => ({
+    documents: 0,
+    length: 0,
+    pending: [],
+  }))
+  state.documents += documents
+  state.length += Number(row.size)
+  if (delta) state.pending.push(delta)
+  else state.version = { epoch: String(row.label), generation: Number(row.serial) }
+}
+
+function testOf(
+  wanted: LookupRequest['wanted'],
+  { entries }: Found,
+): (term: StemmedTerm, partition: string) => boolean {
+  if (!('stems' in wanted)) {
+    const terms = new Set(wanted.map(({ term }) => term))
+    return ({ term }, partition) => terms.has(term) && entries.has(keyOfList({ partition, term }))
+  }
+  const [stems, folded] = [new Set(wanted.stems), new Set(wanted.folded)]
+  return ({ term, stem }) =>
+    stems.has(stem) || folded.has(foldedOf(term)) || wanted.prefixes.some((prefix) => term.startsWith(prefix))
+}

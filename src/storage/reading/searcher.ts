@@ -1,0 +1,190 @@
+import type { EntityMetadata } from 'typeorm'
+import type { IndexDefinition, IndexLayout } from '../../definition/index-definition'
+import { chunks, chunksBySize, sumOf, unique } from '../../util/collections'
+import type { Pacer } from '../../util/pacer'
+import { SearchError } from '../../util/search-error'
+import type { IndexStore } from '../index-store'
+import type { IndexMemory } from '../memory'
+import { splitPartition } from '../partition'
+import type { DocumentSet } from '../postings/document-set'
+import { membersToSeek, NewestPostings } from '../postings/newest-postings'
+import { keyOfList, type ListName, type Run } from '../postings/run'
+import { isValueList } from '../postings/value-lists'
+import { thresholds } from '../thresholds'
+import type { PartitionState, Wanted } from '../vocabulary/terms'
+import { Vocabulary } from '../vocabulary/vocabulary'
+import type { WordList } from '../vocabulary/word-list'
+import { wordListsOf } from '../vocabulary/word-lists'
+import { loadRuns, StaleRead } from './load-runs'
+import { lookUp, type Found } from './look-up'
+import type { LookupRequest } from './lookup-statement'
+import { servedLayouts, type WhenOutdated } from './served-layouts'
+
+// Together these keep a statement within 2,100 parameters.
+const PARTITIONS_PER_STATEMENT = 100
+const WORDS_PER_STATEMENT = 250
+const PREFIXES_PER_STATEMENT = 10
+/** About how many rows one statement of lists may give, so that reading them holds the event loop only briefly. */
+const ROWS_PER_STATEMENT = 6000
+/** Up to these sizes, terms are looked up together with their lists, before their lengths are known. */
+const FEW_WORDS = 64
+const SMALL_INDEX = 200_000
+/** A plan that was kept from a smaller table would go on scanning all of it as it grows. */
+const DOCUMENTS_FOR_STABLE_PLANS = 2000
+
+export interface SearcherOptions {
+  buckets: readonly string[]
+  whenOutdated: WhenOutdated
+  maxPostings: number
+  pacer: Pacer
+  /** The entity whose row-level security is asked about. */
+  entity: EntityMetadata | undefined
+  /** Reads every run together with its list. That costs more, but no compaction can get in the way. */
+  readsWhole: boolean
+}
+
+/** Reads the partitions of one search, and remembers what it has read. */
+export class Searcher {
+  readonly vocabulary = new Vocabulary()
+  readonly partitions = new Map<string, PartitionState>()
+  /** For whichever list is being read. */
+  readonly postings = new NewestPostings()
+  readonly pacer: Pacer
+  store: IndexStore
+  isRestricted = false
+  private readonly memory: IndexMemory
+  private readonly layouts: Map<string, IndexLayout>
+  private readonly lists = new Map<string, Run[]>()
+  private readonly counted = new Set<Run>()
+  private postingsRead = 0
+
+  constructor(
+    store: IndexStore,
+    readonly index: IndexDefinition,
+    private readonly options: SearcherOptions,
+  ) {
+    this.memory = store.memory.of(index.id)
+    this.pacer = options.pacer
+    this.layouts = new Map([[index.fingerprint, index.layout], ...this.memory.otherLayouts])
+    const hasStablePlans = (this.memory.documents ?? 0) >= DOCUMENTS_FOR_STABLE_PLANS
+    this.store = hasStablePlans ? { ...store, connection: store.connection.keepingPlans() } : store
+  }
+
+  get documents(): number {
+    return sumOf(this.partitions.values(), ({ documents }) => documents)
+  }
+
+  get averageLength(): number {
+    return sumOf(this.partitions.values(), ({ length }) => length) / this.documents || 1
+  }
+
+  /** Every partition that the search reads, also those that had no document when it last looked. */
+  partitionNames(): string[] {
+    return [...this.layouts.keys()].flatMap((fingerprint) =>
+      this.options.buckets.map((bucket) => fingerprint + bucket),
+    )
+  }
+
+  /** How the documents of a partition number their fields. */
+  layoutOf(partition: string): IndexLayout | undefined {
+    return this.layouts.get(splitPartition(partition).fingerprint)
+  }
+
+  /** Adds to `vocabulary`. Unless the terms are `onlyToList`, their lists come along where that is cheap. */
+  async loadTerms(wanted: Partial<Wanted>, onlyToList = false): Promise<void> {
+    const prefixes = unique(wanted.prefixes ?? []).filter((prefix) => !this.vocabulary.hasPrefix(prefix))
+    const stems = unique(wanted.stems ?? [])
+    const folded = unique(wanted.folded ?? []).filter((word) => !wanted.prefixes?.includes(word))
+    const withLists = !onlyToList && this.mayBringLists({ stems, folded, prefixes })
+    while (prefixes.length + stems.length + folded.length > 0) {
+      const some = {
+        stems: stems.splice(0, WORDS_PER_STATEMENT),
+        folded: folded.splice(0, WORDS_PER_STATEMENT),
+        prefixes: prefixes.splice(0, PREFIXES_PER_STATEMENT),
+      }
+      for (const buckets of chunks(this.options.buckets, PARTITIONS_PER_STATEMENT / this.layouts.size)) {
+        const { entries, partitions } = await this.lookUp(buckets, some, withLists)
+        partitions.forEach((state, partition) => this.partitions.set(partition, state))
+        this.vocabulary.add(entries, some.prefixes)
+      }
+    }
+  }
+
+  /** All words of the partitions, for what no range of an index can find. Some may be gone by now. */
+  wordLists(): Promise<WordList[]> {
+    return wordListsOf(this.store, this.index.id, this.partitions, this.pacer)
+  }
+
+  /** The runs of each list, with the bytes of all that may hold one of `documents`. Default: of all. */
+  async open(
+    names: readonly (ListName & { documents?: number })[],
+    documents?: DocumentSet,
+  ): Promise<Run[][]> {
+    const keys = names.map(keyOfList)
+    const unread = [
+      ...new Map(
+        names.flatMap((name, i) => (this.lists.has(keys[i]) ? [] : [[keys[i], name] as const])),
+      ).values(),
+    ]
+    const inline = ({ documents = 0 }): number => Math.min(documents, thresholds.inlineDocuments)
+    this.assertWithinBound(this.postingsRead + sumOf(unread, inline))
+    const rowsOf = ({ documents = 0 }): number => 2 + Math.min(documents, thresholds.shortList)
+    for (const some of chunksBySize(unread, ROWS_PER_STATEMENT, rowsOf)) await this.lookUp([], some, true)
+
+    const lists = keys.map((key) => this.lists.get(key)!)
+    const needed = new Set<Run>()
+    for (const runs of lists) {
+      for (const run of runs) {
+        if (this.counted.has(run) || (documents && membersToSeek(run, documents)?.length === 0)) continue
+        this.counted.add(run)
+        if (!isValueList(run.term)) this.postingsRead += run.postings
+        if (!run.data) needed.add(run)
+      }
+    }
+    this.assertWithinBound(this.postingsRead)
+    if (needed.size > 0) await loadRuns(this.store, [...needed], this.store.memory.runs, this.pacer)
+    return lists
+  }
+
+  /** A document that moves between definitions must not slip between two statements. */
+  private mayBringLists({ stems, folded, prefixes }: Wanted): boolean {
+    if (this.layouts.size > 1) return true
+    const isSmall = (this.memory.documents ?? Infinity) < SMALL_INDEX
+    const arePrefixesNarrow = prefixes.length <= 1 ? isSmall || (prefixes[0]?.length ?? 3) >= 3 : false
+    return arePrefixesNarrow && stems.length + folded.length <= FEW_WORDS
+  }
+
+  private async lookUp(
+    buckets: readonly string[],
+    wanted: LookupRequest['wanted'],
+    withLists: boolean,
+  ): Promise<Found> {
+    const { index, memory, options } = this
+    if (this.pacer.isDue) await this.pacer.pause()
+    const found = await lookUp(
+      this.store,
+      { indexId: index.id, fingerprints: [...this.layouts.keys()], buckets, entity: options.entity },
+      { wanted, lists: !withLists ? 'none' : options.readsWhole ? 'whole' : 'short' },
+    )
+    memory.documents = found.definitions.get(index.fingerprint)?.documents
+    memory.otherLayouts = servedLayouts(index, found.definitions, options.whenOutdated, memory)
+    for (const fingerprint of memory.otherLayouts.keys())
+      if (!this.layouts.has(fingerprint)) throw new StaleRead()
+    for (const partition of found.partitions.keys())
+      if (!this.layoutOf(partition)) found.partitions.delete(partition)
+    for (const [key, { partition }] of found.entries) if (!this.layoutOf(partition)) found.entries.delete(key)
+    found.lists.forEach((runs, key) => this.lists.has(key) || this.lists.set(key, runs))
+    this.isRestricted ||= found.isRestricted
+    if (found.place !== this.store.place) this.store = { ...this.store, place: found.place }
+    return found
+  }
+
+  private assertWithinBound(postings: number): void {
+    if (postings <= this.options.maxPostings) return
+    throw new SearchError(
+      'QUERY_TOO_LARGE',
+      `The query's words are so common that it would read over ${this.options.maxPostings} postings. ` +
+        'Use fewer words or longer prefixes, or raise limits.queryPostings in withSearch().',
+    )
+  }
+}

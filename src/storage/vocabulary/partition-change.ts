@@ -1,0 +1,48 @@
+import type { StemmedTerm } from '../../analysis/word'
+import { enlarged } from '../../util/collections'
+
+export interface TermCounts extends StemmedTerm {
+  documents: number
+  leads: number
+  /** Whether the term's list should be packed. */
+  isDue: boolean
+}
+
+export function isCountChanged({ documents, leads }: TermCounts): boolean {
+  return documents !== 0 || leads !== 0
+}
+
+/**
+ * How a partition's totals and vocabulary differ after some writes. Terms are numbered and counted in flat arrays,
+ * because a bulk load would spend its time fetching an object for each from memory.
+ */
+export class PartitionChange {
+  documents = 0
+  length = 0
+  readonly due = new Set<number>()
+  private readonly numbers = new Map<string, number>()
+  private readonly stems: string[] = []
+  /** For each term its documents, then its leads. */
+  private counts = new Int32Array(128)
+
+  /** Returns the term's number. */
+  addTerm(term: string, stem: string, documents: number, leads: number): number {
+    let number = this.numbers.get(term)
+    if (number === undefined) {
+      this.numbers.set(term, (number = this.stems.push(stem) - 1))
+      if (2 * number === this.counts.length) this.counts = enlarged(this.counts, 4 * number)
+    }
+    this.counts[2 * number] += documents
+    this.counts[2 * number + 1] += leads
+    return number
+  }
+
+  sortedTerms(): (TermCounts & { number: number })[] {
+    const { numbers, stems, counts, due } = this
+    return [...numbers.keys()].sort().map((term) => {
+      const number = numbers.get(term)!
+      const [documents, leads] = [counts[2 * number], counts[2 * number + 1]]
+      return { term, stem: stems[number], documents, leads, isDue: due.has(number), number }
+    })
+  }
+}

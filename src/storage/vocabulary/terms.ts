@@ -1,0 +1,27 @@
+import type { ListName } from '../postings/run'
+import type { Delta } from './delta'
+
+/** Which words to look up. */
+export interface Wanted {
+  stems: readonly string[]
+  folded: readonly string[]
+  prefixes: readonly string[]
+}
+
+/** One term of one partition. */
+export interface TermEntry extends ListName {
+  stem: string
+  folded: string
+  documents: number
+  /** The documents in which this is the first form of its stem. Summed over a stem, the documents with it. */
+  leads: number
+}
+
+export interface PartitionState {
+  documents: number
+  length: number
+  /** Which state of the vocabulary table was read. Nothing before the partition's first compaction. */
+  version?: { epoch: string; generation: number }
+  /** What is yet to be applied to that table. */
+  pending: Delta[]
+}
