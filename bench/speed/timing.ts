@@ -1,6 +1,8 @@
 export interface Timing {
   median: number
+  mean: number
   p95: number
+  p99: number
 }
 
 export async function millisecondsOf(work: () => PromiseLike<unknown>): Promise<number> {
@@ -15,7 +17,13 @@ export function geometricMean(values: readonly number[]): number {
 
 export function timingOf(samples: readonly number[]): Timing {
   const sorted = [...samples].sort((a, b) => a - b)
-  return { median: sorted[sorted.length >> 1], p95: sorted[Math.ceil(0.95 * sorted.length) - 1] }
+  const percentile = (share: number) => sorted[Math.ceil(share * sorted.length) - 1]
+  return {
+    median: sorted[sorted.length >> 1],
+    mean: samples.reduce((sum, sample) => sum + sample, 0) / samples.length,
+    p95: percentile(0.95),
+    p99: percentile(0.99),
+  }
 }
 
 /** Gives each input to every contender. They take turns at going first, so that none profits from the others. */
@@ -28,10 +36,41 @@ export async function race<Input, Name extends string>(
   const samples = names.map((): number[] => [])
   for (const [round, input] of inputs.entries()) {
     await before?.()
-    for (let turn = 0; turn < names.length; turn++) {
-      const i = (round + turn) % names.length
-      samples[i].push(await millisecondsOf(() => contenders[names[i]](input)))
-    }
+    const order = names.map((_, turn) => (round + turn) % names.length)
+    // Rotation alone would leave each of three contenders behind the same other one.
+    if (Math.floor(round / names.length) % 2 === 1) order.reverse()
+    for (const i of order) samples[i].push(await millisecondsOf(() => contenders[names[i]](input)))
   }
   return Object.fromEntries(names.map((name, i) => [name, timingOf(samples[i])])) as Record<Name, Timing>
+}
+
+/** How many inputs a second `clients` get through, when each takes the next as soon as it has its answer. */
+export async function throughputOf<Input>(
+  inputs: readonly Input[],
+  clients: number,
+  work: (input: Input) => PromiseLike<unknown>,
+): Promise<number> {
+  const waiting = inputs.values()
+  const client = async () => {
+    for (const input of waiting) await work(input)
+  }
+  const milliseconds = await millisecondsOf(() => Promise.all(Array.from({ length: clients }, client)))
+  return (1000 * inputs.length) / milliseconds
+}
+
+/** How long `work` takes, and the longest time for which it keeps a timer from running, in milliseconds. */
+export async function wallAndHoldOf(
+  work: () => PromiseLike<unknown>,
+): Promise<{ wall: number; hold: number }> {
+  let [last, hold] = [performance.now(), 0]
+  const endGap = () => {
+    const now = performance.now()
+    hold = Math.max(hold, now - last)
+    last = now
+  }
+  const timer = setInterval(endGap, 1)
+  const wall = await millisecondsOf(work).finally(() => clearInterval(timer))
+  // No timer ends the last gap, which is the only one if the work never yields.
+  endGap()
+  return { wall, hold }
 }
