@@ -9,9 +9,10 @@ export async function withScratch<Result>(
   database: TestDatabase,
   more: Pick<DataSourceOptions, 'entities'> & { enableWAL?: boolean },
   work: (dataSource: DataSource) => Promise<Result>,
+  addSearch = withSearch,
 ): Promise<Result> {
   const dataSource = await openScratch(database, (options) =>
-    withSearch({ ...options, enableWAL: false, ...more, synchronize: true } as DataSourceOptions),
+    addSearch({ ...options, enableWAL: false, ...more, synchronize: true } as DataSourceOptions),
   )
   return work(dataSource).finally(() => dataSource.destroy())
 }

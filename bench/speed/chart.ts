@@ -4,7 +4,7 @@ const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7']
 const [LEFT, WIDTH, TOP, BAR] = [170, 560, 70, 9]
 const TICKS = [1 / 16, 1 / 4, 1 / 2, 1, 2, 3, 8]
 
-/** Each class's median over its peer's, as bars that grow from 1 on a logarithmic axis. */
+/** Each class's median over the native index's, as bars that grow from 1 on a logarithmic axis. */
 export function drawChart(results: Record<string, ClassTimings>): string {
   const databases = Object.keys(results)
   const classes = Object.keys(results[databases[0]])
@@ -23,9 +23,9 @@ export function drawChart(results: Record<string, ClassTimings>): string {
   const bars = classes.flatMap((name, row) => [
     text(LEFT - 10, TOP + row * rowHeight + rowHeight / 2, name, 'text-anchor="end"'),
     ...databases.map((database, i) => {
-      const { ours, peer } = results[database][name]
+      const { ours, native } = results[database][name]
       const y = TOP + row * rowHeight + (i + 0.5) * BAR
-      return `<path d="M${x(1)} ${y}H${x(ours.median / peer.median)}" stroke="${COLOURS[i]}" stroke-width="${BAR - 1}"/>`
+      return `<path d="M${x(1)} ${y}H${x(ours.median / native.median)}" stroke="${COLOURS[i]}" stroke-width="${BAR - 1}"/>`
     }),
   ])
   return [

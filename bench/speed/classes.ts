@@ -1,17 +1,20 @@
 import type { SearchOptions, SearchRepository } from '../../src'
+import type { Contenders } from './contenders'
 import type { Row } from './corpus'
-import type { Native } from './native'
+import { PER_PAGE } from './native'
 import type { Queries } from './queries'
 
-type Search = (words: string[]) => PromiseLike<unknown>
+type Ask = (words: string[]) => PromiseLike<unknown>
 
-/** One kind of query, and how each contender asks it. */
+/** One kind of query, and how it is asked. */
 export interface QueryClass {
   name: string
   draw(): string[]
   /** How many different ones there are, where that is few. */
   available?: number
-  contenders: Record<string, Search>
+  /** Of either version of the library. */
+  library(entries: SearchRepository<Row>, words: string[]): PromiseLike<unknown>
+  native(native: Contenders<Row>['native'], words: string[]): PromiseLike<unknown>
 }
 
 // The native queries have no wildcard on the last word.
@@ -25,67 +28,71 @@ export function topTen(
   return entries.search(text, options).take(10)
 }
 
-/** Any of the words. `defaults` leaves every option as it is, so the last word is also a prefix. */
-export function basicClasses(entries: SearchRepository<Row>, native: Native, queries: Queries): QueryClass[] {
-  const contenders: QueryClass['contenders'] = {
-    ours: (words) => topTen(entries, words.join(' ')).getKeys(),
-    defaults: (words) => topTen(entries, words.join(' '), {}).getKeys(),
-    peer: (words) => native.top(words),
+export function askersOf(
+  { library, native }: QueryClass,
+  contenders: Contenders<Row>,
+): Record<keyof Contenders<Row>, Ask> {
+  return {
+    ours: (words) => library(contenders.ours.repository, words),
+    release: (words) => library(contenders.release.repository, words),
+    native: (words) => native(contenders.native, words),
+  }
+}
+
+/** Any of the words. */
+export function basicClasses(queries: Queries, options: SearchOptions<keyof Row> = AS_NATIVE): QueryClass[] {
+  const anyWord: Pick<QueryClass, 'library' | 'native'> = {
+    library: (entries, words) => topTen(entries, words.join(' '), options).getKeys(),
+    native: (native, words) => native.top({ words }),
   }
   return [
-    { name: 'rare word', draw: queries.rare, contenders },
-    { name: 'common word', draw: queries.common, contenders },
-    { name: 'three words', draw: () => queries.content(3), contenders },
-    { name: 'seven-word sentence', draw: queries.sentence, contenders },
+    { name: 'rare word', draw: queries.rare, ...anyWord },
+    { name: 'common word', draw: queries.common, ...anyWord },
+    { name: 'three words', draw: () => queries.content(3), ...anyWord },
+    { name: 'seven-word sentence', draw: queries.sentence, ...anyWord },
   ]
 }
 
-export function otherClasses(entries: SearchRepository<Row>, native: Native, queries: Queries): QueryClass[] {
+export function otherClasses(queries: Queries): QueryClass[] {
   const prefixes = [1, 2, 3, 4, 5].map((letters): QueryClass => ({
     name: `prefix of ${letters}`,
     draw: () => queries.prefix(letters),
     available: letters === 1 ? 23 : undefined,
-    contenders: {
-      ours: ([prefix]) => topTen(entries, prefix, {}).getKeys(),
-      peer: (words) => native.top(words, 'prefix'),
-    },
+    library: (entries, [prefix]) => topTen(entries, prefix, {}).getKeys(),
+    native: (native, words) => native.top({ words }, 'prefix'),
   }))
-  const pair = (name: string, draw: QueryClass['draw'], ours: Search, peer: Search) => ({
-    name,
-    draw,
-    contenders: { ours, peer },
-  })
   return [
     ...prefixes,
-    pair(
-      'all words',
-      () => queries.content(3),
-      (words) => topTen(entries, words.join(' '), { ...AS_NATIVE, match: 'all' }).getKeys(),
-      (words) => native.top(words, 'all'),
-    ),
-    pair(
-      'phrase',
-      queries.phrase,
-      (words) => topTen(entries, `"${words.join(' ')}"`).getKeys(),
-      (words) => native.top(words, 'phrase'),
-    ),
-    pair(
-      'filtered',
-      () => queries.content(3),
-      (words) => topTen(entries, words.join(' ')).where('kind', 'verb').getKeys(),
-      (words) => native.top(words, 'any', "n.kind = 'verb'"),
-    ),
-    pair(
-      'paginate',
-      () => queries.content(3),
-      (words) => entries.search(words.join(' '), AS_NATIVE).paginate({ page: 1, perPage: 20 }),
-      (words) => native.page(words),
-    ),
-    pair(
-      'typo',
-      queries.misspelling,
-      ([, wrong]) => topTen(entries, wrong, {}).getKeys(),
-      ([right]) => topTen(entries, right, {}).getKeys(),
-    ),
+    {
+      name: 'all words',
+      draw: () => queries.content(3),
+      library: (entries, words) => topTen(entries, words.join(' '), { ...AS_NATIVE, match: 'all' }).getKeys(),
+      native: (native, words) => native.top({ words }, 'all'),
+    },
+    {
+      name: 'phrase',
+      draw: queries.phrase,
+      library: (entries, words) => topTen(entries, `"${words.join(' ')}"`).getKeys(),
+      native: (native, words) => native.top({ words }, 'phrase'),
+    },
+    {
+      name: 'filtered',
+      draw: () => queries.content(3),
+      library: (entries, words) => topTen(entries, words.join(' ')).where('kind', 'verb').getKeys(),
+      native: (native, words) => native.top({ words, value: 'verb' }),
+    },
+    {
+      name: 'paginate',
+      draw: () => queries.content(3),
+      library: (entries, words) => entries.search(words.join(' '), AS_NATIVE).paginate({ perPage: PER_PAGE }),
+      native: (native, words) => native.page({ words }),
+    },
+    {
+      name: 'typo',
+      draw: queries.misspelling,
+      library: (entries, [, wrong]) => topTen(entries, wrong, {}).getKeys(),
+      // No native index corrects a word, so it gets the word spelt right.
+      native: (native, [right]) => native.top({ words: [right] }),
+    },
   ]
 }

@@ -1,156 +1,86 @@
-import type { DataSource } from 'typeorm'
-import { searchable, withoutSearchSync, type SearchRepository } from '../../src'
 import { Random } from '../random'
-import { basicClasses, otherClasses, topTen, type QueryClass } from './classes'
-import { load, rowEntity, wordsOf, type Row } from './corpus'
-import type { Engine } from './engines/engine'
-import { Native } from './native'
+import { measureBuilds } from './build'
+import { askersOf, basicClasses, otherClasses, topTen, type QueryClass } from './classes'
+import type { Contenders } from './contenders'
+import { wordNetCorpus, type Row } from './corpus'
 import { Queries } from './queries'
-import { SingleTable } from './single-table'
+import { figure, figures, type Figures } from './report'
+import { WARM_UP_QUERIES } from './sizes'
 import { geometricMean, millisecondsOf, race, type Timing } from './timing'
 
-export const CONTEST_ENTITIES = [rowEntity('entry', ['kind']), rowEntity('native'), rowEntity('plain')]
-const [Entry, NativeRow, Plain] = CONTEST_ENTITIES
-
 const QUERIES = 200
-const WARM_UP = 1000
+// A smaller corpus runs out of different prefixes.
+const ROWS_PER_QUERY = 50
 
-export type ClassTimings = Record<string, Record<string, Timing>>
+export type ClassTimings = Record<string, Record<keyof Contenders<Row>, Timing>>
 
-/** Ours against its peers, all in one database and through one DataSource. The steps run in this order. */
+/** Ours against the release and the native index, on WordNet. */
 export class Contest {
-  private readonly entries: SearchRepository<Row>
-  private readonly native: Native
-  private readonly single: SingleTable
+  private readonly random = new Random(3)
   private readonly queries: Queries
-  private readonly basic: QueryClass[]
 
   constructor(
-    private readonly dataSource: DataSource,
-    private readonly engine: Engine,
+    private readonly contenders: Contenders<Row>,
     private readonly rows: readonly Row[],
   ) {
-    this.entries = searchable(dataSource.getRepository(Entry))
-    this.native = new Native(dataSource, engine)
-    this.single = new SingleTable(dataSource, engine)
     this.queries = new Queries(rows)
-    this.basic = basicClasses(this.entries, this.native, this.queries)
   }
 
-  async build(): Promise<Record<string, string>> {
-    const { dataSource, engine, rows } = this
-    for (const entity of CONTEST_ENTITIES) await load(dataSource, entity, rows)
-    const single = await millisecondsOf(() => this.single.load(rows))
-    const native = await millisecondsOf(() => this.native.build())
-    for (const table of ['single', 'native']) await dataSource.query(engine.analyze(table))
-    const ours = await millisecondsOf(() => this.entries.reindex())
-    const first = await millisecondsOf(() =>
-      topTen(this.entries, this.queries.content(3).join(' ')).getKeys(),
+  async run(): Promise<{ totals: Figures; classes: ClassTimings }> {
+    const { contenders, queries, rows } = this
+    const built = await measureBuilds(contenders, wordNetCorpus(rows))
+    const text = queries.content(3).join(' ')
+    const first = await millisecondsOf(() => topTen(contenders.ours.repository, text).getKeys())
+
+    const basic = basicClasses(queries)
+    await this.raceEach(basic, WARM_UP_QUERIES / basic.length)
+    await contenders.native.choosePageStatements(
+      Array.from({ length: 12 }, () => ({ words: queries.content(3) })),
     )
-    const megabytes = async (prefix: string) => ((await engine.bytesOf(dataSource, prefix)) / 1e6).toFixed(0)
-    return {
-      '`reindex()`, s': (ours / 1000).toFixed(1),
-      'Loading the single table, s': `${(single / 1000).toFixed(1)} (${(single / ours).toFixed(1)}× ours)`,
-      'Building the native index, s': `${(native / 1000).toFixed(1)} (ours is ${(ours / native).toFixed(0)}×)`,
-      'Our tables, MB': await megabytes('search_'),
-      'The single table, MB': await megabytes('single'),
-      'First search after `reindex()`, ms': first.toFixed(1),
+
+    const count = Math.min(QUERIES, Math.ceil(rows.length / ROWS_PER_QUERY))
+    const classes = await this.raceEach([...basic, ...otherClasses(queries)], count)
+    const withPrefix = await this.raceEach(basicClasses(queries, {}), count / 2)
+    const withWrites = await this.raceEach(basic, count / 4, () => this.write())
+    const [slowest] = Object.entries(classes)
+      .map(([name, { ours, release }]) => ({ name, ratio: ours.median / release.median }))
+      .sort((a, b) => b.ratio - a.ratio)
+    const totals = {
+      'First four classes: ours ÷ native / ours ÷ release': ratiosOf(classes),
+      'The same with the last word as a prefix': ratiosOf(withPrefix),
+      'The same with a write before each search': ratiosOf(withWrites),
+      'The highest ours ÷ release of any class': `${figure(slowest.ratio)} (${slowest.name})`,
+      ...built,
+      'First search after `reindex()`, ms': figure(first),
     }
+    return { totals, classes }
   }
 
-  async search(): Promise<ClassTimings> {
-    // Until then Node runs its slower, unoptimised code.
-    for (const { draw, contenders } of [this.basic[0], this.basic[2]])
-      await race(Array.from({ length: WARM_UP }, draw), contenders)
-    return this.run([...this.basic, ...otherClasses(this.entries, this.native, this.queries)], QUERIES)
+  /** Gives one row of each table another's gloss. */
+  private async write(): Promise<void> {
+    const [{ id }, { gloss }] = [this.random.pick(this.rows), this.random.pick(this.rows)]
+    const { ours, release, native } = this.contenders
+    for (const { repository } of [ours, release, native]) await repository.update(id, { gloss })
   }
 
-  async againstSingleTable(): Promise<Record<string, string>> {
-    const ratios = []
-    for (const { draw, contenders } of this.basic) {
-      const { ours, single } = await race(Array.from({ length: 5 }, draw), {
-        ours: contenders.ours,
-        single: (words) => this.single.top(words),
-      })
-      ratios.push(single.median / ours.median)
-    }
-    await this.dataSource.query('DROP TABLE single')
-    return { 'The single table ÷ ours': geometricMean(ratios).toFixed(0) }
-  }
-
-  async save(): Promise<Record<string, string>> {
-    const random = new Random(2)
-    const documents = Array.from({ length: 500 }, (_, i): Row => {
-      const words = Array.from({ length: 20 }, () => wordsOf(random.pick(this.rows).gloss)).flat()
-      return {
-        id: 1e6 + i,
-        words: words.slice(0, 2).join(' '),
-        gloss: words.slice(2, 50).join(' '),
-        kind: 'noun',
-        tenant: 0,
-      }
-    })
-    const plain = this.dataSource.getRepository(Plain)
-    const { ours, peer } = await race(documents, {
-      ours: (row) => this.entries.save({ ...row }),
-      peer: (row) => plain.save({ ...row }),
-    })
-    await this.entries.delete(documents.map(({ id }) => id))
-    return {
-      '`save()` with and without search, ms': `${ours.median.toFixed(1)} / ${peer.median.toFixed(1)} (${(ours.median / peer.median).toFixed(1)}×)`,
-    }
-  }
-
-  /** One row of each table is rewritten before each query. */
-  async whileWriting(): Promise<Record<string, string>> {
-    const random = new Random(3)
-    const write = async () => {
-      const [{ id }, { gloss }] = [random.pick(this.rows), random.pick(this.rows)]
-      for (const entity of [Entry, NativeRow]) await this.dataSource.manager.update(entity, id, { gloss })
-    }
-    return {
-      'With a write before each search': ratioToNative(
-        await this.run(this.basic, QUERIES / 4, write),
-      ).toFixed(2),
-    }
-  }
-
-  /** Every second row gets another's gloss. Nothing is vacuumed, optimised or analysed afterwards. */
-  async halfRewritten(): Promise<Record<string, string>> {
-    const rewrite = (table: string) =>
-      this.dataSource
-        .createQueryBuilder()
-        .update(table)
-        .set({
-          gloss: () => `(SELECT p.gloss FROM plain p WHERE p.id = ${this.rows.length + 1} - ${table}.id)`,
-        })
-        .where('id % 2 = 1')
-        .execute()
-    await withoutSearchSync(() => rewrite('native'))
-    await rewrite('entry')
-    return {
-      'After half the rows were rewritten': ratioToNative(await this.run(this.basic, QUERIES / 2)).toFixed(2),
-    }
-  }
-
-  private async run(
+  private async raceEach(
     classes: QueryClass[],
     count: number,
     before?: () => Promise<void>,
   ): Promise<ClassTimings> {
     const timings: ClassTimings = {}
-    for (const { name, draw, available = count, contenders } of classes) {
-      timings[name] = await race(Array.from({ length: Math.min(count, available) }, draw), contenders, before)
+    for (const one of classes) {
+      const inputs = Array.from({ length: Math.min(Math.ceil(count), one.available ?? Infinity) }, one.draw)
+      timings[one.name] = await race(inputs, askersOf(one, this.contenders), before)
     }
     return timings
   }
 }
 
-/** The geometric mean over the first four classes. */
-export function ratioToNative(timings: ClassTimings, contender = 'ours'): number {
-  return geometricMean(
-    Object.values(timings)
-      .slice(0, 4)
-      .map((one) => one[contender].median / one.peer.median),
-  )
+/** To each peer, as a geometric mean over the first four classes. */
+function ratiosOf(timings: ClassTimings): string {
+  const firstFour = Object.values(timings).slice(0, 4)
+  const ratioTo = (peer: 'native' | 'release') =>
+    geometricMean(firstFour.map((one) => one.ours.median / one[peer].median))
+  return figures(ratioTo('native'), ratioTo('release'))
 }

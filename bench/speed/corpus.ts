@@ -1,8 +1,16 @@
-import { EntitySchema, type DataSource, type EntitySchemaColumnOptions } from 'typeorm'
+import { EntitySchema, type DataSource, type EntitySchemaColumnOptions, type ObjectLiteral } from 'typeorm'
 import { readWordNet } from '../../examples/wordnet'
 import { defineSearchable, withoutSearchSync, type SearchableDefinition } from '../../src'
 import { chunks } from '../../src/util/collections'
-import { Random } from '../random'
+
+/** What a table holds, and how it is to be indexed. */
+export interface Corpus<Entity> {
+  columns: Record<keyof Entity, EntitySchemaColumnOptions>
+  fields: Record<string, { weight: number }>
+  /** Searches filter by the first. */
+  standalone: readonly string[]
+  rows(): Iterable<Entity>
+}
 
 export interface Row {
   id: number
@@ -13,7 +21,7 @@ export interface Row {
 }
 
 const TENANTS = 1000
-export const FIELDS = { words: { weight: 3 }, gloss: true } as const
+const FIELDS = { words: { weight: 3 }, gloss: { weight: 1 } }
 
 const COLUMNS: Record<keyof Row, EntitySchemaColumnOptions> = {
   id: { type: Number, primary: true },
@@ -33,33 +41,29 @@ export function rowEntity(
   return entity
 }
 
-export function wordNetRows(): Row[] {
-  return readWordNet().map((entry) => ({ ...entry, tenant: entry.id % TENANTS }))
+/** All of WordNet, or `most` entries spread evenly over it, so that every kind is among them. */
+export function wordNetRows(most = Infinity): Row[] {
+  const all = readWordNet().map((entry) => ({ ...entry, tenant: entry.id % TENANTS }))
+  const length = Math.min(most, all.length)
+  return Array.from({ length }, (_, i) => all[Math.floor((i * all.length) / length)])
+}
+
+export function wordNetCorpus(rows: readonly Row[]): Corpus<Row> {
+  return { columns: COLUMNS, fields: FIELDS, standalone: ['kind'], rows: () => rows }
 }
 
 export function wordsOf(text: string): string[] {
   return text.toLowerCase().match(/[a-z0-9]+/g) ?? []
 }
 
-/** Rows shaped like `models`, of words drawn as often as those have them, with ids from `firstId`. */
-export function* generatedRows(models: readonly Row[], firstId: number, count: number): Generator<Row> {
-  const random = new Random(firstId)
-  const [names, glosses] = (['words', 'gloss'] as const).map((field) =>
-    models.flatMap((row) => wordsOf(row[field])),
-  )
-  const like = (text: string, pool: string[]) =>
-    wordsOf(text)
-      .map(() => random.pick(pool))
-      .join(' ')
-  for (let id = firstId; id < firstId + count; id++) {
-    const { words, gloss, kind } = random.pick(models)
-    yield { id, words: like(words, names), gloss: like(gloss, glosses), kind, tenant: id % TENANTS }
-  }
-}
-
 /** Fills a table without indexing it. */
-export function load(dataSource: DataSource, entity: EntitySchema<Row>, rows: Iterable<Row>): Promise<void> {
-  return withoutSearchSync(() =>
+export function load<Entity extends ObjectLiteral>(
+  dataSource: DataSource,
+  entity: EntitySchema<Entity>,
+  rows: Iterable<Entity>,
+  withoutSync = withoutSearchSync,
+): Promise<void> {
+  return withoutSync(() =>
     dataSource.transaction(async (manager) => {
       for (const batch of chunks(rows, 500)) {
         await manager.createQueryBuilder().insert().into(entity).values(batch).updateEntity(false).execute()

@@ -1,37 +1,121 @@
-import type { DataSource } from 'typeorm'
-import { run, type Engine, type Mode } from './engines/engine'
+import type { DataSource, EntitySchema, ObjectLiteral, Repository } from 'typeorm'
+import type { Corpus } from './corpus'
+import type { Engine, Mode, NativeSearch } from './engines/engine'
+import { race } from './timing'
+
+export const PER_PAGE = 20
+
+/** Any of the words. With `value`, only in the rows whose first standalone field has it. */
+export interface Search {
+  words: readonly string[]
+  value?: string
+}
 
 /** The database's own full-text index, over the table `native`. */
-export class Native {
+export class Native<Entity extends ObjectLiteral> {
+  readonly repository: Repository<Entity>
+  /** How many statements fetch a page and its total. */
+  pageStatements: 1 | 2 = 2
+
   constructor(
     private readonly dataSource: DataSource,
+    entity: EntitySchema<Entity>,
     private readonly engine: Engine,
-  ) {}
+    private readonly corpus: Corpus<Entity>,
+  ) {
+    this.repository = dataSource.getRepository(entity)
+  }
 
   async build(): Promise<void> {
-    for (const statement of this.engine.nativeIndex) await this.dataSource.query(statement)
+    for (const statement of this.engine.nativeIndex(this.corpus)) await this.dataSource.query(statement)
+    await this.dataSource.query(this.engine.analyze('native'))
   }
 
-  /** The best ten keys. `condition` is a further one on the row `n`. */
-  top(words: readonly string[], mode: Mode = 'any', condition = ''): Promise<object[]> {
-    const { from, key, where, order, text } = this.engine.nativeSearch(words, mode)
+  bytes(): Promise<number> {
+    return this.engine.nativeBytes(this.dataSource)
+  }
+
+  /** The best ten keys. */
+  top(search: Search, mode: Mode = 'any'): Promise<unknown> {
     return this.run(
-      `SELECT ${key} FROM ${from} WHERE ${where}${condition && ` AND ${condition}`} ORDER BY ${order} LIMIT 10`,
-      text,
+      search,
+      ({ key, from, where, score }) =>
+        `SELECT ${key} FROM ${from} WHERE ${where} ORDER BY ${score} DESC LIMIT 10`,
+      mode,
     )
   }
 
-  /** The best twenty rows, and the total. */
-  async page(words: readonly string[]): Promise<void> {
-    const { from, where, order, text } = this.engine.nativeSearch(words, 'any')
+  /** Loads the best rows, and returns the total. */
+  page(search: Search): Promise<number> {
+    return this.pageStatements === 1 ? this.pageWithWindow(search) : this.pageThenCount(search)
+  }
+
+  /** Which way to fetch a page is faster depends on the database and the data, so both are tried. */
+  async choosePageStatements(searches: readonly Search[]): Promise<void> {
+    const { one, two } = await race(searches, {
+      one: (search) => this.pageWithWindow(search),
+      two: (search) => this.pageThenCount(search),
+    })
+    this.pageStatements = one.median < two.median ? 1 : 2
+  }
+
+  /** How many matches have each value of the first standalone field. */
+  facets(words: readonly string[]): Promise<unknown> {
+    const column = `n.${this.corpus.standalone[0]}`
+    return this.run(
+      { words },
+      ({ from, where }) =>
+        `SELECT ${column}, COUNT(*) FROM ${from} WHERE ${where} GROUP BY ${column} ORDER BY 2 DESC`,
+    )
+  }
+
+  private async pageThenCount(search: Search): Promise<number> {
     await this.run(
-      `SELECT n.id, n.words, n.gloss, n.kind, n.tenant FROM ${from} WHERE ${where} ORDER BY ${order} LIMIT 20`,
-      text,
+      search,
+      ({ from, where, score }) =>
+        `SELECT ${this.columns()} FROM ${from} WHERE ${where} ORDER BY ${score} DESC LIMIT ${PER_PAGE}`,
     )
-    await this.run(`SELECT COUNT(*) FROM ${from} WHERE ${where}`, text)
+    const [{ total }] = await this.run(
+      search,
+      ({ from, where }) => `SELECT COUNT(*) AS total FROM ${from} WHERE ${where}`,
+    )
+    return Number(total)
   }
 
-  private run(statement: string, text: string): Promise<object[]> {
-    return run(this.dataSource, this.engine, statement, statement.split('?').slice(1).fill(text))
+  private async pageWithWindow(search: Search): Promise<number> {
+    const [first] = await this.run(
+      search,
+      ({ from, where, score }) => `
+        SELECT ${this.columns()}, best.total FROM (
+          SELECT id, score, COUNT(*) OVER () AS total
+          FROM (SELECT n.id, ${score} AS score FROM ${from} WHERE ${where}) matches
+          ORDER BY score DESC LIMIT ${PER_PAGE}
+        ) best JOIN native n ON n.id = best.id ORDER BY best.score DESC`,
+    )
+    return Number(first?.total ?? 0)
+  }
+
+  private columns(): string {
+    return Object.keys(this.corpus.columns)
+      .map((name) => `n.${name}`)
+      .join()
+  }
+
+  private run(
+    { words, value }: Search,
+    statementOf: (parts: NativeSearch) => string,
+    mode: Mode = 'any',
+  ): Promise<ObjectLiteral[]> {
+    const parts = this.engine.nativeSearch(this.corpus, words, mode)
+    const filter = value === undefined ? '' : ` AND n.${this.corpus.standalone[0]} = :value`
+    const values: unknown[] = []
+    const statement = statementOf({ ...parts, where: parts.where + filter }).replace(
+      /:text|:value/g,
+      (name) => {
+        values.push(name === ':text' ? parts.text : value)
+        return this.engine.placeholder(values.length - 1)
+      },
+    )
+    return this.dataSource.query(statement, values)
   }
 }

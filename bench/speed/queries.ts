@@ -1,6 +1,7 @@
 import { stopWordsFor } from '../../src/analysis/stop-words'
 import { Random } from '../random'
 import { wordsOf, type Row } from './corpus'
+import { Unrepeated } from './unrepeated'
 
 const STOP_WORDS = new Set(stopWordsFor('english'))
 const COMMON_WORDS = 400
@@ -8,8 +9,10 @@ const MAX_RARE_DOCUMENTS = 10
 
 /** Draws queries from a corpus. It never gives the same one twice. */
 export class Queries {
+  /** Every word of the corpus, the most common first. */
+  readonly byFrequency: readonly string[]
   private readonly random = new Random(1)
-  private readonly given = new Set<string>()
+  private readonly unrepeated = new Unrepeated()
   private readonly documentsWith = new Map<string, number>()
   private readonly commonWords: string[]
   private readonly rareWords: string[]
@@ -20,11 +23,10 @@ export class Queries {
         this.documentsWith.set(word, (this.documentsWith.get(word) ?? 0) + 1)
       }
     }
-    const byFrequency = [...this.documentsWith]
-      .filter(([word]) => isContent(word))
-      .sort((a, b) => b[1] - a[1])
-    this.commonWords = byFrequency.slice(0, COMMON_WORDS).map(([word]) => word)
-    this.rareWords = byFrequency.filter(([, count]) => count <= MAX_RARE_DOCUMENTS).map(([word]) => word)
+    this.byFrequency = [...this.documentsWith].sort((a, b) => b[1] - a[1]).map(([word]) => word)
+    const content = this.byFrequency.filter(isContent)
+    this.commonWords = content.slice(0, COMMON_WORDS)
+    this.rareWords = content.filter((word) => this.documentsWith.get(word)! <= MAX_RARE_DOCUMENTS)
   }
 
   rare = () => this.fresh(() => [this.random.pick(this.rareWords)])
@@ -38,8 +40,7 @@ export class Queries {
       return words.length >= count ? this.random.shuffled(words).slice(0, count) : undefined
     })
 
-  sentence = () =>
-    this.run(7, (words) => words.filter((word) => STOP_WORDS.has(word)).length >= 2 && words.some(isContent))
+  sentence = () => this.run(7, (words) => words.filter(isStopWord).length >= 2 && words.some(isContent))
 
   phrase = () =>
     this.run(2 + this.random.below(2), (words) => isContent(words[0]) && isContent(words.at(-1)!))
@@ -73,15 +74,15 @@ export class Queries {
   }
 
   private fresh(draw: () => string[] | undefined): string[] {
-    for (let attempt = 0; attempt < 1_000_000; attempt++) {
-      const words = draw()
-      if (words && this.given.size < this.given.add(words.join(' ')).size) return words
-    }
-    throw new Error('The corpus has no further query of this kind.')
+    return this.unrepeated.next(draw, (words) => words.join(' '))
   }
 }
 
+export function isStopWord(word: string): boolean {
+  return STOP_WORDS.has(word)
+}
+
 // Shorter words are left out because MariaDB's own index does not hold them.
-function isContent(word: string): boolean {
-  return /^[a-z]{3,}$/.test(word) && !STOP_WORDS.has(word)
+export function isContent(word: string): boolean {
+  return /^[a-z]{3,}$/.test(word) && !isStopWord(word)
 }

@@ -2,19 +2,30 @@ import type { Engine } from './engine'
 
 export const mariadb: Engine = {
   placeholder: () => '?',
-  autoIncrementKey: 'bigint PRIMARY KEY AUTO_INCREMENT',
 
-  nativeIndex: ['ALTER TABLE native ADD FULLTEXT native_text (words, gloss)'],
+  nativeIndex: ({ fields }) => [
+    `ALTER TABLE native ADD FULLTEXT native_text (${Object.keys(fields).join()})`,
+  ],
 
-  nativeSearch(words, mode) {
+  nativeSearch({ fields }, words, mode) {
     const texts = {
       any: words.join(' '),
       all: words.map((word) => `+${word}`).join(' '),
       phrase: `"${words.join(' ')}"`,
       prefix: `${words[0]}*`,
     }
-    const match = `MATCH (n.words, n.gloss) AGAINST (?${mode === 'any' ? '' : ' IN BOOLEAN MODE'})`
-    return { from: 'native n', key: 'n.id', where: match, order: `${match} DESC`, text: texts[mode] }
+    const columns = Object.keys(fields).map((name) => `n.${name}`)
+    const match = `MATCH (${columns.join()}) AGAINST (:text${mode === 'any' ? '' : ' IN BOOLEAN MODE'})`
+    return { from: 'native n', key: 'n.id', where: match, score: match, text: texts[mode] }
+  },
+
+  // InnoDB keeps a FULLTEXT index in hidden tables, which `information_schema.tables` does not count.
+  async nativeBytes(dataSource) {
+    const [{ bytes }] = await dataSource.query(
+      `SELECT SUM(file_size) AS bytes FROM information_schema.innodb_sys_tablespaces
+       WHERE name LIKE CONCAT(DATABASE(), '/FTS%')`,
+    )
+    return Number(bytes)
   },
 
   analyze: (table) => `ANALYZE TABLE ${table}`,

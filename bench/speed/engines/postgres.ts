@@ -1,24 +1,38 @@
 import type { Engine } from './engine'
 
 const OPERATORS = { any: ' | ', all: ' & ', phrase: ' <-> ', prefix: '' }
+const LABELS: Record<number, string> = { 3: 'A', 2: 'B', 1: 'D' }
 
 export const postgres: Engine = {
   placeholder: (position) => `$${position + 1}`,
-  autoIncrementKey: 'bigserial PRIMARY KEY',
 
-  nativeIndex: [
-    `ALTER TABLE native ADD vector tsvector GENERATED ALWAYS AS
-     (setweight(to_tsvector('english', words), 'A') || to_tsvector('english', gloss)) STORED`,
-    'CREATE INDEX native_vector ON native USING gin (vector)',
-  ],
+  nativeIndex({ fields, standalone: [filtered] }) {
+    const vectors = Object.entries(fields).map(
+      ([name, { weight }]) => `setweight(to_tsvector('english', ${name}), '${LABELS[weight]}')`,
+    )
+    return [
+      `ALTER TABLE native ADD vector tsvector GENERATED ALWAYS AS (${vectors.join(' || ')}) STORED`,
+      'CREATE INDEX native_vector ON native USING gin (vector)',
+      // The planner intersects the two indexes, and so reads only the rows that pass the filter.
+      `CREATE INDEX native_filter ON native (${filtered})`,
+    ]
+  },
 
-  nativeSearch: (words, mode) => ({
-    from: "native n, to_tsquery('english', ?) query",
+  nativeSearch: (_, words, mode) => ({
+    from: "native n, to_tsquery('english', :text) query",
     key: 'n.id',
     where: 'n.vector @@ query',
-    order: 'ts_rank(n.vector, query) DESC',
+    score: 'ts_rank(n.vector, query)',
     text: words.join(OPERATORS[mode]) + (mode === 'prefix' ? ':*' : ''),
   }),
+
+  async nativeBytes(dataSource) {
+    const [{ bytes }] = await dataSource.query(
+      `SELECT SUM(pg_column_size(vector)) + pg_relation_size('native_vector') + pg_relation_size('native_filter')
+       AS bytes FROM native`,
+    )
+    return Number(bytes)
+  },
 
   analyze: (table) => `VACUUM ANALYZE ${table}`,
 

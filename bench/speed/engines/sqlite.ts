@@ -1,19 +1,24 @@
 import type { Engine } from './engine'
 
-const ADD = 'INSERT INTO fts (rowid, words, gloss) VALUES (new.id, new.words, new.gloss)'
-const REMOVE = "INSERT INTO fts (fts, rowid, words, gloss) VALUES ('delete', old.id, old.words, old.gloss)"
-
 export const sqlite: Engine = {
   placeholder: () => '?',
-  autoIncrementKey: 'integer PRIMARY KEY AUTOINCREMENT',
 
-  nativeIndex: [
-    "CREATE VIRTUAL TABLE fts USING fts5(words, gloss, content = 'native', content_rowid = 'id', tokenize = 'porter unicode61')",
-    "INSERT INTO fts (fts) VALUES ('rebuild')",
-    `CREATE TRIGGER native_update AFTER UPDATE ON native BEGIN ${REMOVE}; ${ADD}; END`,
-  ],
+  // By rowid, which a table also has when its key is a UUID.
+  nativeIndex({ fields }) {
+    const names = Object.keys(fields)
+    const valuesOf = (row: string) => ['rowid', ...names].map((name) => `${row}.${name}`).join()
+    const columns = names.join()
+    return [
+      `CREATE VIRTUAL TABLE fts USING fts5(${columns}, content = 'native', tokenize = 'porter unicode61')`,
+      "INSERT INTO fts (fts) VALUES ('rebuild')",
+      `CREATE TRIGGER native_update AFTER UPDATE ON native BEGIN
+         INSERT INTO fts (fts, rowid, ${columns}) VALUES ('delete', ${valuesOf('old')});
+         INSERT INTO fts (rowid, ${columns}) VALUES (${valuesOf('new')});
+       END`,
+    ]
+  },
 
-  nativeSearch(words, mode) {
+  nativeSearch({ fields }, words, mode) {
     const quoted = words.map((word) => `"${word}"`)
     const texts = {
       any: quoted.join(' OR '),
@@ -22,9 +27,13 @@ export const sqlite: Engine = {
       prefix: `${quoted[0]}*`,
     }
     // SQLite drops an outer join of which nothing is read.
-    const from = 'fts LEFT JOIN native n ON n.id = fts.rowid'
-    return { from, key: 'fts.rowid', where: 'fts MATCH ?', order: 'bm25(fts, 3, 1)', text: texts[mode] }
+    const from = 'fts LEFT JOIN native n ON n.rowid = fts.rowid'
+    const weights = Object.values(fields).map(({ weight }) => weight)
+    const score = `-bm25(fts, ${weights.join()})`
+    return { from, key: 'fts.rowid', where: 'fts MATCH :text', score, text: texts[mode] }
   },
+
+  nativeBytes: (dataSource) => sqlite.bytesOf(dataSource, 'fts'),
 
   analyze: (table) => `ANALYZE ${table}`,
 
