@@ -1,10 +1,11 @@
-// npm run bench [-- catalogue catalogue:integer catalogue:uuid contest tenants vocabulary]
+// npm run bench [-- catalogue catalogue:integer catalogue:uuid rewrite contest tenants vocabulary]
 //
 // TEST_DATABASES   the databases, as for the tests
 // BENCH_ROWS       the catalogue's rows (500,000), and the most WordNet rows in `contest` and `worst`
 // BENCH_SAVES      the saves of each kind for 50 words (1,000); 500 words get two fifths as many
 // BENCH_CATALOGUE  a ready catalogue.jsonl, for a machine without Debian 12's apt
 import { reportCatalogue } from './catalogue/comparison'
+import { reportRewrite } from './catalogue/rewrite'
 import { reportContest } from './contest-report'
 import { wordNetRows } from './corpus'
 import { report } from './report'
@@ -14,6 +15,7 @@ import { measureVocabulary } from './vocabulary'
 const PARTS: Record<string, () => Promise<void>> = {
   'catalogue:integer': () => reportCatalogue('integer'),
   'catalogue:uuid': () => reportCatalogue('uuid'),
+  rewrite: reportRewrite,
   contest: reportContest,
   tenants: () => report('One small tenant', (database) => measureTenants(database, wordNetRows())),
   vocabulary: () =>
