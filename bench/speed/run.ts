@@ -1,4 +1,4 @@
-// npm run bench [-- catalogue catalogue:integer catalogue:uuid rewrite contest tenants vocabulary]
+// npm run bench [-- catalogue catalogue:integer catalogue:uuid rewrite scale contest tenants vocabulary]
 //
 // TEST_DATABASES   the databases, as for the tests
 // BENCH_ROWS       the catalogue's rows (500,000), and the most WordNet rows in `contest` and `worst`
@@ -6,6 +6,7 @@
 // BENCH_CATALOGUE  a ready catalogue.jsonl, for a machine without Debian 12's apt
 import { reportCatalogue } from './catalogue/comparison'
 import { reportRewrite } from './catalogue/rewrite'
+import { reportScale } from './catalogue/scale'
 import { reportContest } from './contest-report'
 import { wordNetRows } from './corpus'
 import { report } from './report'
@@ -16,6 +17,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   'catalogue:integer': () => reportCatalogue('integer'),
   'catalogue:uuid': () => reportCatalogue('uuid'),
   rewrite: reportRewrite,
+  scale: reportScale,
   contest: reportContest,
   tenants: () => report('One small tenant', (database) => measureTenants(database, wordNetRows())),
   vocabulary: () =>

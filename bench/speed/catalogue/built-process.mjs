@@ -1,0 +1,32 @@
+// Runs on the built package, so that no compiler counts towards its memory.
+/* global process, performance */
+import { DataSource, EntitySchema } from 'typeorm'
+import { defineSearchable, searchable, withSearch } from 'typeorm-searchable'
+import { peakMegabytes } from '../../peak-memory.cjs'
+
+const [connection, job] = process.argv.slice(2).map((argument) => JSON.parse(argument))
+const Product = new EntitySchema(job.table)
+defineSearchable(Product, job.definition)
+const dataSource = await new DataSource(withSearch({ ...connection, entities: [Product] })).initialize()
+const products = searchable(dataSource.getRepository(Product))
+
+const page = ({ words, value }) =>
+  products.search(words.join(' ')).where('section', value).paginate({ perPage: job.perPage })
+
+async function run(step) {
+  if (step === 'reindex') return products.reindex()
+  const waiting = step.searches.values()
+  const client = async () => {
+    for (const search of waiting) await page(search)
+  }
+  await Promise.all(Array.from({ length: step.clients }, client))
+}
+
+const costs = []
+for (const step of job.steps) {
+  const start = performance.now()
+  await run(step)
+  costs.push({ milliseconds: performance.now() - start, peakMegabytes: peakMegabytes() })
+}
+process.send(costs)
+await dataSource.destroy()
