@@ -1,4 +1,4 @@
-// npm run bench [-- catalogue catalogue:integer catalogue:uuid rewrite scale contest tenants vocabulary]
+// npm run bench [-- catalogue catalogue:integer catalogue:uuid rewrite scale contest worst tenants vocabulary]
 //
 // TEST_DATABASES   the databases, as for the tests
 // BENCH_ROWS       the catalogue's rows (500,000), and the most WordNet rows in `contest` and `worst`
@@ -12,6 +12,7 @@ import { wordNetRows } from './corpus'
 import { report } from './report'
 import { measureTenants } from './tenants'
 import { measureVocabulary } from './vocabulary'
+import { reportWorst } from './worst'
 
 const PARTS: Record<string, () => Promise<void>> = {
   'catalogue:integer': () => reportCatalogue('integer'),
@@ -19,6 +20,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   rewrite: reportRewrite,
   scale: reportScale,
   contest: reportContest,
+  worst: reportWorst,
   tenants: () => report('One small tenant', (database) => measureTenants(database, wordNetRows())),
   vocabulary: () =>
     report('500,000 distinct words', (database) => measureVocabulary(database, wordNetRows())),
