@@ -101,6 +101,21 @@ describeSomeDatabases(
       })
     })
 
+    test("under 'serve' finds a document that is renewed between two statements of the search", async () => {
+      const [before, after] = [await open(OLD, SERVE), await open(NEW, SERVE)]
+      await after.pages.update(1, { title: 'renewed' })
+      await before.search('fox').getCount()
+      const counts = []
+      for (const [id, title] of ['owl', 'hen', 'elk'].entries()) {
+        await before.pages.update(10 + id, { title })
+        const { subscribers } = opened[1]
+        const afterQuery = () => subscribers.pop() && after.pages.reindex({ where: { id: 10 + id } })
+        subscribers.push({ afterQuery })
+        counts.push(await before.search(title).getCount())
+      }
+      expect([counts, printed().length]).toEqual([[1, 1, 1], 1])
+    })
+
     test("under 'serve' finds the words of another language as they are typed", async () => {
       const { search } = await open({ ...OLD, language: 'german' }, SERVE)
       expect([await search('running').getCount(), await search('"running foxes"').getCount()]).toEqual([

@@ -24,6 +24,8 @@ export interface LookupTarget {
 export interface LookupRequest {
   /** Words to find in the vocabulary, or lists by their names. */
   wanted: Wanted | readonly ListName[]
+  /** Beside words, the lists of those that the vocabulary table lacks as yet. */
+  pending?: readonly ListName[]
   /** Whether to read the terms' lists too, and which of their runs come with their bytes. */
   lists: 'none' | 'short' | 'whole'
   /** The most rows of `SearchIndex` to read. */
@@ -47,7 +49,7 @@ export const KINDS = { RUN: 0, ROW: 1, TERM: 2, TOTAL: 3, DELTA: 4, SESSION: 5 }
 export function lookupStatement(
   store: IndexStore,
   target: LookupTarget,
-  { wanted, lists, rowLimit }: LookupRequest,
+  { wanted, pending = [], lists, rowLimit }: LookupRequest,
   knownDeltas: string,
 ): Sql {
   const { connection, tables } = store
@@ -88,7 +90,8 @@ export function lookupStatement(
       sql`SELECT 5, NULL, NULL, ${dialect.session.placeOf(tables.queue.metadata)}, ${isRestricted}, NULL, NULL, NULL, NULL, NULL, NULL`,
     )
   }
-  const body = 'stems' in wanted ? selectWords(store, target, wanted) : selectNamed(store, wanted)
+  const own = 'stems' in wanted ? selectWords(store, target, wanted) : selectNamed(store, wanted)
+  const body = pending.length > 0 ? sql`${own} UNION ${selectNamed(store, pending)}` : own
   return selectWith(connection.dataSource, [{ name: 'search_wanted', body }], joinSql(selects, ' UNION ALL '))
 }
 

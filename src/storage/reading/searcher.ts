@@ -158,13 +158,14 @@ export class Searcher {
     buckets: readonly string[],
     wanted: LookupRequest['wanted'],
     withLists: boolean,
+    pending: readonly ListName[] = [],
   ): Promise<Found> {
     const { index, memory, options } = this
     if (this.pacer.isDue) await this.pacer.pause()
     const found = await lookUp(
       this.store,
       { indexId: index.id, fingerprints: [...this.layouts.keys()], buckets, entity: options.entity },
-      { wanted, lists: !withLists ? 'none' : options.readsWhole ? 'whole' : 'short' },
+      { wanted, pending, lists: !withLists ? 'none' : options.readsWhole ? 'whole' : 'short' },
     )
     memory.documents = found.definitions.get(index.fingerprint)?.documents
     memory.otherLayouts = servedLayouts(index, found.definitions, options.whenOutdated, memory)
@@ -173,6 +174,9 @@ export class Searcher {
     for (const partition of found.partitions.keys())
       if (!this.layoutOf(partition)) found.partitions.delete(partition)
     for (const [key, { partition }] of found.entries) if (!this.layoutOf(partition)) found.entries.delete(key)
+    // While documents move between definitions, all of a word's lists must come from one statement.
+    const unread = withLists && this.layouts.size > 1 ? entriesWithoutLists(found) : []
+    if (unread.length > 0) return this.lookUp(buckets, wanted, true, [...pending, ...unread])
     found.lists.forEach((runs, key) => this.lists.has(key) || this.lists.set(key, runs))
     this.isRestricted ||= found.isRestricted
     if (found.place !== this.store.place) this.store = { ...this.store, place: found.place }
@@ -187,4 +191,8 @@ export class Searcher {
         'Use fewer words or longer prefixes, or raise limits.queryPostings in withSearch().',
     )
   }
+}
+
+function entriesWithoutLists({ entries, lists }: Found): ListName[] {
+  return [...entries].flatMap(([key, entry]) => (lists.has(key) ? [] : entry))
 }

@@ -55,6 +55,8 @@ export function addPending(
           leads: 0,
         })
         const entry = entryOf(entries, keyOfList({ partition, term }), blank)
+        // An entry that was looked up by its name has no stem where the vocabulary table lacks it.
+        if (entry.documents === 0) entry.stem = stem
         entry.documents += change.documents
         entry.leads += change.leads
       }
