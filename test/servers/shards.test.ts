@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { DataSource, EntitySchema } from 'typeorm'
 import { defineSearchable, searchable, withSearch } from '../../src'
 import { ROOT } from '../support/child-process'
+import { usePacking } from '../support/packing'
 import { startPostgres, type PostgresServer } from '../support/postgres-cluster'
 import { IN_STEP } from '../support/search-source'
 
@@ -25,6 +26,7 @@ function recipe(firstLine: string): string {
 }
 
 describe('postings on two servers through postgres_fdw', () => {
+  usePacking('tiny')
   const servers: PostgresServer[] = []
   const sources: DataSource[] = []
   const repositories = () => sources.map((source) => searchable(source.getRepository(Ticket)))
@@ -67,7 +69,7 @@ describe('postings on two servers through postgres_fdw', () => {
 
   test('give the same results as on one', async () => {
     for (const shard of shards())
-      expect(await shard.query('SELECT * FROM search_index LIMIT 1')).toHaveLength(1)
+      expect(await shard.query('SELECT * FROM search_run LIMIT 1')).toHaveLength(1)
     for (const text of ['printer', 'the paper jams', 'pr', '"screen jams"', 'flickres -paper']) {
       const [single, sharded] = await Promise.all(
         repositories().map(async (tickets) => [
@@ -83,14 +85,14 @@ describe('postings on two servers through postgres_fdw', () => {
   })
 
   test('a scoped search needs only its own shard', async () => {
-    await shards()[0].query('ALTER TABLE search_index RENAME TO away')
+    await shards()[0].query('ALTER TABLE search_run RENAME TO away')
     const outcomes = () =>
       Promise.allSettled(
         TENANTS.map((tenant) => repositories()[1].search('the paper').where('tenant', tenant).paginate()),
       )
     const withoutFirst = await outcomes()
-    await shards()[0].query('ALTER TABLE away RENAME TO search_index')
-    await shards()[1].query('ALTER TABLE search_index RENAME TO away')
+    await shards()[0].query('ALTER TABLE away RENAME TO search_run')
+    await shards()[1].query('ALTER TABLE search_run RENAME TO away')
     const withoutSecond = await outcomes()
 
     const answers = TENANTS.map((_, i) => [withoutFirst[i].status, withoutSecond[i].status].sort())

@@ -36,9 +36,8 @@ export const sqliteDatabases: TestDatabase[] = [
     name: 'sql.js',
     family: 'sqlite',
     shareable: false,
-    // Its old sqrt() prints a warning for each row.
     create: async () => ({
-      options: { type: 'sqljs', sqlJsConfig: { useOldExtensionFunctions: false } },
+      options: { type: 'sqljs' },
       drop: async () => {},
     }),
   },

@@ -4,26 +4,35 @@ import { defineSearchable, withSearch } from '../../src'
 import { unionAll, withCte } from '../../src/cte'
 import { Outbox } from '../../src/indexing/queue/outbox'
 import { contextOf } from '../../src/indexing/search-context'
-import { documentPages } from '../../src/storage/documents/document-rows'
-import { foldDeltas, forgetLastFolds } from '../../src/storage/vocabulary/apply-deltas'
-import { documentCounts, termCount } from '../../src/storage/vocabulary/index-sizes'
+import { addDocuments } from '../../src/indexing/sync/add-documents'
 import { writerSession } from '../../src/indexing/sync/session'
 import { syncDocuments, targetsOf } from '../../src/indexing/sync/sync-documents'
 import { Upkeep } from '../../src/indexing/upkeep/upkeep'
+import { collectCount } from '../../src/query/collect/count'
+import { scoreMatches } from '../../src/query/collect/scored-matches'
+import { collectTop } from '../../src/query/collect/top'
+import { openSearch } from '../../src/query/expand/query'
+import { Matches } from '../../src/query/match/matches'
 import type { SearchRequest } from '../../src/query/request'
-import { countMatches } from '../../src/query/results/count'
-import { explain } from '../../src/query/present/explain'
-import { countFacet } from '../../src/query/collect/facets'
-import { rank } from '../../src/query/collect/rank'
-import { bm25 } from '../../src/query/scoring/bm25'
-import { classic } from '../../src/query/scoring/classic'
-import { Search } from '../../src/query/search'
-import { plainSlot, type Role, type Slot } from '../../src/query/expand/slot'
-import { lookUp } from '../../src/query/vocabulary/look-up'
+import { prepareSearch, type Search } from '../../src/query/search'
+import { allLists, untidyLists } from '../../src/storage/compaction/list-names'
+import { deleteIndex } from '../../src/storage/delete-index'
+import { documentPages } from '../../src/storage/documents/document-pages'
+import { DocumentRows } from '../../src/storage/documents/document-rows'
+import type { IndexStore, Transact } from '../../src/storage/index-store'
+import { PostingChanges } from '../../src/storage/posting-changes'
+import { DocumentSet } from '../../src/storage/postings/document-set'
+import { loadRuns, StaleRead } from '../../src/storage/reading/load-runs'
+import { lookUp } from '../../src/storage/reading/look-up'
+import { applyDeltas } from '../../src/storage/vocabulary/apply-deltas'
+import { everyBucketOf, termCount } from '../../src/storage/vocabulary/index-sizes'
+import { uncountedLists } from '../../src/storage/vocabulary/term-rows'
+import { forgetDefinition, lockCompaction } from '../../src/storage/vocabulary/totals'
+import { wordListsOf } from '../../src/storage/vocabulary/word-lists'
+import { Pacer } from '../../src/util/pacer'
 import type { Statement } from '../support/statement-recorder'
 import { checkMysql } from './check-mysql'
 import { checkTsql } from './check-tsql'
-import { addDocuments } from '../../src/indexing/sync/add-documents'
 
 const ENTITIES = [{ id: Number }, { id: String, line: Number }].map((key, i) => {
   const keyColumns = Object.fromEntries(
@@ -62,43 +71,49 @@ const NARROWINGS: Partial<SearchRequest>[] = [
   },
 ]
 
-/** Slots whose lists have these lengths, so that each kind of plan is chosen. */
-function slotSets(search: Search): Slot[][] {
-  const slot = (role: Role, ...lengths: number[]): Slot => {
-    const entries = lengths.map((documents, i) => ({
-      partition: `p${i}`,
-      term: 'a',
-      folded: 'a',
-      stem: 'a',
-      documents,
-      leads: documents,
-    }))
-    const { terms } = plainSlot(entries)
-    return {
-      text: 'a',
-      role,
-      repeats: 1,
-      terms: terms.map((term) => ({ ...term, group: { name: 'a', documents: lengths[0] } })),
-    }
+/** What a search sends about its matches, had it found some. */
+async function collect(search: Search): Promise<void> {
+  const { opened } = await openSearch(search)
+  const query = { ...opened, slots: [], collection: { documents: 2, averageLength: 1, frequencyOf: () => 1 } }
+  const matches = new Matches(DocumentSet.of([1, 2]))
+  for (const count of [10, Infinity]) await collectTop({ ...(await scoreMatches(query)), matches }, count)
+  await collectCount(query, matches)
+}
+
+async function useStorage(store: IndexStore, index: Search['index']): Promise<void> {
+  const { id, fingerprint } = index
+  const list = { partition: fingerprint, term: 'a' }
+  const target = { indexId: id, fingerprints: [fingerprint], buckets: ['', '~'] }
+  for (const wanted of [[list], { stems: ['a', 'b'], folded: ['a'], prefixes: ['a'] }])
+    for (const lists of ['none', 'short', 'whole'] as const)
+      for (const rowLimit of [undefined, 10]) await lookUp(store, target, { wanted, lists, rowLimit })
+  const run = { ...list, id: 1, postings: 1, size: 1, first: 1, last: 1, data: undefined }
+  await expect(loadRuns(store, [run])).rejects.toThrow(StaleRead)
+  for (const generation of [1, 2]) {
+    const state = { documents: 1, length: 1, pending: [], version: { epoch: 'e', generation } }
+    await wordListsOf(store, id, new Map([[fingerprint, state]]), new Pacer(undefined))
   }
-  const phrase = (one: Slot): Slot => {
-    const words = ['a', 'b'].map((word) => search.index.analyser.word(word))
-    return {
-      ...one,
-      terms: one.terms.map((term) => ({ ...term, phrase: { words, isOpen: false, neighbours: 1 } })),
-    }
-  }
-  return [
-    [slot('optional', 5, 5)],
-    [
-      slot('optional', 200),
-      slot('optional', 90_000, 3),
-      slot('minor', 90_000),
-      phrase(slot('excluded', 900)),
-    ],
-    [phrase(slot('required', 5000)), slot('required', 90_000), slot('minor', 90_000)],
-    Array.from({ length: 14 }, (_, i) => slot('required', 10 + 1000 * i)),
-  ]
+
+  const changes = new PostingChanges(index)
+  const document = { document: 1, key: '', partition: fingerprint, length: 1, standalone: '[]' }
+  changes.replace(undefined, { document: { ...document, stems: 'AaA', forms: 'A' } }, 1)
+  await changes.write(store)
+  const rows = new DocumentRows(store, id)
+  await rows.readSummaries([1])
+  await rows.stubs(10)
+  await rows.removeStubs([[1, 2]])
+  await documentPages(store, id).next()
+
+  const transact: Transact = (step) => step(store)
+  await applyDeltas(store, id)
+  await lockCompaction(store, id, [fingerprint])
+  await untidyLists(transact, fingerprint).next()
+  await allLists(transact, index).next()
+  await uncountedLists(store, [list])
+  await forgetDefinition(store, id, fingerprint)
+  await termCount(store, id, fingerprint)
+  await everyBucketOf(store, id)
+  await deleteIndex(store, id)
 }
 
 /** The statements that searches and upkeep send. No server is there, so each comes back without rows. */
@@ -111,11 +126,7 @@ async function statementsFor(type: string): Promise<Statement[]> {
   const runner = dataSource.createQueryRunner()
   runner.query = async (sql: string, parameters: any = [], isStructured?: boolean): Promise<any> => {
     statements.set(sql, { sql, parameters: parameters.length })
-    const rows = sql.includes('SELECT COUNT(*) AS total')
-      ? [{ total: 0 }]
-      : sql.includes('SELECT DISTINCT c.slot')
-        ? [{ slot: 0 }]
-        : []
+    const rows = sql.includes('SELECT COUNT(*) AS total') ? [{ total: 0 }] : []
     return isStructured ? { records: rows } : rows
   }
   const context = contextOf(dataSource)
@@ -133,37 +144,16 @@ async function statementsFor(type: string): Promise<Statement[]> {
         order: [],
         acrossScopes: false,
       }
-      const search = new Search(session, index.metadata, { ...request, deleted: 'without', ...narrowing })
-      for (const slots of slotSets(search)) {
-        const shared = [data.dialect, index.hits, search.fields, slots] as const
-        const weights = { idfWeight: 1, termFrequencyWeight: 1, termDeviationWeight: 1 }
-        for (const scorer of [
-          bm25(...shared, {
-            documents: 100_000,
-            averageLength: 10,
-            frequencyOf: ({ documents }) => documents,
-          }),
-          classic(...shared, weights, { documents: 10, of: () => 1 }),
-        ]) {
-          const match = { search, slots, scorer: async () => scorer }
-          for (const take of [10, undefined]) await rank(match, { skip: 5, take })
-          await explain(match, 1)
-          await countFacet([match], 'genre')
-        }
-        await countMatches(search, slots)
-      }
+      await collect(
+        prepareSearch(session, index.metadata, { ...request, deleted: 'without', ...narrowing }, 1),
+      )
     }
-    await lookUp(store, index, ['', '~'], { stems: ['a', 'b'], folded: ['a'], prefixes: ['a'] })
+    await useStorage(store, index)
     await syncDocuments(session, index, targetsOf(index, [index.keys.columns.map(() => '1')]), 'update')
     await addDocuments(session, index, targetsOf(index, [index.keys.columns.map(() => '1')]))
-    await documentPages(store, index.id).next()
     await new Upkeep(context, index.metadata, runner).rows(index, [{ views: 1 }]).next()
-    await foldDeltas(store, index)
-    await forgetLastFolds(store, index.id)
-    await termCount(store, index.id, index.fingerprint)
     await data.columnNamesOf(index.metadata)
   }
-  await documentCounts(store)
   await new Outbox(context, data).take({ group: 'a', before: 'b', dueAt: 1, failedAfter: 'c' }, 10, true)
 
   const items = () => runner.manager.createQueryBuilder(ENTITIES[0], 'i')
@@ -186,6 +176,6 @@ test.each([
   ['mysql', checkMysql],
 ])('whole statements for %s pass its check', async (type, check) => {
   const statements = await statementsFor(type)
-  expect(statements.length).toBeGreaterThan(100)
+  expect(statements.length).toBeGreaterThan(60)
   expect(check(statements)).toEqual([])
 })
