@@ -1,3 +1,4 @@
+import { Numbering } from '../util/numbering'
 import { SearchError } from '../util/search-error'
 import { casingLocale, stemmerFor, type Language, type Stemmer } from './languages'
 import { fold, spell } from './normalize'
@@ -27,7 +28,7 @@ export interface Token {
   role: TokenRole
 }
 
-const MAX_REMEMBERED_WORDS = 200_000
+const MAX_REMEMBERED_WORDS = 250_000
 
 // A function's source changes with every compiler and minifier, so custom ones are told apart by what they do.
 const SAMPLE_TEXT = `The quick running foxes' e-mail, a_b.c/d; XR-700 v1.2|C++ #tags ada@x.example camelCase
@@ -38,7 +39,8 @@ export class Analyser {
   private readonly language: Language
   private readonly stem: Stemmer
   private readonly stopWords: Set<string>
-  private readonly words = new Map<string, Word>()
+  /** The words met so far, by the number of their text. */
+  private memo = { numbers: new Numbering(), words: [] as Word[] }
 
   constructor(private readonly options: AnalysisOptions) {
     this.language = options.language ?? 'english'
@@ -77,9 +79,12 @@ export class Analyser {
 
   /** An alias is `shown` as the text has it, "well-known", and found as `written`, "wellknown". */
   word(written: string, role: TokenRole = 'word', shown = written): Word {
-    const known = this.words.get(shown)
-    if (known) return known
-    if (this.words.size >= MAX_REMEMBERED_WORDS) this.words.clear()
+    const known = this.memo.numbers.find(shown)
+    return known < 0 ? this.newWord(written, role, shown) : this.memo.words[known]
+  }
+
+  private newWord(written: string, role: TokenRole, shown: string): Word {
+    if (this.memo.words.length >= MAX_REMEMBERED_WORDS) this.memo = { numbers: new Numbering(), words: [] }
     // A long slice would keep its whole document alive in the memo.
     const text = shown.length > 12 ? structuredClone(shown) : shown
     const spelling = spell(text, casingLocale(this.language))
@@ -88,7 +93,7 @@ export class Analyser {
     const stem = role === 'gram' || !folded ? folded : this.stemOf(plain) || folded
     // Most words are their own stem, and the memo then keeps one string for both.
     const word = { term: termOf(folded, spelling), stem: stem === folded ? folded : stem, spelling, folded }
-    this.words.set(text, word)
+    this.memo.words[this.memo.numbers.add(text)] = word
     return word
   }
 

@@ -22,6 +22,10 @@ const EMOJI = '[\\p{Emoji_Presentation}--\\p{Emoji_Modifier}--\\p{Regional_Indic
 const TOKEN = new RegExp(`${WORD}|${EMOJI}|(${SPACELESS_LETTER})`, 'gv')
 const END_OF_RUN = new RegExp(`[^${SPACELESS_LETTER}\\p{M}${INVISIBLE}]|$`, 'gv')
 
+const ASCII = Array.from({ length: 0x80 }, (_, code) => String.fromCharCode(code))
+const ASCII_GAPS = ASCII.map((character) => !/[a-z\d]/i.test(character))
+const MAY_CONTINUE = ASCII.map((character) => "'.+#".includes(character))
+
 const NEEDS_CARE = new RegExp(`[${APOSTROPHES}.．+＋]`)
 const APOSTROPHE_PARTS = new RegExp(`[^${APOSTROPHES}]+`, 'g')
 const CONTRACTION = new RegExp(`[${APOSTROPHES}](?:[stdm]|re|ve|ll)$`, 'i')
@@ -40,32 +44,53 @@ export function tokenize(text: string, emit: TokenSink): void {
   }
 
   for (let position = 0; ;) {
-    TOKEN.lastIndex = position
-    const match = TOKEN.exec(text)
-    if (!match) return endCompound()
-    const start = match.index
-    if (match[1] !== undefined) {
-      endCompound()
-      END_OF_RUN.lastIndex = start
-      position = END_OF_RUN.exec(text)!.index
-      for (const gram of gramsOf(text, start, position)) emit(gram.text, gram.start, gram.end, 'gram')
-      continue
+    while (position < text.length && isAsciiGap(text.charCodeAt(position))) position++
+    let start = position
+    let word = plainWordAt(text, start)
+    const isPlain = word !== ''
+    if (!isPlain) {
+      TOKEN.lastIndex = position
+      const match = TOKEN.exec(text)
+      if (!match) return endCompound()
+      start = match.index
+      word = match[0]
+      if (match[1] !== undefined) {
+        endCompound()
+        END_OF_RUN.lastIndex = start
+        position = END_OF_RUN.exec(text)!.index
+        for (const gram of gramsOf(text, start, position)) emit(gram.text, gram.start, gram.end, 'gram')
+        continue
+      }
     }
-    const word = match[0]
     position = start + word.length
     if (parts > 0 && !continuesCompound(text, compoundEnd, start, word)) endCompound()
-    if (parts++ === 0) [compoundStart, joined] = [start, word]
-    else if (parts <= MAX_COMPOUND_PARTS) joined += word
+    if (parts++ === 0) compoundStart = start
+    if (parts <= MAX_COMPOUND_PARTS) joined = parts === 1 ? word : joined + word
     compoundEnd = position
-    if (NEEDS_CARE.test(word)) emitPunctuatedWord(word, start, emit)
+    if (!isPlain && NEEDS_CARE.test(word)) emitPunctuatedWord(word, start, emit)
     else emit(word, start, position, 'word')
   }
+}
+
+/** What `TOKEN` would match at `start` if that is plainly a word of ASCII, as most are. Otherwise nothing. */
+function plainWordAt(text: string, start: number): string {
+  for (let end = start; end < start + 1000; end++) {
+    const code = end < text.length ? text.charCodeAt(end) : 0
+    if (code > 0x7f || MAY_CONTINUE[code]) return ''
+    if (isAsciiGap(code)) return text.slice(start, end)
+  }
+  return ''
+}
+
+function isAsciiGap(code: number): boolean {
+  return code <= 0x7f && ASCII_GAPS[code]
 }
 
 function continuesCompound(text: string, previousEnd: number, start: number, word: string): boolean {
   if (start === previousEnd) return /^\d/.test(word) // C++17
   if (start !== previousEnd + 1) return false
   const between = text[previousEnd]
+  if (between === ' ') return false
   const groupsThousands = between === ',' && /\d/.test(text[previousEnd - 1]) && /^\d{3}(?!\d)/.test(word)
   return groupsThousands || JOINERS.has(between)
 }

@@ -23,7 +23,7 @@ export interface Insert {
   rows: readonly Row[]
   /** No row with one of these keys exists or ever did, so the insert needs no `withSettings`. */
   meetsNoRow?: boolean
-  /** What to do with a row whose primary key exists. */
+  /** What to do with a row whose primary key exists. Adding to bytes appends. */
   onConflict?: { key: readonly Column[]; add: readonly Column[]; replace: readonly Column[] }
   /** What to select of each row as it is afterwards. Needs `upsertsReturnRows`. */
   returning?: Sql

@@ -4,7 +4,7 @@ import { kindOf } from '../typeorm/column-kind'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import { MAX_CODE_LENGTH, type Column, type Dialect, type Insert, type ValueType } from './dialect'
 import { adaptToMysql, lockingWith } from './mysql-server'
-import { columnList, driverErrorOf, limitOffset, returningClause, startsWith } from './standard-sql'
+import { added, columnList, driverErrorOf, limitOffset, returningClause, startsWith } from './standard-sql'
 
 const UTF8 = 'CHARACTER SET utf8mb4 COLLATE utf8mb4_bin'
 const JSON_TABLE_TYPES: Record<ValueType, string> = {
@@ -25,6 +25,10 @@ const NO_SUCH_TABLE = 1146
 /** No right to a table or a column, a read-only server, transaction or engine. */
 const READ_ONLY = [1142, 1143, 1290, 1792, 1836]
 
+function concat(first: Sql, second: Sql): Sql {
+  return sql`CONCAT(${first}, ${second})`
+}
+
 /** `given` is how the upsert clause names a column's new value, after `alias`. */
 function insertRows(
   { table, columns, rows, onConflict }: Insert,
@@ -35,7 +39,9 @@ function insertRows(
   const insert = sql`INSERT INTO ${table} (${columnList(columns)}) VALUES ${rows}`
   if (!onConflict) return insert
   const assignments = [
-    ...onConflict.add.map((column) => sql`${column.name} = ${column.name} + ${given(column)}`),
+    ...onConflict.add.map(
+      (column) => sql`${column.name} = ${added(column, column.name, given(column), concat)}`,
+    ),
     ...onConflict.replace.map((column) => sql`${column.name} = ${given(column)}`),
   ]
   return sql`${insert}${alias} ON DUPLICATE KEY UPDATE ${joinSql(assignments)}`
@@ -114,7 +120,7 @@ export const mariadb: Dialect = {
 
   nullOf: () => raw('NULL'),
   readBytes: (column) => column,
-  concat: (code, other) => sql`CONCAT(${code}, ${other})`,
+  concat,
   startsWith,
   contains: (text, part) => sql`INSTR(${text}, CAST(${part} AS BINARY)) > 0`,
   bigintToText: (bigint) => sql`CAST(${bigint} AS CHAR)`,

@@ -9,6 +9,7 @@ import { queryByName } from './named-statements'
 import { postgresSession } from './postgres-session'
 import {
   columnList,
+  concat,
   driverErrorOf,
   limitOffset,
   onConflictClause,
@@ -69,10 +70,10 @@ function slicesOf(buffers: readonly Buffer[]): Sql {
 /** The rows of an insert. A column with one value in all of them is sent once. */
 function selectRows({ columns, rows }: Insert): Sql {
   const values = columns.map(({ type }, i) =>
-    type === 'bytes'
-      ? slicesOf(rows.map((row) => row[i] as Buffer))
-      : rows.every((row) => row[i] === rows[0][i])
-        ? sql`${rows[0][i]}::${raw(TYPES[type])}`
+    rows.every((row) => row[i] === rows[0][i])
+      ? sql`${rows[0][i]}::${raw(TYPES[type])}`
+      : type === 'bytes'
+        ? slicesOf(rows.map((row) => row[i] as Buffer))
         : sql`unnest(${arrayLiteral(rows, i)}::${raw(TYPES[type])}[])`,
   )
   return sql`SELECT ${joinSql(values)}`
@@ -137,7 +138,7 @@ export const postgres: Dialect = {
   },
 
   insert: (insert) =>
-    sql`INSERT INTO ${insert.table} AS t (${columnList(insert.columns)}) ${selectRows(insert)}${onConflictClause(insert)}${returningClause(insert)}`,
+    sql`INSERT INTO ${insert.table} AS t (${columnList(insert.columns)}) ${selectRows(insert)}${onConflictClause(insert, concat)}${returningClause(insert)}`,
   delete({ table, key, rows, where }) {
     const keys = this.rowset('q', Object.fromEntries(key.map(({ type }, i) => [`k${i}`, type])), rows)
     const sameKey = key.map(({ name }, i) => sql`t.${name} = q.k${raw(i)}`)
@@ -155,7 +156,7 @@ export const postgres: Dialect = {
 
   nullOf: (type) => raw(`NULL::${TYPES[type]}`),
   readBytes: (column) => column,
-  concat: (code, other) => sql`(${code} || ${other})`,
+  concat,
   startsWith,
   contains: (text, part) => sql`strpos(${text}, ${part}) > 0`,
   bigintToText: (bigint) => sql`${bigint}::text`,

@@ -3,10 +3,14 @@ import { joinSql, raw, sql, type Sql } from '../sql/sql'
 import type { Column, Delete, Insert, Row } from './dialect'
 import { rowset } from './sql-server-rowset'
 import { collateClause, TYPES } from './sql-server-types'
-import { columnList, valuesList } from './standard-sql'
+import { added, columnList, valuesList } from './standard-sql'
 
 const DUPLICATE_KEY = 2627
 const MAX_UPSERT_ROUNDS = 100
+
+export function concat(first: Sql, second: Sql): Sql {
+  return sql`(${first} + ${second})`
+}
 
 // A scan would wait for every uncommitted row of the table.
 function rowsByKey(source: Sql, table: Sql, conditions: readonly Sql[]): Sql {
@@ -56,12 +60,14 @@ function upsert(insert: Insert, { key, add, replace }: NonNullable<Insert['onCon
   const { table, columns, rows } = insert
   const given = ({ name }: Column): Sql => sql`q.c${raw(columns.findIndex((column) => column.name === name))}`
   const assignments = [
-    ...add.map((column) => sql`${column.name} = t.${column.name} + ${given(column)}`),
+    ...add.map(
+      (column) => sql`${column.name} = ${added(column, sql`t.${column.name}`, given(column), concat)}`,
+    ),
     ...replace.map((column) => sql`${column.name} = ${given(column)}`),
   ]
   const sameKey = key.map((column) => sql`t.${column.name} = ${given(column)}`)
   const blank = columns.map((column) =>
-    add.some(({ name }) => name === column.name) ? raw(0) : given(column),
+    add.some(({ name }) => name === column.name) ? raw(column.type === 'bytes' ? 'NULL' : 0) : given(column),
   )
   const existing = rowsByKey(raw('@given q'), table, sameKey)
   const [{ name: anyValue }] = [...add, ...replace]

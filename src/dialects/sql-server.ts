@@ -5,7 +5,7 @@ import { databaseTypeOf, quotedAlias, tableNameOf } from '../typeorm/metadata'
 import type { Dialect } from './dialect'
 import { rowset } from './sql-server-rowset'
 import { asColumnValue, BINARY_COLLATION, TYPES } from './sql-server-types'
-import { deleteRows, insertRows } from './sql-server-writes'
+import { concat, deleteRows, insertRows } from './sql-server-writes'
 import { driverErrorOf } from './standard-sql'
 
 const LOCKS = {
@@ -103,7 +103,7 @@ export const sqlServer: Dialect = {
 
   nullOf: (type) => raw(`CAST(NULL AS ${TYPES[type]})`),
   readBytes: (column) => column,
-  concat: (code, other) => sql`(${code} + ${other})`,
+  concat,
   // The server makes a seek of this. A range from the prefix itself would miss terms: comparisons pad with
   // spaces, so "pate" sorts after "pate" + U+001F, and in UTF-16 U+10FFFF is not the last character.
   startsWith: (code, prefix) => sql`${code} LIKE ${`${prefix.replace(/[%_[!]/g, '!$&')}%`} ESCAPE '!'`,

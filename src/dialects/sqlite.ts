@@ -3,6 +3,7 @@ import { kindOf } from '../typeorm/column-kind'
 import { NO_LOCK, type Dialect, type ValueType } from './dialect'
 import {
   columnList,
+  concat,
   driverErrorOf,
   limitOffset,
   onConflictClause,
@@ -66,7 +67,8 @@ export const sqlite: Dialect = {
 
   insert(insert) {
     const { table, columns, rows } = insert
-    return sql`INSERT INTO ${table} AS t (${columnList(columns)}) VALUES ${valuesList(rows)}${onConflictClause(insert)}`
+    const upsert = onConflictClause(insert, (a, b) => sql`CAST(${concat(a, b)} AS BLOB)`)
+    return sql`INSERT INTO ${table} AS t (${columnList(columns)}) VALUES ${valuesList(rows)}${upsert}`
   },
   delete({ table, key, rows, where }) {
     const columns = Object.fromEntries(key.map(({ type }, i) => [`k${i}`, type]))
@@ -95,7 +97,7 @@ export const sqlite: Dialect = {
 
   nullOf: () => raw('NULL'),
   readBytes: (column) => column,
-  concat: (code, other) => sql`(${code} || ${other})`,
+  concat,
   startsWith,
   contains: (text, part) => sql`instr(${text}, ${part}) > 0`,
   bigintToText: (bigint) => sql`CAST(${bigint} AS TEXT)`,

@@ -21,11 +21,23 @@ export function valuesList(rows: readonly Row[]): Sql {
   return new Sql(texts, values)
 }
 
+export function concat(first: Sql, second: Sql): Sql {
+  return sql`(${first} || ${second})`
+}
+
+/** What an upsert's `add` makes of a column. Bytes are appended, to nothing where the column is null. */
+export function added({ type }: Column, old: Sql, given: Sql, append: typeof concat): Sql {
+  return type === 'bytes' ? sql`COALESCE(${append(old, given)}, ${given})` : sql`${old} + ${given}`
+}
+
 /** The upsert clause of PostgreSQL and SQLite, for a table with the alias `t`. */
-export function onConflictClause({ onConflict }: Insert): Sql {
+export function onConflictClause({ onConflict }: Insert, append: typeof concat): Sql {
   if (!onConflict) return NO_SQL
   const assignments = [
-    ...onConflict.add.map(({ name }) => sql`${name} = t.${name} + excluded.${name}`),
+    ...onConflict.add.map(
+      (column) =>
+        sql`${column.name} = ${added(column, sql`t.${column.name}`, sql`excluded.${column.name}`, append)}`,
+    ),
     ...onConflict.replace.map(({ name }) => sql`${name} = excluded.${name}`),
   ]
   return sql` ON CONFLICT (${columnList(onConflict.key)}) DO UPDATE SET ${joinSql(assignments)}`

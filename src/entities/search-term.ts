@@ -12,6 +12,10 @@ export class SearchTerm {
   declare leads: number
   /** The compaction that added the word, so that a vocabulary in memory can catch up. */
   declare generation: number
+  /** How many parts of `tail` may supersede an older posting. */
+  declare revised: number
+  /** The few postings that each large batch had for the word, until they are packed. */
+  declare tail: Uint8Array | null
 }
 
 export const termsLayout: TableLayout<SearchTerm> = {
@@ -25,8 +29,11 @@ export const termsLayout: TableLayout<SearchTerm> = {
     documents: 'integer',
     leads: 'integer',
     generation: 'integer',
+    revised: 'integer',
+    tail: 'bytes',
   },
   primaryKey: ['partition', 'folded', 'accented'],
+  nullable: 'tail',
   indexes: [
     ['partition', 'stem'],
     ['partition', 'generation'],

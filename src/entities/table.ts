@@ -54,14 +54,15 @@ export class Table<Entity extends object> {
     return this.columns[property].name
   }
 
-  /** `rows` hold every column, in the layout's order. */
+  /** `rows` hold the columns in the layout's order, up to `end` as for `slice`. */
   insertion(
     rows: Iterable<Row>,
     onConflict?: { add?: Name<Entity>[]; replace?: Name<Entity>[] },
+    end?: number,
   ): Bulk<Insert> {
     return {
       table: this.name,
-      columns: Object.values(this.columns),
+      columns: Object.values<Column>(this.columns).slice(0, end),
       rows,
       meetsNoRow: this.layout.hasFreshIds,
       onConflict: onConflict && {

@@ -14,7 +14,7 @@ export async function upgrade(runner: QueryRunner): Promise<void> {
     const hasReplaced = await replaceDerivedTables(runner)
     // There, creating a table has ended the transaction, and half an index must not be left behind.
     if (hasReplaced && context.dialect.truncateCommits) await data.query(sql`START TRANSACTION`)
-    await rederive(store, context.indexes)
+    await rederive({ ...store, isUpkeep: true }, context.indexes)
   }
   if (runner.isTransactionActive) return work()
   await runner.manager.transaction(work)

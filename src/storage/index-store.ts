@@ -13,6 +13,8 @@ export interface IndexStore extends IndexReader {
   memory: StorageMemory
   /** Which copy of the tables the connection reaches, where a search path can lead to several. */
   place?: string
+  /** Whether the transaction is the library's own, and so will soon end. */
+  isUpkeep?: boolean
 }
 
 /** Runs one step of upkeep in a transaction whose statements each see the latest commits. */

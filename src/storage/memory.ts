@@ -15,7 +15,7 @@ const POSTINGS_PER_WRITE = 200
 /** What a process keeps of one database's indexes between searches. No result depends on it. */
 export class StorageMemory {
   readonly runs: LruCache<RunData>
-  /** How many rows packing has deleted since their space was last reclaimed. */
+  /** How many rows upkeep has deleted or rewritten since their space was last reclaimed. */
   deletedRows = 0
   private readonly indexes = new Map<string, IndexMemory>()
 

@@ -11,14 +11,14 @@ import { PostingBuffer } from './postings/posting-buffer'
 import { thresholds } from './thresholds'
 import { formatDelta } from './vocabulary/delta'
 import { isCountChanged, PartitionChange, type TermCounts } from './vocabulary/partition-change'
+import { addTerms } from './vocabulary/term-rows'
+import { addTotals } from './vocabulary/totals'
 
 const TERMS_PER_DELTA = 5000
 const POSTINGS_PER_STEP = 50_000
 const ROWS_IN_MEMORY = 5000
 /** Each term takes at least one character of a document's `forms`. */
 const MAX_FORMS_IN_MEMORY = 60_000
-/** In a batch of this many documents, a term that comes twice is likely to have a long list. */
-const LARGE_BATCH = 1000
 
 /** What the writer of postings knows of its index. */
 export type WrittenIndex = Pick<IndexDefinition, 'id'> &
@@ -90,32 +90,57 @@ export class PostingChanges {
     }
   }
 
-  private async writeNoted({ connection, tables, memory, place }: IndexStore): Promise<void> {
-    const packedFrom = !this.packs ? Infinity : this.documents >= LARGE_BATCH ? 2 : thresholds.shortList
-    const backlog = memory.of(this.index.id).backlogIn(place)
-    const [rows, runs, deltas]: Row[][] = [[], [], []]
+  private async writeNoted(store: IndexStore): Promise<void> {
+    const { connection, tables, memory, place } = store
+    const { index, partitions } = this
+    const packedFrom = this.packs ? thresholds.shortList : Infinity
+    // Tails are written under the lock on compaction, which a user's transaction must not hold.
+    const withTails = this.packs && this.documents >= thresholds.largeBatch && store.isUpkeep === true
+    const backlog = memory.of(index.id).backlogIn(place)
+    const [rows, runs]: Row[][] = [[], []]
     const insertPostings = async (): Promise<void> => {
       await connection.insert(tables.postings.insertion(rows.splice(0)))
       await connection.insert(tables.runs.insertion(runs.splice(0)))
     }
-    for (const [partition, { change, buffer }] of this.partitions) {
-      const terms = change.sortedTerms()
-      for (const { isRun, row } of buffer.rows(partition, terms, packedFrom))
+    const terms = new Map<string, TermCounts[]>()
+    for (const [partition, { change, buffer }] of partitions) {
+      const own = change.sortedTerms()
+      for (const { isRun, row } of buffer.rows(partition, own, packedFrom, withTails))
         if ((isRun ? runs : rows).push(row) === ROWS_IN_MEMORY) await insertPostings()
       let allPieces = 0
-      for (const term of terms) {
+      for (const term of own) {
         const postings = buffer.postingsIn(term.number)
-        const pieces = postings >= packedFrom ? 1 : postings
+        const pieces = postings >= packedFrom || term.tail ? 1 : postings
         // By chance, because a counter would be one more thing to store and to read back.
         term.isDue = Math.random() * thresholds.piecesPerPacking < pieces
         allPieces += pieces
       }
-      deltas.push(...this.deltaRows(partition, change, terms))
+      terms.set(partition, own)
       backlog.add(allPieces)
     }
     await insertPostings()
+    const changes = new Map([...partitions].map(([partition, { change }]) => [partition, change]))
+    partitions.clear()
+    if (withTails) await this.applyAtOnce(store, changes, terms)
+    const deltas = [...changes].flatMap(([partition, change]) =>
+      this.deltaRows(partition, change, terms.get(partition)!),
+    )
     await connection.insert(tables.deltas.insertion(deltas))
-    this.partitions.clear()
+  }
+
+  /** Writes the statistics along with the tails. That leaves the deltas only to say which lists are due. */
+  private async applyAtOnce(
+    store: IndexStore,
+    changes: ReadonlyMap<string, PartitionChange>,
+    terms: ReadonlyMap<string, TermCounts[]>,
+  ): Promise<void> {
+    const { id, fingerprint, layout } = this.index
+    const layouts = new Map(fingerprint ? [[fingerprint, JSON.stringify(layout)]] : [])
+    await addTerms(store, terms, await addTotals(store, id, changes, layouts))
+    for (const [partition, change] of changes) {
+      change.documents = change.length = 0
+      for (const term of terms.get(partition)!) term.documents = term.leads = 0
+    }
   }
 
   private deltaRows(

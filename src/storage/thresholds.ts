@@ -6,6 +6,8 @@ export const thresholds = {
   piecesPerPacking: 32,
   /** A list with fewer postings stays rows. */
   shortList: 16,
+  /** From this many documents, a batch of `reindex()` appends its short lists to their tails. */
+  largeBatch: 200,
   /** A run ends once it has this many bytes. Two pages of InnoDB hold it. */
   runBytes: 32_000,
   /** How many rows one step of packing reads, and how many postings one merge may. */

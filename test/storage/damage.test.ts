@@ -1,3 +1,4 @@
+import { withoutSearchSync } from '../../src'
 import { describeEachDatabase } from '../support/each-database'
 import { killMidway } from '../support/killed-process'
 import { usePacking } from '../support/packing'
@@ -61,6 +62,39 @@ describeEachDatabase('packed postings', (database) => {
     await expect(count(term)).rejects.toEqual(searchError('INDEX_DAMAGED'))
     expect(await cards().verifyIndex({ repair: true })).toEqual({ ...IN_STEP, stale })
     expect([await count(term), await cards().verifyIndex()]).toEqual([documents, IN_STEP])
+  })
+
+  test('of large batches lie in the tails of their words, which yield to writes, and are mended and erased', async () => {
+    const ids = Array.from({ length: 1000 }, (_, i) => 100 + i)
+    const rows = ids.map((id) => ({ id, text: id % 150 === 0 ? 'owl elk emu' : 'hen' }))
+    await withoutSearchSync(() => cards().save(rows, { chunk: 100 }))
+    await cards().reindex()
+    const wordsWithTails = async () =>
+      (await raw('SELECT "folded" FROM search_term WHERE "tail" IS NOT NULL ORDER BY "folded"')).map(
+        ({ folded }: { folded: unknown }) => String(folded),
+      )
+    expect([await wordsWithTails(), await count('"owl elk"')]).toEqual([['elk', 'emu', 'owl'], 7])
+
+    await cards().update(1050, { text: 'elk owl' })
+    expect([await count('"owl elk"'), await count('elk'), await count('emu')]).toEqual([6, 7, 6])
+
+    const tail = Buffer.from('0123456789')
+    await dataSource
+      .createQueryBuilder()
+      .update('search_term')
+      .set({ tail })
+      .where({ folded: 'elk' })
+      .execute()
+    await expect(count('elk')).rejects.toEqual(searchError('INDEX_DAMAGED'))
+    await cards().verifyIndex({ repair: true })
+    expect([await count('"owl elk"'), await count('elk')]).toEqual([6, 7])
+
+    await cards().unindex()
+    expect([
+      await raw('SELECT "folded" FROM search_term'),
+      await sizeOf('index'),
+      await sizeOf('run'),
+    ]).toEqual([[], 0, 0])
   })
 
   test('that are lost come back with reindex()', async () => {

@@ -2,11 +2,12 @@ import { thresholds } from '../../src/storage/thresholds'
 
 const SETTINGS = {
   usual: { ...thresholds },
-  /** A handful of documents then crosses every boundary: rows and runs, merges, second statements, both sources of values. */
+  /** A handful of documents then crosses every boundary: rows, tails and runs, merges, second statements, both sources of values. */
   tiny: {
     writesPerCompaction: 2,
     piecesPerPacking: 2,
-    shortList: 2,
+    shortList: 3,
+    largeBatch: 3,
     runBytes: 200,
     rowsPerStep: 50,
     postingsPerMerge: 60,

@@ -1,5 +1,4 @@
-import type { Key } from '../../definition/key-parts'
-import { compareInt64, type Int64 } from '../../util/int64'
+import { compareInt64 } from '../../util/int64'
 import type { SyncOutcome, Targets } from './sync-documents'
 
 const FIRST_BATCH = 16
@@ -25,8 +24,13 @@ export async function inBatches(
 ): Promise<void> {
   let size = FIRST_BATCH
   async function* cut(): AsyncGenerator<Targets> {
-    for await (const entries of gather(pages, maxSize))
-      while (entries.length > 0) yield new Map(entries.splice(0, size))
+    const gathered: Targets = new Map()
+    for await (const page of pages) {
+      for (const [document, key] of page) gathered.set(document, key)
+      // What would make only a small batch waits for the next pages.
+      if (gathered.size >= maxSize) yield* take(gathered, () => size, true)
+    }
+    yield* take(gathered, () => size, false)
   }
   // A lane that fails closes the generator, which ends the others after their batches.
   const batches = cut()
@@ -42,19 +46,12 @@ export async function inBatches(
   }
 }
 
-async function* gather(
-  pages: AsyncIterable<Targets> | Iterable<Targets>,
-  size: number,
-): AsyncGenerator<[Int64, Key | undefined][]> {
-  const gathered: Targets = new Map()
-  const take = (): [Int64, Key | undefined][] => {
-    const entries = [...gathered].sort(([a], [b]) => compareInt64(a, b))
-    gathered.clear()
-    return entries
+/** Takes batches out of `gathered`, in ascending order. */
+function* take(gathered: Targets, sizeOfNext: () => number, onlyFull: boolean): Generator<Targets> {
+  const entries = [...gathered].sort(([a], [b]) => compareInt64(a, b))
+  while (entries.length >= (onlyFull ? sizeOfNext() : 1)) {
+    const batch = new Map(entries.splice(0, sizeOfNext()))
+    for (const document of batch.keys()) gathered.delete(document)
+    yield batch
   }
-  for await (const page of pages) {
-    for (const [document, key] of page) gathered.set(document, key)
-    if (gathered.size >= size) yield take()
-  }
-  yield take()
 }

@@ -63,7 +63,7 @@ export function inIndexTransaction<Result>(
     const session = {
       context,
       data: new Connection(runner),
-      store: { ...store, place: view.place },
+      store: { ...store, place: view.place, isUpkeep: !store.connection.runner.isTransactionActive },
       view,
       readsSnapshot: false,
     }

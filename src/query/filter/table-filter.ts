@@ -59,13 +59,9 @@ export async function queryPassing(
 ): Promise<ResultRow[]> {
   const { pacer } = search.searcher
   const results: ResultRow[][] = []
-  // In the order of the key, each page of the table is read once.
-  const sorted = documents.every((one) => typeof one === 'number')
-    ? Array.from(Float64Array.from(documents).sort())
-    : documents.toSorted((a, b) => Number(a) - Number(b))
-  for (let from = 0; from < sorted.length; from += CANDIDATES_PER_STATEMENT) {
+  for (let from = 0; from < documents.length; from += CANDIDATES_PER_STATEMENT) {
     if (pacer.isDue) await pacer.pause()
-    const rows = sorted.slice(from, from + CANDIDATES_PER_STATEMENT).map((document) => [document])
+    const rows = documents.slice(from, from + CANDIDATES_PER_STATEMENT).map((document) => [document])
     results.push(await search.session.store.connection.query(selectPassing(search, { ...selection, rows })))
   }
   return results.flat()

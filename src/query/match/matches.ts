@@ -60,8 +60,9 @@ export class Matches {
     return this.members.length
   }
 
+  /** In ascending order, in which a table reads each of its pages once. */
   list(): Int64[] {
-    return Array.from(this.members, (member) => this.documents.documentOf(member))
+    return this.documents.inOrder(this.members).map((member) => this.documents.documentOf(member))
   }
 
   filter(accepts: (member: number) => boolean): Matches {

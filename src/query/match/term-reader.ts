@@ -2,6 +2,7 @@ import type { SearchableField } from '../../definition/search-field'
 import type { DocumentSet } from '../../storage/postings/document-set'
 import { Hits } from '../../storage/postings/hits'
 import type { ReadMode } from '../../storage/postings/newest-postings'
+import { isLoose } from '../../storage/postings/run'
 import type { Searcher } from '../../storage/reading/searcher'
 import type { TermEntry } from '../../storage/vocabulary/terms'
 import { entryOf } from '../../util/collections'
@@ -35,8 +36,8 @@ export class TermReader {
     )
     for (let i = 0; i < terms.length; i++) {
       postings.start(lists[i], documents, mode)
-      for (const run of lists[i]) {
-        if ((run.id !== undefined || i % 64 === 0) && pacer.isDue) await pacer.pause()
+      for (let run = 0; run < lists[i].length; run++) {
+        if ((!isLoose(lists[i][run]) || i % 64 === 0) && pacer.isDue) await pacer.pause()
         postings.read(run)
       }
       if (postings.count > 0) this.visitList(terms[i], visit)

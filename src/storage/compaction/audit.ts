@@ -10,6 +10,7 @@ import { NewestPostings } from '../postings/newest-postings'
 import { keyOfList, type ListName } from '../postings/run'
 import { loadRuns, StaleRead } from '../reading/load-runs'
 import { lookUp } from '../reading/look-up'
+import { clearTails } from '../vocabulary/term-rows'
 import { lockCompaction } from '../vocabulary/totals'
 import { allLists } from './list-names'
 
@@ -100,4 +101,5 @@ async function deleteLists(
   const keys = names.map(({ partition, term }) => [partition, term])
   for (const table of [tables.postings, tables.runs])
     await connection.delete(table.deletion(keys, undefined, 2))
+  await clearTails(store, names)
 }

@@ -14,6 +14,10 @@ const NAMES_PER_PAGE = 1000
 /** The lists under a fingerprint that packing may change, in pages. Some come twice. */
 export async function* untidyLists(transact: Transact, fingerprint: string): AsyncGenerator<ListName[]> {
   yield* pages(transact, fingerprint, ({ runs }) => namesIn(runs))
+  yield* pages(transact, fingerprint, ({ terms }) => {
+    const { revised, documents } = terms.as('l')
+    return { ...vocabularyIn(terms), where: sql` AND (${revised} > 0 OR ${documents} = 0)` }
+  })
   yield* pages(transact, fingerprint, ({ postings }) => ({
     ...namesIn(postings),
     having: sql` HAVING COUNT(*) >= ${thresholds.shortList} OR MAX(${postings.as('l').revision}) > 1`,
@@ -25,10 +29,7 @@ export async function* allLists(
   transact: Transact,
   { id, fingerprint }: IndexDefinition,
 ): AsyncGenerator<ListName[]> {
-  yield* pages(transact, fingerprint, ({ terms }) => {
-    const { partition, folded, accented } = terms.as('l')
-    return { table: terms.name, key: [partition, folded, accented] }
-  })
+  yield* pages(transact, fingerprint, ({ terms }) => vocabularyIn(terms))
   yield* chunks((await transact((store) => pendingTerms(store, id, fingerprint))).values(), NAMES_PER_PAGE)
   for (const table of ['runs', 'postings'] as const) {
     for await (const names of pages(transact, fingerprint, (tables) => namesIn(tables[table]))) {
@@ -42,12 +43,18 @@ export async function* allLists(
 interface Source {
   table: Sql
   key: Sql[]
+  where?: Sql
   having?: Sql
 }
 
 function namesIn(table: SearchTables['runs' | 'postings']): Source {
   const { partition, term } = table.as('l')
   return { table: table.name, key: [partition, term] }
+}
+
+function vocabularyIn(terms: SearchTables['terms']): Source {
+  const { partition, folded, accented } = terms.as('l')
+  return { table: terms.name, key: [partition, folded, accented] }
 }
 
 async function* pages(
@@ -65,7 +72,7 @@ async function* pages(
 
 async function readPage(
   { connection }: IndexStore,
-  { table, key, having = NO_SQL }: Source,
+  { table, key, where = NO_SQL, having = NO_SQL }: Source,
   fingerprint: string,
   last: string[] | undefined,
 ): Promise<string[][]> {
@@ -87,7 +94,7 @@ async function readPage(
   for (const range of ranges) {
     if (keys.length === NAMES_PER_PAGE) break
     const rows = await connection.queryOwnTables(
-      sql`SELECT ${list} FROM ${table} l WHERE ${range} GROUP BY ${joinSql(key)}${having}${dialect.page(joinSql(key), NAMES_PER_PAGE - keys.length)}`,
+      sql`SELECT ${list} FROM ${table} l WHERE ${range}${where} GROUP BY ${joinSql(key)}${having}${dialect.page(joinSql(key), NAMES_PER_PAGE - keys.length)}`,
     )
     keys.push(...rows.map((row) => key.map((_, i) => String(row[`k${i}`]))))
   }

@@ -1,5 +1,5 @@
 import { sumOf } from '../../util/collections'
-import type { Run } from '../postings/run'
+import { isLoose, type Run } from '../postings/run'
 import { thresholds } from '../thresholds'
 
 /** A list is rewritten once more than this share of its postings are superseded, or are removal marks. */
@@ -8,23 +8,23 @@ const MAX_DEAD_SHARE = 0.25
 const GROWTH = 4
 
 /**
- * Which of a list's runs and rows to merge. `documents` is how many of their postings count.
+ * Which of a list's runs, rows and tail to merge. `documents` is how many of their postings count.
  * A `thorough` merge leaves no dead posting and at most one small run, however long that takes.
  */
 export function chooseMerge(list: readonly Run[], documents: number, thorough: boolean): Run[] {
-  const rows = list.filter(({ id }) => id === undefined)
-  const runs = list.filter(({ id }) => id !== undefined)
+  const loose = list.filter(isLoose)
+  const runs = list.filter((run) => !isLoose(run))
   const postings = sumOf(list, (run) => run.postings)
   const dead = postings - documents
   if (thorough && dead !== 0) return [...list]
-  if (runs.length === 0) return dead !== 0 || rows.length >= thresholds.shortList ? rows : []
-  const chosen = dead > MAX_DEAD_SHARE * postings ? neighbours(runs) : smallest(runs, rows, thorough)
-  return rows.length + chosen.length > 1 || dead > MAX_DEAD_SHARE * postings ? [...rows, ...chosen] : []
+  if (runs.length === 0) return dead !== 0 || loose.length >= thresholds.shortList ? loose : []
+  const chosen = dead > MAX_DEAD_SHARE * postings ? neighbours(runs) : smallest(runs, loose, thorough)
+  return loose.length + chosen.length > 1 || dead > MAX_DEAD_SHARE * postings ? [...loose, ...chosen] : []
 }
 
-function smallest(runs: Run[], rows: readonly Run[], thorough: boolean): Run[] {
+function smallest(runs: Run[], loose: readonly Run[], thorough: boolean): Run[] {
   const small = runs.filter(({ size }) => size < thresholds.runBytes / 2).sort((a, b) => a.size - b.size)
-  let bytes = rows.length > 0 ? sumOf(rows, ({ size }) => size) : (small[0]?.size ?? 0)
+  let bytes = loose.length > 0 ? sumOf(loose, ({ size }) => size) : (small[0]?.size ?? 0)
   return takeWhile(small, ({ size }) => {
     const joins = thorough || size <= Math.max(GROWTH * bytes, thresholds.inlineBytes)
     bytes += size

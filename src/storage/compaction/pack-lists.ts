@@ -5,13 +5,14 @@ import type { IndexStore } from '../index-store'
 import { DocumentSet } from '../postings/document-set'
 import { NewestPostings } from '../postings/newest-postings'
 import { runRowsOf } from '../postings/posting-buffer'
-import { dataOf, type ListName, type Run } from '../postings/run'
+import { dataOf, isLoose, TAIL, type ListName, type Run } from '../postings/run'
 import { RunCursor } from '../postings/run-cursor'
 import { RunWriter } from '../postings/run-writer'
 import { isValueList } from '../postings/value-lists'
 import { loadRuns } from '../reading/load-runs'
 import { lookUp } from '../reading/look-up'
 import { thresholds } from '../thresholds'
+import { clearTails } from '../vocabulary/term-rows'
 import { lockCompaction } from '../vocabulary/totals'
 import { chooseMerge } from './merge-policy'
 
@@ -23,10 +24,11 @@ interface Writes {
   newRuns: Row[]
   oldRuns: Row[]
   oldRows: Row[]
+  oldTails: ListName[]
 }
 
 /**
- * Moves the rows of some lists into runs, and merges runs. Writers only insert, and nothing is ever updated, so it
+ * Moves the rows and tails of some lists into runs, and merges runs. Writers only insert, so it
  * waits for no writer and none for it. Says whether rows were left unread, for which it must be called again.
  */
 export async function packLists(
@@ -58,7 +60,7 @@ export async function packLists(
       store,
       some.flatMap(({ chosen }) => chosen),
     )
-    const writes: Writes = { newRuns: [], oldRuns: [], oldRows: [] }
+    const writes: Writes = { newRuns: [], oldRuns: [], oldRows: [], oldTails: [] }
     for (const { list, chosen } of some) {
       // A damaged list is left for a repair, which its searches ask for.
       if (chosen.every(({ data }) => data)) merger.merge(list, chosen, writes)
@@ -66,6 +68,7 @@ export async function packLists(
     }
     await connection.delete(tables.postings.deletion(writes.oldRows))
     await connection.delete(tables.runs.deletion(writes.oldRuns))
+    await clearTails(store, writes.oldTails)
     await connection.insert(tables.runs.insertion(writes.newRuns))
     movedRows += writes.oldRows.length
     memory.deletedRows += writes.oldRows.length + writes.oldRuns.length
@@ -80,7 +83,7 @@ class Merger {
   /** Where lists were read only in part, no removal mark may be dropped. */
   constructor(private readonly isPartial: boolean) {}
 
-  merge(list: readonly Run[], chosen: readonly Run[], { newRuns, oldRuns, oldRows }: Writes): void {
+  merge(list: readonly Run[], chosen: readonly Run[], { newRuns, oldRuns, oldRows, oldTails }: Writes): void {
     const { postings, writer } = this
     const { partition, term } = list[0]
     const documents = new DocumentSet(sumOf(chosen, (run) => run.postings))
@@ -94,14 +97,13 @@ class Merger {
       const document = roundInt64(documents.highs[member], documents.lows[member])
       return others.some(({ first, last }) => first <= document && document <= last)
     }
-    const kept = [...documents.members().filter(isNeeded)].sort((a, b) => documents.compare(a, b))
+    const kept = documents.inOrder(documents.members()).filter(isNeeded)
     const staysRows = kept.length < thresholds.shortList && list.every(({ id }) => id === undefined)
 
+    if (chosen.some(({ id }) => id === TAIL)) oldTails.push({ partition, term })
     for (const run of chosen) {
-      if (run.id !== undefined) {
-        oldRuns.push([partition, term, run.id])
-        continue
-      }
+      if (!isLoose(run)) oldRuns.push([partition, term, run.id])
+      if (run.id !== undefined) continue
       const row = new RunCursor(dataOf(run))
       row.advance()
       const member = documents.find(row.high, row.low)

@@ -46,18 +46,24 @@ export class ByteReader {
   ) {}
 
   varint(): number {
-    let byte = this.bytes[this.offset++]
-    let value = byte & 0x7f
-    for (let scale = 0x80; byte > 0x7f; scale *= 0x80) {
-      byte = this.bytes[this.offset++]
-      value += (byte & 0x7f) * scale
-    }
-    return value
+    const byte = this.bytes[this.offset++]
+    // Kept this short so that it is inlined into every loop.
+    return byte < 0x80 ? byte : this.longVarint(byte)
   }
 
   int32(): number {
     const { bytes, offset } = this
     this.offset += 4
     return bytes[offset] | (bytes[offset + 1] << 8) | (bytes[offset + 2] << 16) | (bytes[offset + 3] << 24)
+  }
+
+  private longVarint(first: number): number {
+    let byte = this.bytes[this.offset++]
+    let value = (first & 0x7f) | ((byte & 0x7f) << 7)
+    for (let scale = 0x4000; byte > 0x7f; scale *= 0x80) {
+      byte = this.bytes[this.offset++]
+      value += (byte & 0x7f) * scale
+    }
+    return value
   }
 }

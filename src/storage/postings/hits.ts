@@ -58,8 +58,8 @@ export class Hits extends ByteReader {
     this.offset = start
     this.end = end
     this.length = this.varint()
-    let [i, head] = [0, 1]
-    for (; head & 1; i++) {
+    let i = 0
+    for (let head = 1; head & 1; i++) {
       head = this.varint()
       const field = (head >>> 1) & 3
       this.fields[i] = field < INLINE_FIELDS ? field : field + this.varint()

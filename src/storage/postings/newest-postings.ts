@@ -1,9 +1,10 @@
+import { sumOf } from '../../util/collections'
 import { DocumentSet } from './document-set'
 import { dataOf, type Run } from './run'
 import { RunCursor } from './run-cursor'
 
 /** Seeking one document takes about as long as passing this many postings. */
-const SEEK_COST = 8
+const SEEK_COST = 16
 
 /** `add` takes a list's documents into a set. `find` passes over those that the set lacks. */
 export type ReadMode = 'add' | 'find'
@@ -20,21 +21,23 @@ export class NewestPostings {
   starts = new Int32Array(16)
   ends = new Int32Array(16)
   private runNumbers = new Int32Array(16)
-  private runs: Buffer[] = []
+  private runs: readonly Run[] = []
+  private sought: (Int32Array | undefined)[] = []
   /** For each member, where its posting is. That holds only if `members` agrees, so it needs no clearing. */
   private places = new Int32Array(16)
 
   private documents = new DocumentSet()
   private mode: ReadMode = 'find'
 
-  /** Starts on a list, whose runs are then given to `read` one by one. */
+  /** Starts on a list, whose runs are then read one by one. */
   start(runs: readonly Run[], documents: DocumentSet, mode: ReadMode): void {
     this.count = 0
-    this.runs = []
+    this.runs = runs
     this.documents = documents
     this.mode = mode
+    if (mode === 'find') this.sought = membersToSeek(runs, documents)
     let postings = 0
-    for (const run of runs) postings += run.postings
+    for (let i = 0; i < runs.length; i++) postings += runs[i].postings
     const members = documents.size + (mode === 'add' ? postings : 0)
     if (this.places.length < members) this.places = new Int32Array(2 * members)
     if (this.members.length >= Math.min(postings, members)) return
@@ -45,36 +48,47 @@ export class NewestPostings {
   /** Reads a whole list at once. */
   readAll(runs: readonly Run[], documents: DocumentSet): void {
     this.start(runs, documents, 'add')
-    for (const run of runs) this.read(run)
+    for (let run = 0; run < runs.length; run++) this.read(run)
   }
 
-  read(run: Run): void {
-    const { documents, mode } = this
-    const sought = mode === 'find' ? membersToSeek(run, documents) : undefined
-    if (sought?.length === 0) return
-    const cursor = new RunCursor(dataOf(run))
-    this.runs.push(cursor.bytes)
-    if (sought) {
-      for (const member of sought)
-        if (cursor.seek(documents.highs[member], documents.lows[member])) this.take(member, cursor)
-      return
-    }
-    while (cursor.advance()) {
-      const { high, low } = cursor
-      const member = mode === 'add' ? documents.add(high, low) : documents.find(high, low)
-      if (member >= 0) this.take(member, cursor)
-    }
+  /** Reads the run with this number in the list. */
+  read(run: number): void {
+    if (this.mode === 'add') this.addAll(run)
+    else if (!this.sought[run]) this.findAll(run)
+    else if (this.sought[run].length > 0) this.seek(run, this.sought[run])
   }
 
   source(posting: number): Buffer {
-    return this.runs[this.runNumbers[posting]]
+    return this.runs[this.runNumbers[posting]].data!.bytes
   }
 
   isRemoval(posting: number): boolean {
     return this.starts[posting] === this.ends[posting]
   }
 
-  private take(member: number, { revision, start, end }: RunCursor): void {
+  private addAll(run: number): void {
+    const { documents } = this
+    const cursor = new RunCursor(dataOf(this.runs[run]))
+    while (cursor.advance()) this.take(documents.add(cursor.high, cursor.low), run, cursor)
+  }
+
+  private findAll(run: number): void {
+    const { documents } = this
+    const cursor = new RunCursor(dataOf(this.runs[run]))
+    while (cursor.advance()) {
+      const member = documents.find(cursor.high, cursor.low)
+      if (member >= 0) this.take(member, run, cursor)
+    }
+  }
+
+  private seek(run: number, members: Int32Array): void {
+    const { highs, lows } = this.documents
+    const cursor = new RunCursor(dataOf(this.runs[run]))
+    for (let i = 0; i < members.length; i++)
+      if (cursor.seek(highs[members[i]], lows[members[i]])) this.take(members[i], run, cursor)
+  }
+
+  private take(member: number, run: number, { revision, start, end }: RunCursor): void {
     let place = this.places[member]
     if (place >= this.count || this.members[place] !== member) {
       place = this.places[member] = this.count++
@@ -83,14 +97,17 @@ export class NewestPostings {
       return
     }
     this.revisions[place] = revision
-    this.runNumbers[place] = this.runs.length - 1
+    this.runNumbers[place] = run
     this.starts[place] = start
     this.ends[place] = end
   }
 }
 
-/** The members that may be in the run, where seeking those is quicker than reading all of it. */
-export function membersToSeek({ postings, first, last }: Run, documents: DocumentSet): number[] | undefined {
-  if (postings < 4 * SEEK_COST || documents.size > SEEK_COST * postings) return undefined
-  return documents.between(first, last, postings / SEEK_COST)
+/** For each run of a list, the members that it may hold, where seeking those is quicker than reading all of it. */
+export function membersToSeek(runs: readonly Run[], documents: DocumentSet): (Int32Array | undefined)[] {
+  if (documents.size * SEEK_COST > sumOf(runs, ({ postings }) => postings)) return []
+  return runs.map(({ postings, first, last }) => {
+    const members = postings < 4 * SEEK_COST ? undefined : documents.between(first, last)
+    return members && members.length * SEEK_COST <= postings ? members : undefined
+  })
 }

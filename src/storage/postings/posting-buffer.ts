@@ -2,14 +2,16 @@ import type { Row } from '../../dialects/dialect'
 import { enlarged } from '../../util/collections'
 import { highOf, joinInt64, lowOf, type Int64 } from '../../util/int64'
 import { ByteReader, ByteWriter } from './bytes'
-import type { ListName } from './run'
+import { TAIL, type ListName } from './run'
 import { RunWriter, type WrittenRun } from './run-writer'
+import { tailOf, type Tail } from './tail'
 import { isValueList } from './value-lists'
 
 /** A list by its term, and by the number under which a `PostingBuffer` got its postings. */
 export interface BufferedList {
   term: string
   number: number
+  tail?: Tail
 }
 
 /** One partition's new postings on their way to the tables, as bytes in the order in which they came. */
@@ -43,31 +45,42 @@ export class PostingBuffer {
     return this.sizes[2 * list] ?? 0
   }
 
-  /** Rows for the table of runs from each list with at least `packedFrom` postings, and else for `SearchIndex`. */
+  /**
+   * Rows for the table of runs from each list with at least `packedFrom` postings. A shorter list gives rows of
+   * `SearchIndex`, or `withTails` is given its `tail`.
+   */
   *rows(
     partition: string,
     lists: readonly BufferedList[],
     packedFrom: number,
+    withTails: boolean,
   ): Generator<{ isRun: boolean; row: Row }> {
     const { versions } = this
     const record = new ByteReader(this.sortedRecords(lists), 0)
-    const writer = new RunWriter()
-    for (const { term, number } of lists) {
-      const isRun = this.postingsIn(number) >= packedFrom
+    const [writer, out] = [new RunWriter(), new ByteWriter()]
+    for (const list of lists) {
+      const { term } = list
+      const postings = this.postingsIn(list.number)
+      const isRun = postings >= packedFrom
       const mayRepeat = isRun && isValueList(term)
-      for (let left = this.postingsIn(number); left > 0; left--) {
+      let isRevised = false
+      for (let left = postings; left > 0; left--) {
         const length = record.int32()
         const version = record.int32()
         const hits = record.int32()
-        const [high, low, revision] = [versions[version], versions[version + 1], versions[version + 2]]
+        const high = versions[version]
+        const low = versions[version + 1]
+        const revision = versions[version + 2]
+        isRevised ||= revision > 1
         writer.add(high, low, revision, record.bytes, record.offset, (record.offset += length), mayRepeat)
-        if (!isRun)
-          yield {
-            isRun,
-            row: [partition, term, joinInt64(high, low), revision, hits, writer.finish()[0].bytes],
-          }
+        if (isRun || withTails) continue
+        yield {
+          isRun,
+          row: [partition, term, joinInt64(high, low), revision, hits, writer.finish()[0].bytes],
+        }
       }
       if (isRun) for (const row of runRowsOf({ partition, term }, writer.finish())) yield { isRun, row }
+      else if (withTails && postings > 0) list.tail = { bytes: tailOf(writer.finish(), out), isRevised }
     }
   }
 
@@ -97,7 +110,7 @@ export class PostingBuffer {
 /** Rows for the table of runs. A random id needs no counter, and never names other bytes in a cache. */
 export function runRowsOf({ partition, term }: ListName, runs: readonly WrittenRun[]): Row[] {
   return runs.map(({ postings, first, last, bytes }) => {
-    const id = Math.floor(Math.random() * 2 ** 52)
+    const id = TAIL + 1 + Math.floor(Math.random() * 2 ** 52)
     return [partition, term, id, postings, bytes.length, first, last, bytes]
   })
 }

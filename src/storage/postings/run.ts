@@ -16,6 +16,9 @@ export const CHECKSUM_BYTES = 4
 export const HAS_REVISION = 1
 export const IS_REPEAT = 2
 
+/** The id of the runs in a list's tail. See `tail.ts`. */
+export const TAIL = 0
+
 /** A list holds the postings of one term, or the values of one standalone field, in one partition. */
 export interface ListName {
   partition: string
@@ -45,13 +48,21 @@ export function keyOfList({ partition, term }: ListName): string {
   return `${partition}\t${term}`
 }
 
-/** Nothing if the bytes are damaged. Drivers give a Buffer, a Uint8Array or hexadecimal text. */
+/** Whether it is a row or lies in a tail, and so has no row in the table of runs. */
+export function isLoose({ id }: Run): boolean {
+  return id === undefined || id === TAIL
+}
+
+/** Drivers give a Buffer, a Uint8Array or hexadecimal text. */
+export function bufferOf(stored: unknown): Buffer {
+  if (Buffer.isBuffer(stored)) return stored
+  if (typeof stored === 'string') return Buffer.from(stored.replace(/^\\x/, ''), 'hex')
+  return Buffer.from(stored as Uint8Array)
+}
+
+/** Nothing if the bytes are damaged. */
 export function runDataOf(stored: unknown): RunData | undefined {
-  const bytes = Buffer.isBuffer(stored)
-    ? stored
-    : typeof stored === 'string'
-      ? Buffer.from(stored.replace(/^\\x/, ''), 'hex')
-      : Buffer.from(stored as Uint8Array)
+  const bytes = bufferOf(stored)
   return bytes.length > CHECKSUM_BYTES && bytes.readUInt32LE() === checksumOf(bytes) ? { bytes } : undefined
 }
 

@@ -3,7 +3,7 @@ import { chunksBySize } from '../../util/collections'
 import type { LruCache } from '../../util/lru-cache'
 import type { Pacer } from '../../util/pacer'
 import type { IndexReader } from '../index-store'
-import { keyOfList, runDataOf, type Run, type RunData } from '../postings/run'
+import { isLoose, keyOfList, runDataOf, type Run, type RunData } from '../postings/run'
 
 const BYTES_PER_STATEMENT = 2_000_000
 
@@ -18,7 +18,7 @@ export async function loadRuns(
   pacer?: Pacer,
 ): Promise<void> {
   const keyOf = (run: Run): string => `${run.id} ${keyOfList(run)}`
-  const lacking = runs.filter((run) => run.id !== undefined && !(run.data ??= cache?.get(keyOf(run))))
+  const lacking = runs.filter((run) => !isLoose(run) && !(run.data ??= cache?.get(keyOf(run))))
   const { dialect } = connection
   const r = tables.runs.as('r')
   const isWanted = sql`${r.partition} = q.home AND ${r.term} = q.term AND ${r.id} = q.id`

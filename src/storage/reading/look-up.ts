@@ -1,9 +1,10 @@
 import { foldedOf, type StemmedTerm } from '../../analysis/word'
 import type { ResultRow } from '../../dialects/dialect'
-import { append, entryOf } from '../../util/collections'
+import { entryOf } from '../../util/collections'
 import type { IndexStore } from '../index-store'
 import { ALL_BUCKETS } from '../partition'
 import { keyOfList, runDataOf, type Run } from '../postings/run'
+import { runsInTail } from '../postings/tail'
 import { addPending, parseDelta, type Delta } from '../vocabulary/delta'
 import type { PartitionState, TermEntry } from '../vocabulary/terms'
 import { KINDS, lookupStatement, type LookupRequest, type LookupTarget } from './lookup-statement'
@@ -69,24 +70,32 @@ export async function lookUp(
 }
 
 function addToList({ entries, lists }: Found, row: ResultRow, kind: number, hasLists: boolean): void {
-  const [partition, term] = [String(row.home), String(row.term)]
+  const partition = String(row.home)
+  const term = String(row.term)
   const key = keyOfList({ partition, term })
-  if (kind === KINDS.TERM) {
-    const [stem, documents, leads] = [String(row.label ?? term), Number(row.total), Number(row.size)]
-    entries.set(key, { partition, term, folded: foldedOf(term), stem, documents, leads })
-    if (hasLists && !lists.has(key)) lists.set(key, [])
+  const data = row.data === null ? undefined : runDataOf(row.data)
+  let runs = lists.get(key)
+  if (!runs && hasLists) lists.set(key, (runs = []))
+  if (kind === KINDS.ROW) {
+    const size = data?.bytes.length ?? 0
+    runs!.push({ partition, term, id: undefined, postings: 1, size, first: -Infinity, last: Infinity, data })
     return
   }
-  const data = row.data === null ? undefined : runDataOf(row.data)
-  const isRow = kind === KINDS.ROW
-  append(lists, key, {
+  if (!entries.has(key)) {
+    const stem = String(row.label ?? term)
+    const documents = Number(row.total)
+    entries.set(key, { partition, term, folded: foldedOf(term), stem, documents, leads: Number(row.size) })
+    if (row.tail !== null) runs!.push(...runsInTail({ partition, term }, row.tail))
+  }
+  if (row.serial === null) return
+  runs!.push({
     partition,
     term,
-    id: isRow ? undefined : Number(row.serial),
-    postings: isRow ? 1 : Number(row.total),
-    size: isRow ? (data?.bytes.length ?? 0) : Number(row.size),
-    first: isRow ? -Infinity : Number(row.lowest),
-    last: isRow ? Infinity : Number(row.highest),
+    id: Number(row.serial),
+    postings: Number(row.postings),
+    size: Number(row.bytes),
+    first: Number(row.lowest),
+    last: Number(row.highest),
     data,
   })
 }

@@ -1,13 +1,14 @@
 import type { EntityMetadata } from 'typeorm'
 import { selectWith } from '../../cte/compiler'
 import { cteDialectFor } from '../../dialects/cte/cte-dialect-for'
+import type { ValueType } from '../../dialects/dialect'
 import { isIn } from '../../sql/conditions'
 import { joinSql, NO_SQL, raw, sql, type Sql } from '../../sql/sql'
 import type { IndexReader, IndexStore } from '../index-store'
 import { ALL_BUCKETS } from '../partition'
 import type { ListName } from '../postings/run'
 import { thresholds } from '../thresholds'
-import { withVocabulary } from '../vocabulary/term-rows'
+import { joinTerms, namedLists } from '../vocabulary/term-rows'
 import type { Wanted } from '../vocabulary/terms'
 
 /** Which of an index's partitions a statement reads. */
@@ -35,15 +36,18 @@ export interface LookupRequest {
 /*
  * One statement gives rows of several kinds, so that no compaction can come between them. They share columns:
  *
- *   kind     home       term         label     total       size     serial      lowest  highest  note    data
- *   RUN      partition  term                   postings    bytes    id          first   last             bytes
- *   ROW      partition  term                                                                             bytes
- *   TERM     partition  term         stem      documents   leads
- *   TOTAL    bucket     fingerprint  epoch     documents   words    generation                   layout
- *   DELTA    bucket     fingerprint  id        documents   words                                 text
- *   SESSION                          place     restricted
+ *   kind     home       term         label  total       size   serial      note    postings … highest  data   tail
+ *   ROW      partition  term                                                                           bytes
+ *   TERM     partition  term         stem   documents   leads  a run's id          that run's          bytes  bytes
+ *   TOTAL    bucket     fingerprint  epoch  documents   words  generation  layout
+ *   DELTA    bucket     fingerprint  id     documents   words              text
+ *   SESSION                          place  restricted
+ *
+ * A term comes once for each of its runs, and at least once.
  */
-export const KINDS = { RUN: 0, ROW: 1, TERM: 2, TOTAL: 3, DELTA: 4, SESSION: 5 } as const
+export const KINDS = { ROW: 1, TERM: 2, TOTAL: 3, DELTA: 4, SESSION: 5 } as const
+
+const NO_RUN = raw('NULL, NULL, NULL, NULL, NULL, NULL')
 
 /** `knownDeltas` are the ids of those whose text need not be sent. */
 export function lookupStatement(
@@ -55,39 +59,22 @@ export function lookupStatement(
   const { connection, tables } = store
   const { dialect } = connection
   const { indexId, fingerprints, buckets, entity } = target
-  const [t, x, r, p] = [
-    tables.totals.as('t'),
-    tables.deltas.as('x'),
-    tables.runs.as('r'),
-    tables.postings.as('p'),
-  ]
-  const terms = raw(cteDialectFor(connection.dataSource).quote('search_wanted'))
-  const isWanted = ({ partition, term }: Record<keyof ListName, Sql>): Sql =>
-    sql`${partition} = q.home AND ${term} = q.term`
-
+  const t = tables.totals.as('t')
+  const x = tables.deltas.as('x')
   const isRelevant = buckets
     ? sql` AND (${isIn(x.bucket, buckets)} OR ${x.fingerprint} <> ${fingerprints[0]})`
     : NO_SQL
   const selects = [
-    sql`SELECT 4 AS kind, ${x.bucket} AS home, ${x.fingerprint} AS term, ${x.id} AS label, ${x.documents} AS total, ${x.length} AS size, ${dialect.nullOf('bigint')} AS serial, ${dialect.nullOf('bigint')} AS lowest, ${dialect.nullOf('bigint')} AS highest, CASE WHEN ${dialect.contains(sql`${knownDeltas}`, x.id)} THEN NULL ELSE ${x.terms} END AS note, ${dialect.nullOf('bytes')} AS data FROM ${tables.deltas.name} x WHERE ${x.indexId} = ${indexId}${isRelevant}`,
-    sql`SELECT 3, ${t.bucket}, ${t.fingerprint}, ${t.epoch}, ${t.documents}, ${t.length}, ${t.generation}, NULL, NULL, ${t.layout}, NULL FROM ${tables.totals.name} t WHERE ${t.indexId} = ${indexId} AND ${isIn(t.bucket, [ALL_BUCKETS, ...(buckets ?? [])])}`,
-    sql`SELECT 2, q.home, q.term, q.stem, q.documents, q.leads, NULL, NULL, NULL, NULL, NULL FROM ${terms} q`,
+    selectLists(store, lists, rowLimit),
+    sql`SELECT 3, ${t.bucket}, ${t.fingerprint}, ${t.epoch}, ${t.documents}, ${t.length}, ${t.generation}, ${t.layout}, ${NO_RUN} FROM ${tables.totals.name} t WHERE ${t.indexId} = ${indexId} AND ${isIn(t.bucket, [ALL_BUCKETS, ...(buckets ?? [])])}`,
+    sql`SELECT 4, ${x.bucket}, ${x.fingerprint}, ${x.id}, ${x.documents}, ${x.length}, NULL, CASE WHEN ${dialect.contains(sql`${knownDeltas}`, x.id)} THEN NULL ELSE ${x.terms} END, ${NO_RUN} FROM ${tables.deltas.name} x WHERE ${x.indexId} = ${indexId}${isRelevant}`,
   ]
-  if (lists !== 'none') {
-    const isShort = sql`${r.size} <= ${raw(thresholds.inlineBytes)} OR q.documents <= ${raw(thresholds.inlineDocuments)}`
-    const bytes = dialect.readBytes(r.data)
-    const rows = sql`SELECT 1 AS kind, q.home AS home, q.term AS term, ${dialect.readBytes(p.data)} AS data FROM ${terms} q ${dialect.lookupJoin(tables.postings.name, 'p', isWanted(p))}`
-    selects.push(
-      sql`SELECT 0, q.home, q.term, NULL, ${r.postings}, ${r.size}, ${r.id}, ${r.first}, ${r.last}, NULL, ${lists === 'whole' ? bytes : sql`CASE WHEN ${isShort} THEN ${bytes} END`} FROM ${terms} q ${dialect.lookupJoin(tables.runs.name, 'r', isWanted(r))}`,
-      sql`SELECT 1, o.home, o.term, NULL, NULL, NULL, NULL, NULL, NULL, NULL, o.data FROM (${rows}${dialect.page(undefined, rowLimit)}) o`,
-    )
-  }
   if (dialect.session) {
     const isRestricted = entity
       ? sql`CASE WHEN ${dialect.session.isRestricted(entity)} THEN 1 END`
       : raw('NULL')
     selects.push(
-      sql`SELECT 5, NULL, NULL, ${dialect.session.placeOf(tables.queue.metadata)}, ${isRestricted}, NULL, NULL, NULL, NULL, NULL, NULL`,
+      sql`SELECT 5, NULL, NULL, ${dialect.session.placeOf(tables.queue.metadata)}, ${isRestricted}, NULL, NULL, NULL, ${NO_RUN}`,
     )
   }
   const own = 'stems' in wanted ? selectWords(store, target, wanted) : selectNamed(store, wanted)
@@ -95,9 +82,26 @@ export function lookupStatement(
   return selectWith(connection.dataSource, [{ name: 'search_wanted', body }], joinSql(selects, ' UNION ALL '))
 }
 
+/** The terms and lists that the expression `search_wanted` names. MariaDB evaluates that anew for each use. */
+function selectLists(store: IndexStore, lists: LookupRequest['lists'], rowLimit: number | undefined): Sql {
+  const { connection, tables } = store
+  const { dialect } = connection
+  const [w, r, p] = [tables.terms.as('w'), tables.runs.as('r'), tables.postings.as('p')]
+  const wanted = sql`${raw(cteDialectFor(connection.dataSource).quote('search_wanted'))} q`
+  const isWanted = ({ partition, term }: Record<keyof ListName, Sql>): Sql =>
+    sql`${partition} = q.home AND ${term} = q.term`
+  const read = (value: Sql, type: ValueType = 'bigint'): Sql =>
+    lists === 'none' ? dialect.nullOf(type) : value
+  const isShort = sql`${r.size} <= ${raw(thresholds.inlineBytes)} OR ${w.documents} <= ${raw(thresholds.inlineDocuments)}`
+  const bytes = dialect.readBytes(r.data)
+  const terms = sql`SELECT 2 AS kind, q.home AS home, q.term AS term, ${w.stem} AS label, ${w.documents} AS total, ${w.leads} AS size, ${read(r.id)} AS serial, ${dialect.nullOf('text')} AS note, ${read(r.postings)} AS postings, ${read(r.size)} AS bytes, ${read(r.first)} AS lowest, ${read(r.last)} AS highest, ${read(lists === 'whole' ? bytes : sql`CASE WHEN ${isShort} THEN ${bytes} END`, 'bytes')} AS data, ${read(dialect.readBytes(w.tail), 'bytes')} AS tail FROM ${wanted} ${joinTerms(store)}`
+  if (lists === 'none') return terms
+  const rows = sql`SELECT q.home AS home, q.term AS term, ${dialect.readBytes(p.data)} AS data FROM ${wanted} ${dialect.lookupJoin(tables.postings.name, 'p', isWanted(p))}`
+  return sql`${terms} ${dialect.lookupJoin(tables.runs.name, 'r', isWanted(r), 'all')} UNION ALL SELECT 1, o.home, o.term, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, o.data, NULL FROM (${rows}${dialect.page(undefined, rowLimit)}) o`
+}
+
 function selectNamed(store: IndexReader, lists: readonly ListName[]): Sql {
-  const w = store.tables.terms.as('w')
-  return sql`SELECT q.home AS home, q.term AS term, ${w.stem} AS stem, COALESCE(${w.documents}, 0) AS documents, ${w.leads} AS leads FROM ${withVocabulary(store, lists)}`
+  return sql`SELECT q.home AS home, q.folded AS folded, q.accented AS accented, q.term AS term FROM ${namedLists(store, lists)}`
 }
 
 function selectWords(
@@ -111,9 +115,14 @@ function selectWords(
     fingerprints.flatMap((fingerprint) => buckets.map((bucket) => fingerprint + bucket)),
   )
   const select = (condition: Sql, hint = NO_SQL): Sql =>
-    sql`SELECT ${w.partition} AS home, ${dialect.concat(w.folded, w.accented)} AS term, ${w.stem} AS stem, ${w.documents} AS documents, ${w.leads} AS leads FROM ${terms.name} w${hint} WHERE ${inPartitions} AND ${condition}`
+    sql`SELECT ${w.partition} AS home, ${w.folded} AS folded, ${w.accented} AS accented, ${dialect.concat(w.folded, w.accented)} AS term FROM ${terms.name} w${hint} WHERE ${inPartitions} AND ${condition}`
   const selects = prefixes.map((prefix) => select(dialect.startsWith(w.folded, prefix)))
-  if (stems.length > 0) selects.push(select(isIn(w.stem, stems), dialect.forceIndex(terms.indexOn('stem'))))
-  if (folded.length > 0) selects.push(select(isIn(w.folded, folded)))
+  // Filled up to a power of two, so that few statements need a plan.
+  const length = 2 ** Math.ceil(Math.log2(Math.max(stems.length, folded.length)))
+  const isAmong = (column: Sql, words: readonly string[]): Sql =>
+    isIn(column, words.concat(Array<string>(length - words.length).fill(words[0])))
+  if (stems.length > 0)
+    selects.push(select(isAmong(w.stem, stems), dialect.forceIndex(terms.indexOn('stem'))))
+  if (folded.length > 0) selects.push(select(isAmong(w.folded, folded)))
   return joinSql(selects, ' UNION ')
 }

@@ -134,8 +134,10 @@ export class Searcher {
     const lists = keys.map((key) => this.lists.get(key)!)
     const needed = new Set<Run>()
     for (const runs of lists) {
-      for (const run of runs) {
-        if (this.counted.has(run) || (documents && membersToSeek(run, documents)?.length === 0)) continue
+      const sought = documents && membersToSeek(runs, documents)
+      for (let i = 0; i < runs.length; i++) {
+        const run = runs[i]
+        if (sought?.[i]?.length === 0 || this.counted.has(run)) continue
         this.counted.add(run)
         if (!isValueList(run.term)) this.postingsRead += run.postings
         if (!run.data) needed.add(run)

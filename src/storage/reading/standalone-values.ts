@@ -85,7 +85,7 @@ async function readFromLists(
   const { postings } = searcher
   for (const [i, { table }] of names.entries()) {
     postings.start(lists[i], documents, mode)
-    for (const run of lists[i]) {
+    for (let run = 0; run < lists[i].length; run++) {
       if (searcher.pacer.isDue) await searcher.pacer.pause()
       postings.read(run)
     }

@@ -1,12 +1,10 @@
-import type { Row } from '../../dialects/dialect'
 import { sql } from '../../sql/sql'
-import { chunks, entryOf } from '../../util/collections'
+import { entryOf } from '../../util/collections'
 import type { IndexStore } from '../index-store'
-import { ALL_BUCKETS } from '../partition'
 import type { ListName } from '../postings/run'
 import { parseDelta } from './delta'
-import { isCountChanged, PartitionChange } from './partition-change'
-import { termKeyOf, uncountedLists } from './term-rows'
+import { PartitionChange } from './partition-change'
+import { addTerms } from './term-rows'
 import { addTotals } from './totals'
 
 /*
@@ -39,13 +37,10 @@ export async function applyDeltas(
   const changes = new Map<string, PartitionChange>()
   const layouts = new Map<string, string>()
   for (const delta of deltas) {
-    const changeOf = (bucket: unknown): PartitionChange =>
-      entryOf(changes, String(delta.fingerprint) + String(bucket), () => new PartitionChange())
-    const own = changeOf(delta.bucket)
-    for (const change of [own, changeOf(ALL_BUCKETS)]) {
-      change.documents += Number(delta.documents)
-      change.length += Number(delta.words)
-    }
+    const partition = String(delta.fingerprint) + String(delta.bucket)
+    const own = entryOf(changes, partition, () => new PartitionChange())
+    own.documents += Number(delta.documents)
+    own.length += Number(delta.words)
     const { layout, terms } = parseDelta(String(delta.terms))
     if (layout) layouts.set(String(delta.fingerprint), layout)
     for (const { term, stem, documents, leads, isDue } of terms) {
@@ -53,35 +48,11 @@ export async function applyDeltas(
       if (isDue) own.due.add(number)
     }
   }
-  const due = await addTerms(store, changes, await addTotals(store, indexId, changes, layouts))
+  const terms = new Map([...changes].map(([partition, change]) => [partition, change.sortedTerms()]))
+  await addTerms(store, terms, await addTotals(store, indexId, changes, layouts))
+  const due = [...terms].flatMap(([partition, all]) =>
+    all.filter(({ isDue }) => isDue).map(({ term }) => ({ partition, term })),
+  )
   await connection.delete(tables.deltas.deletion(deltas.map((delta) => [indexId, String(delta.id)])))
   return { due, hasMore: pending.length === DELTAS_PER_STEP || deltas.length < pending.length }
-}
-
-/** Returns the lists that are due. Those that no document has any more always are, so that their words go. */
-async function addTerms(
-  { connection, tables }: IndexStore,
-  changes: ReadonlyMap<string, PartitionChange>,
-  generations: ReadonlyMap<string, number>,
-): Promise<ListName[]> {
-  const due: ListName[] = []
-  const maybeUnused: ListName[] = []
-  function* rows(): Generator<Row> {
-    for (const [partition, change] of changes) {
-      for (const counts of change.sortedTerms()) {
-        const { term, stem, documents, leads, isDue } = counts
-        if (isDue) due.push({ partition, term })
-        if (documents <= 0) maybeUnused.push({ partition, term })
-        if (isCountChanged(counts))
-          yield [...termKeyOf({ partition, term }), stem, documents, leads, generations.get(partition)]
-      }
-    }
-  }
-  await connection.insert(tables.terms.insertion(rows(), { add: ['documents', 'leads'] }))
-  for (const batch of chunks(maybeUnused, 5000)) {
-    const unused = await uncountedLists({ connection, tables }, batch)
-    await connection.delete(tables.terms.deletion(unused.map(termKeyOf)))
-    due.push(...unused)
-  }
-  return due
 }

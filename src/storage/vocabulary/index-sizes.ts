@@ -5,7 +5,7 @@ import { ALL_BUCKETS } from '../partition'
 import { keyOfList } from '../postings/run'
 import { isValueList, VALUE_LIST_PREFIX } from '../postings/value-lists'
 import { addPending, parseDelta } from './delta'
-import { withVocabulary } from './term-rows'
+import { joinTerms, namedLists } from './term-rows'
 import type { TermEntry } from './terms'
 
 /** For the id of each index in the tables, the number of documents under each of its fingerprints. */
@@ -33,18 +33,18 @@ export async function termCount(store: IndexReader, indexId: string, fingerprint
   const w = tables.terms.as('w')
   const [{ total }] = await connection.query(
     sql`SELECT COUNT(*) AS total FROM ${tables.terms.name} w
-      WHERE ${dialect.startsWith(w.partition, fingerprint)} AND NOT (${dialect.startsWith(w.folded, VALUE_LIST_PREFIX)})`,
+      WHERE ${dialect.startsWith(w.partition, fingerprint)} AND NOT (${dialect.startsWith(w.folded, VALUE_LIST_PREFIX)}) AND ${w.documents} > 0`,
   )
   const changes = await pendingTerms(store, indexId, fingerprint)
   for (const [key, { term }] of changes) if (isValueList(term)) changes.delete(key)
   let count = Number(total)
   for (const batch of chunks(changes.values(), 5000)) {
     const rows = await connection.query(
-      sql`SELECT q.home AS home, q.term AS term, ${w.documents} AS documents FROM ${withVocabulary(store, batch)}`,
+      sql`SELECT q.home AS home, q.term AS term, ${w.documents} AS documents FROM ${namedLists(store, batch)} ${joinTerms(store)}`,
     )
     for (const { home, term, documents } of rows) {
       const added = changes.get(keyOfList({ partition: String(home), term: String(term) }))!.documents
-      count += Number(Number(documents) + added > 0) - Number(documents !== null)
+      count += Number(Number(documents) + added > 0) - Number(Number(documents) > 0)
     }
   }
   return count

@@ -1,11 +1,15 @@
 import type { StemmedTerm } from '../../analysis/word'
 import { enlarged } from '../../util/collections'
+import { Numbering } from '../../util/numbering'
+import type { Tail } from '../postings/tail'
 
 export interface TermCounts extends StemmedTerm {
   documents: number
   leads: number
   /** Whether the term's list should be packed. */
   isDue: boolean
+  /** Postings to append to its tail. */
+  tail?: Tail
 }
 
 export function isCountChanged({ documents, leads }: TermCounts): boolean {
@@ -20,16 +24,17 @@ export class PartitionChange {
   documents = 0
   length = 0
   readonly due = new Set<number>()
-  private readonly numbers = new Map<string, number>()
+  private readonly numbers = new Numbering()
   private readonly stems: string[] = []
   /** For each term its documents, then its leads. */
   private counts = new Int32Array(128)
 
   /** Returns the term's number. */
   addTerm(term: string, stem: string, documents: number, leads: number): number {
-    let number = this.numbers.get(term)
-    if (number === undefined) {
-      this.numbers.set(term, (number = this.stems.push(stem) - 1))
+    let number = this.numbers.find(term)
+    if (number < 0) {
+      number = this.numbers.add(term)
+      this.stems.push(stem)
       if (2 * number === this.counts.length) this.counts = enlarged(this.counts, 4 * number)
     }
     this.counts[2 * number] += documents
@@ -39,10 +44,10 @@ export class PartitionChange {
 
   sortedTerms(): (TermCounts & { number: number })[] {
     const { numbers, stems, counts, due } = this
-    return [...numbers.keys()].sort().map((term) => {
-      const number = numbers.get(term)!
+    return numbers.texts.toSorted().map((term) => {
+      const number = numbers.find(term)
       const [documents, leads] = [counts[2 * number], counts[2 * number + 1]]
-      return { term, stem: stems[number], documents, leads, isDue: due.has(number), number }
+      return { term, stem: stems[number], documents, leads, isDue: due.has(number), tail: undefined, number }
     })
   }
 }

@@ -10,17 +10,24 @@ import type { PartitionChange } from './partition-change'
 type Totals = Pick<PartitionChange, 'documents' | 'length'>
 
 /**
- * Adds to the totals of some partitions, and returns each one's new generation. `layouts` are by fingerprint.
+ * Adds to the totals of some partitions and to their sums, and returns each one's new generation. `layouts` are by
+ * fingerprint.
  * The lock on a definition's row of all buckets lets one compaction through at a time.
  */
 export async function addTotals(
   { connection, tables }: IndexStore,
   indexId: string,
-  changes: ReadonlyMap<string, Totals>,
+  ofPartitions: ReadonlyMap<string, Totals>,
   layouts: ReadonlyMap<string, string> = new Map(),
 ): Promise<Map<string, number>> {
   const { totals: table } = tables
   const t = table.as('t')
+  const changes = new Map(ofPartitions)
+  for (const [partition, { documents, length }] of ofPartitions) {
+    const all = splitPartition(partition).fingerprint + ALL_BUCKETS
+    const sum = changes.get(all) ?? { documents: 0, length: 0 }
+    changes.set(all, { documents: sum.documents + documents, length: sum.length + length })
+  }
   const totals = [...changes].map(([partition, change]) => ({ ...splitPartition(partition), change }))
   // Every transaction locks in this order.
   const rank = ({ bucket, fingerprint }: (typeof totals)[number]): string =>

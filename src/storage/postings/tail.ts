@@ -1,0 +1,38 @@
+import { ByteReader, type ByteWriter } from './bytes'
+import { bufferOf, runDataOf, TAIL, type ListName, type Run } from './run'
+import { RunCursor } from './run-cursor'
+
+/*
+ * A large batch has only a few postings for most of its words. A row for each would take twenty times their size, so
+ * they are appended to the word's row in the vocabulary. That column is the list's tail: short runs, each behind
+ * its length.
+ */
+export interface Tail {
+  bytes: Buffer
+  /** Whether a posting in it may supersede another. */
+  isRevised: boolean
+}
+
+export function tailOf(runs: readonly { bytes: Buffer }[], out: ByteWriter): Buffer {
+  out.length = 0
+  for (const { bytes } of runs) {
+    out.varint(bytes.length)
+    out.copy(bytes, 0, bytes.length)
+  }
+  return Buffer.from(out.bytes.subarray(0, out.length))
+}
+
+/** The runs in a stored tail. A damaged one has no `data`, and is the last. */
+export function runsInTail({ partition, term }: ListName, stored: unknown): Run[] {
+  const tail = new ByteReader(bufferOf(stored), 0)
+  const runs: Run[] = []
+  while (tail.offset < tail.bytes.length) {
+    const size = tail.varint()
+    const data = runDataOf(tail.bytes.subarray(tail.offset, (tail.offset += size)))
+    let postings = 0
+    for (const cursor = data && new RunCursor(data); cursor?.advance();) postings++
+    runs.push({ partition, term, id: TAIL, postings, size, first: -Infinity, last: Infinity, data })
+    if (!data) break
+  }
+  return runs
+}
