@@ -6,6 +6,8 @@ import { thresholds } from './thresholds'
 import type { Delta } from './vocabulary/delta'
 import type { CachedWords } from './vocabulary/word-lists'
 
+/** What a database adds to a row's own data. */
+const BYTES_PER_ROW = 100
 const MAX_PLACES = 10_000
 const MAX_REMEMBERED_SEARCHES = 200
 const MAX_WORDS = 3_000_000
@@ -15,12 +17,16 @@ const POSTINGS_PER_WRITE = 200
 /** What a process keeps of one database's indexes between searches. No result depends on it. */
 export class StorageMemory {
   readonly runs: LruCache<RunData>
-  /** How many rows upkeep has deleted or rewritten since their space was last reclaimed. */
-  deletedRows = 0
+  /** About how much upkeep has deleted or rewritten since that space was last reclaimed. */
+  deadBytes = 0
   private readonly indexes = new Map<string, IndexMemory>()
 
   constructor(cacheBytes: number) {
     this.runs = new LruCache(cacheBytes, ({ bytes }) => bytes.length)
+  }
+
+  noteDeadRow(bytes: number): void {
+    this.deadBytes += BYTES_PER_ROW + bytes
   }
 
   of(indexId: string): IndexMemory {

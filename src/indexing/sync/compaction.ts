@@ -6,8 +6,8 @@ import { inIndexTransaction, withIndexRunner } from './session'
 import { withRunner } from './transactions'
 import type { View } from './view'
 
-/** After this many deleted rows, their space is reclaimed where the server does not see to that. */
-const ROWS_BETWEEN_VACUUMS = 200_000
+/** After this many dead bytes, their space is reclaimed where the server does not see to that. */
+const BYTES_BETWEEN_VACUUMS = 20_000_000
 
 /** Compacts the indexes with a backlog of `patience` times the usual; with 0, all of them. */
 export async function compactWhatIsDue(
@@ -22,24 +22,28 @@ export async function compactWhatIsDue(
   for (const { id } of indexes)
     if (memory.of(id).backlogIn(view.place).takeIfDue(patience))
       await compact(transactOn(context, runner, view), id)
-  if (memory.deletedRows < ROWS_BETWEEN_VACUUMS) return
-  memory.deletedRows = 0
-  await withIndexRunner(context, runner, async ({ connection, tables }) => {
-    const { reclaimSpace } = connection.dialect
-    // A search path that ended with the writer's transaction may have led to other tables than the connection's.
-    if (!reclaimSpace || (await connection.columnNamesOf(tables.runs.metadata)).size === 0) return
-    for (const { name } of Object.values(tables)) await connection.query(reclaimSpace(name))
-  })
 }
 
 /** Without a runner, each step takes a connection only while it runs. */
 export function transactOn(context: SearchContext, runner: QueryRunner | undefined, view: View): Transact {
   return async (step) => {
-    const result = await withRunner(context, runner, (own) =>
-      inIndexTransaction(context, own, view, ({ store }) => step(store)),
-    )
+    const result = await withRunner(context, runner, async (own) => {
+      if (context.memory.deadBytes >= BYTES_BETWEEN_VACUUMS) await reclaimSpace(context, own)
+      return inIndexTransaction(context, own, view, ({ store }) => step(store))
+    })
     // SQLite's driver never yields to the event loop by itself.
     if (!runner) await new Promise(setImmediate)
     return result
   }
+}
+
+function reclaimSpace(context: SearchContext, runner: QueryRunner): Promise<void> {
+  return withIndexRunner(context, runner, async ({ connection, tables, memory }) => {
+    const { dialect } = connection
+    if (connection.runner.isTransactionActive) return
+    memory.deadBytes = 0
+    // A search path that ended with the writer's transaction may have led to other tables than the connection's.
+    if (!dialect.reclaimSpace || (await connection.columnNamesOf(tables.runs.metadata)).size === 0) return
+    for (const { name } of Object.values(tables)) await connection.query(dialect.reclaimSpace(name))
+  })
 }

@@ -64,14 +64,16 @@ export async function packLists(
     for (const { list, chosen } of some) {
       // A damaged list is left for a repair, which its searches ask for.
       if (chosen.every(({ data }) => data)) merger.merge(list, chosen, writes)
-      for (const run of chosen) run.data = undefined
+      for (const run of chosen) {
+        memory.noteDeadRow(run.size)
+        run.data = undefined
+      }
     }
     await connection.delete(tables.postings.deletion(writes.oldRows))
     await connection.delete(tables.runs.deletion(writes.oldRuns))
     await clearTails(store, writes.oldTails)
     await connection.insert(tables.runs.insertion(writes.newRuns))
     movedRows += writes.oldRows.length
-    memory.deletedRows += writes.oldRows.length + writes.oldRuns.length
   }
   return isPartial && movedRows > 0
 }

@@ -61,7 +61,7 @@ export async function addTerms(
         const row = [...termKeyOf({ partition, term }), stem, documents, leads, generations.get(partition)]
         if (tail) yield [...row, Number(tail.isRevised), tail.bytes]
         else if (isCountChanged(counts)) yield [...row, 0]
-        if (tail) memory.deletedRows++
+        if (tail) memory.noteDeadRow(0)
       }
     }
   }
