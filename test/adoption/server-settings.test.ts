@@ -61,14 +61,14 @@ describeSomeDatabases('set-ups of servers and drivers', hasSetUps, (database) =>
     if (database.family === 'sqlite') {
       Object.assign(options, { readonly: true, flags: 1, enableWAL: false })
     } else {
-      const url = Object.assign(new URL(options.url), { username: uniqueName(), password: 'reader' })
       const isPostgres = database.family === 'postgres'
+      // MySQL checks a password only over TLS.
+      const url = Object.assign(new URL(options.url), {
+        username: uniqueName(),
+        password: isPostgres ? 'reader' : '',
+      })
       const user = isPostgres ? url.username : `${url.username}@'%', ${url.username}@localhost`
-      await owner.query(
-        isPostgres
-          ? `CREATE USER ${user} PASSWORD 'reader'`
-          : `CREATE USER ${user.replaceAll(/,|$/g, " IDENTIFIED BY 'reader'$&")}`,
-      )
+      await owner.query(`CREATE USER ${user}${isPostgres ? " PASSWORD 'reader'" : ''}`)
       cleanUps.push(() => owner.query(`${isPostgres ? `DROP OWNED BY ${user}; ` : ''}DROP USER ${user}`))
       await owner.query(`GRANT SELECT ON ${isPostgres ? 'ALL TABLES IN SCHEMA public' : '*'} TO ${user}`)
       options.url = url.href

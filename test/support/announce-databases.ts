@@ -7,6 +7,10 @@ async function probe(database: TestDatabase): Promise<string> {
   try {
     await (await database.create()).drop()
     const version = await database.serverVersion?.()
+    if (database.id === 'postgres18' && !version?.startsWith('18.'))
+      throw new Error(
+        `It has version ${version}. Set POSTGRES_PROGRAMS to the folder of version 18's programs.`,
+      )
     return version ? `${database.name} [${version}]` : database.name
   } catch (cause) {
     await stopDatabases()
