@@ -37,7 +37,13 @@ export function place(dialect: CteDialect, planFor: (isWrite: boolean) => Plan, 
       .subqueries()
       .filter((tokens) => tokens.some((token) => expressions.some(({ name }) => sameName(token.name, name))))
       .map(([first]) => first.start)
-  const positions = !form || form === 'first' ? [verb.start] : select ? [select.start] : readers()
+  const written = sql.tokens.find(({ start, keyword }) => start > verb.start && keyword !== 'FROM')
+  const hidesTable =
+    dialect.hidesWrittenTable &&
+    CHANGES.includes(verb.keyword) &&
+    expressions.some(({ name }) => sameName(written?.name, name))
+  const positions =
+    !form || (form === 'first' && !hidesTable) ? [verb.start] : select ? [select.start] : readers()
   const clause = compileSql(compileWith(dialect, expressions, NO_SQL), String).sql
   return sql.edit([
     insertion(verb.start, noteFor(dialect, need)),

@@ -71,6 +71,8 @@ export interface CteDialect extends WriteDialect {
   inInsert: 'first' | 'before-select'
   /** Where WITH stands in an UPDATE or DELETE. */
   inChange: 'first' | 'in-subqueries'
+  /** Whether an expression at the start would also hide the table that the statement writes. */
+  hidesWrittenTable?: boolean
   /** Where a subquery may not have a WITH clause: moves every one to the start. */
   hoist?(statement: SqlText): string
 

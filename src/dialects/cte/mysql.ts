@@ -6,6 +6,7 @@ export const mysql: CteDialect = {
   ...mysqlFamily,
   name: 'mysql',
   title: 'MySQL',
+  hidesWrittenTable: true,
   recursionSetting: {
     maximum: MAX_ITERATIONS - 1,
     apply(statement, steps) {
