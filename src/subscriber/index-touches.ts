@@ -23,7 +23,7 @@ export async function indexTouches(
   const deleted = deletedDocuments(index, touches)
   await inBatches(touchedDocuments(session, index, touches), async (batch) => {
     const outcome = await (areNew
-      ? addDocuments(session, index, batch)
+      ? addDocuments(session, index, batch, 'update')
       : syncDocuments(session, index, batch, 'update', deleted))
     const failure = outcome.failures.find(({ error }) => !isHiddenRowsError(error))
     if (failure) throw writeErrorOf(index, failure)

@@ -150,7 +150,7 @@ async function statementsFor(type: string): Promise<Statement[]> {
     }
     await useStorage(store, index)
     await syncDocuments(session, index, targetsOf(index, [index.keys.columns.map(() => '1')]), 'update')
-    await addDocuments(session, index, targetsOf(index, [index.keys.columns.map(() => '1')]))
+    await addDocuments(session, index, targetsOf(index, [index.keys.columns.map(() => '1')]), 'rebuild')
     await new Upkeep(context, index.metadata, runner).rows(index, [{ views: 1 }]).next()
     await data.columnNamesOf(index.metadata)
   }

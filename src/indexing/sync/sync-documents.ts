@@ -47,7 +47,7 @@ interface Sync {
 }
 
 // Only postings gain from a larger batch: the more are packed together, the fewer runs they make.
-const DOCUMENTS_IN_MEMORY = 1000
+export const DOCUMENTS_IN_MEMORY = 1000
 
 export function targetsOf(index: IndexDefinition, keys: readonly Key[]): Targets {
   return new Map(keys.map((key) => [index.keys.documentOf(key), key]))

@@ -46,22 +46,25 @@ export async function* documentsWithoutRows(
   store: IndexReader,
   index: IndexDefinition,
 ): AsyncGenerator<Targets> {
-  const { columns } = index.keys
   for await (const page of documentPages(store, index.id)) {
-    const orphans: Targets = new Map(
+    const stored: Targets = new Map(
       page.map(({ document, key }) => [document, storedKey(index, document, key)]),
     )
-    const keys = [...orphans.values()].filter((key) => key !== undefined)
-    for (const batch of chunks(keys, keysPerCondition(columns))) {
-      for await (const found of keyPages(data, {
-        key: columns,
-        where: [hasKey(data.dialect, columns, batch)],
-      })) {
-        for (const key of found) orphans.delete(index.keys.documentOf(key))
-      }
-    }
-    yield orphans
+    yield await withoutRows(data, index, stored)
   }
+}
+
+/** Those of `targets` whose keys the entity's table lacks. */
+export async function withoutRows(data: Reader, index: IndexDefinition, targets: Targets): Promise<Targets> {
+  const { columns } = index.keys
+  const orphans = new Map(targets)
+  const keys = [...targets.values()].filter((key) => key !== undefined)
+  for (const batch of chunks(keys, keysPerCondition(columns))) {
+    const query = { key: columns, where: [hasKey(data.dialect, columns, batch)] }
+    for await (const found of keyPages(data, query))
+      for (const key of found) orphans.delete(index.keys.documentOf(key))
+  }
+  return orphans
 }
 
 /** Nothing for a document from a time when the entity had another kind of key. */

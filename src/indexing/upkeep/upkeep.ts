@@ -19,6 +19,7 @@ import { warn } from '../../util/report'
 import { assertDefined, assertNarrows, copyCondition, entityBuilder, selectedBy } from '../entity-filter'
 import { drain } from '../queue/drain'
 import type { SearchContext } from '../search-context'
+import { addDocuments, mayAddInRebuild } from '../sync/add-documents'
 import { inBatches } from '../sync/batches'
 import { compactWhatIsDue, transactOn } from '../sync/compaction'
 import { hiddenRowsError, hides, hidesAnyOf } from '../sync/hidden-rows'
@@ -128,15 +129,20 @@ export class Upkeep {
     onBatch: (outcome: SyncOutcome, batch: Targets) => unknown,
   ): Promise<void> {
     const { context, runner, view } = this
+    // Where the last batch had no documents, the next will probably have none.
+    let isFilling = false
     const syncBatch = async (batch: Targets): Promise<SyncOutcome> => {
       const outcome = await withRunner(context, runner, async (own) => {
         const result = await inIndexTransaction(context, own, view, (session) =>
-          syncDocuments(session, index, batch, mode),
+          isFilling && mayAddInRebuild(session, index)
+            ? addDocuments(session, index, batch, 'rebuild')
+            : syncDocuments(session, index, batch, mode),
         )
         if (mode !== 'check') await compactWhatIsDue(context, own, view, BULK_PATIENCE)
         return result
       })
       this.failures.add(index, outcome.failures)
+      isFilling = mode === 'rebuild' && !runner && outcome.missing > 0.9 * batch.size
       // One report at a time, although batches overlap.
       await exclusively(onBatch, () => Promise.resolve(onBatch(outcome, batch)))
       // SQLite's driver never yields to the event loop by itself.
