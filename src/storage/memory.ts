@@ -2,6 +2,7 @@ import type { IndexLayout } from '../definition/index-definition'
 import { entryOf } from '../util/collections'
 import { LruCache } from '../util/lru-cache'
 import type { RunData } from './postings/run'
+import { bytesIn } from './postings/value-run'
 import { thresholds } from './thresholds'
 import type { Delta } from './vocabulary/delta'
 import type { CachedWords } from './vocabulary/word-lists'
@@ -22,7 +23,10 @@ export class StorageMemory {
   private readonly indexes = new Map<string, IndexMemory>()
 
   constructor(cacheBytes: number) {
-    this.runs = new LruCache(cacheBytes, ({ bytes }) => bytes.length)
+    this.runs = new LruCache(
+      cacheBytes,
+      ({ bytes, decoded }) => bytes.length + (decoded ? bytesIn(decoded) : 0),
+    )
   }
 
   noteDeadRow(bytes: number): void {

@@ -1,8 +1,8 @@
 import type { Int64 } from '../../util/int64'
 import type { OpenSearch, Query } from '../expand/query'
 import type { Slot } from '../expand/slot'
-import { passingInIndex } from '../filter/standalone-filter'
-import { fill, match, scoringOnly } from '../match/match'
+import { candidatesOf, passingInIndex } from '../filter/standalone-filter'
+import { fill, match, scoringOnly, type Points } from '../match/match'
 import type { Matches } from '../match/matches'
 import { TermReader } from '../match/term-reader'
 import { bm25 } from '../scoring/bm25'
@@ -29,16 +29,18 @@ export async function scoreMatches(query: Query): Promise<Scored> {
   const reader = readerOf(query)
   const scorer = options.classic ? await classic(query, options.classic) : bm25(slots, query.collection)
   const { scoresWhileMatching, points } = scorer
-  const matches = await passingInIndex(
-    query,
-    await match(reader, slots, scoresWhileMatching ? points : undefined),
-  )
+  const matches = await findMatches(query, slots, scoresWhileMatching ? points : undefined)
   return { query, reader, scorer, matches, unscored: scoresWhileMatching ? scoringOnly(slots) : scorer.slots }
 }
 
-/** The matches of `slots` that pass the filters in the index, without scores. */
-export async function findMatches(search: OpenSearch, slots: readonly Slot[]): Promise<Matches> {
-  return passingInIndex(search, await match(readerOf(search), slots))
+/** The matches of `slots` that pass the filters in the index. Without `points`, they have no scores. */
+export async function findMatches(
+  search: OpenSearch,
+  slots: readonly Slot[],
+  points?: Points,
+): Promise<Matches> {
+  const matches = await match(readerOf(search), slots, (postings) => candidatesOf(search, postings), points)
+  return passingInIndex(search, matches)
 }
 
 export function readerOf({ searcher, options }: OpenSearch): TermReader {

@@ -2,10 +2,26 @@ import { DocumentSet } from '../../storage/postings/document-set'
 import type { ReadMode } from '../../storage/postings/newest-postings'
 import type { Searcher } from '../../storage/reading/searcher'
 import { readValues } from '../../storage/reading/standalone-values'
-import { unique } from '../../util/collections'
+import { candidatesByValue } from '../../storage/reading/value-candidates'
+import { groupBy } from '../../util/collections'
 import type { OpenSearch } from '../expand/query'
 import type { Matches } from '../match/matches'
 import type { Filters } from './filters'
+
+/** Finding the documents with a value takes about as long as scoring one posting for each this many documents. */
+const DOCUMENTS_PER_POSTING = 50
+/** Beyond this many candidates for each posting, it is quicker to score them all and filter afterwards. */
+const CANDIDATES_PER_POSTING = 2
+
+/** Documents outside which nothing passes the standalone filters, where knowing that pays for this many `postings`. */
+export async function candidatesOf(
+  { searcher, filters }: OpenSearch,
+  postings: number,
+): Promise<DocumentSet | undefined> {
+  if (filters.standalone.length === 0 || postings * DOCUMENTS_PER_POSTING < searcher.documents)
+    return undefined
+  return candidatesByValue(searcher, conditionsOf(filters), postings * CANDIDATES_PER_POSTING)
+}
 
 /** Those of `matches` that pass the filters which need no SQL. */
 export async function passingInIndex({ searcher, filters }: OpenSearch, matches: Matches): Promise<Matches> {
@@ -22,19 +38,29 @@ export async function everyPassingDocument({ searcher, filters }: OpenSearch): P
 
 async function testOfMembers(
   searcher: Searcher,
-  { standalone, visible }: Filters,
+  filters: Filters,
   documents: DocumentSet,
   mode: ReadMode,
 ): Promise<(member: number) => boolean> {
-  const fields = unique(standalone.map(({ field }) => field))
-  const tables = await readValues(searcher, documents, fields, mode)
+  const { visible } = filters
+  const conditions = conditionsOf(filters)
+  const tables = await readValues(searcher, documents, [...conditions.keys()], mode)
   // Each distinct value is tested once.
-  const verdicts = tables.map(({ values }, i) => {
-    const own = standalone.filter(({ field }) => field === fields[i])
-    return values.map((value) => value !== undefined && own.every(({ test }) => test(value) === true))
-  })
+  const verdicts = [...conditions.values()].map((accepts, i) =>
+    tables[i].values.map((value) => value !== undefined && accepts(value)),
+  )
   return (member) => {
     for (let i = 0; i < tables.length; i++) if (!verdicts[i][tables[i].ordinals[member]]) return false
     return !visible || visible.find(documents.highs[member], documents.lows[member]) >= 0
   }
+}
+
+/** For each filtered field, whether a value passes all its filters. */
+function conditionsOf({ standalone }: Filters): Map<string, (value: string | null) => boolean> {
+  return new Map(
+    [...groupBy(standalone, ({ field }) => field)].map(([field, own]) => [
+      field,
+      (value) => own.every(({ test }) => test(value) === true),
+    ]),
+  )
 }

@@ -13,17 +13,20 @@ export type Points = (term: SlotTerm, hits: Hits, weights: readonly number[]) =>
 const NO_POINTS: Points = () => 0
 
 /**
- * The documents that `slots` match, before any filter: the intersection of the required slots, or else the union
- * of the optional ones, less the excluded ones. Only the slots that decide have scored. See `scoringOnly`.
+ * The documents that `slots` match: the intersection of the required slots, or else the union of the optional
+ * ones, less the excluded ones. Only the slots that decide have scored. See `scoringOnly`.
+ * `candidatesFor` is told how many postings there are to score, and may name the only documents of interest.
  */
 export async function match(
   reader: TermReader,
   slots: readonly Slot[],
+  candidatesFor: (postings: number) => Promise<DocumentSet | undefined>,
   points = NO_POINTS,
 ): Promise<Matches> {
   const withRole = (role: Role): Slot[] => slots.filter((slot) => slot.role === role)
   const [rarest, ...others] = withRole('required').sort((a, b) => postingsIn(a) - postingsIn(b))
-  let matches = await unite(reader, rarest ? [rarest] : withRole('optional'), points)
+  const leading = rarest ? [rarest] : withRole('optional')
+  let matches = await unite(reader, leading, await candidatesFor(sumOf(leading, postingsIn)), points)
   for (const slot of others) {
     await fill(reader, matches, slot, 'find', points)
     matches = matches.filter((member) => matches.scores.fillsSlot(member))
@@ -42,13 +45,20 @@ export function scoringOnly(slots: readonly Slot[]): Slot[] {
   )
 }
 
-async function unite(reader: TermReader, slots: readonly Slot[], points: Points): Promise<Matches> {
+async function unite(
+  reader: TermReader,
+  slots: readonly Slot[],
+  candidates: DocumentSet | undefined,
+  points: Points,
+): Promise<Matches> {
   const { searcher } = reader
+  const entries = slots.flatMap(({ terms }) => terms.map(({ entry }) => entry))
   // All at once, which takes one statement, and refuses too long a query before any of it is read.
-  if (slots.length > 1) await searcher.open(slots.flatMap(({ terms }) => terms.map(({ entry }) => entry)))
-  const documents = new DocumentSet(Math.min(sumOf(slots, postingsIn), searcher.documents))
+  if (slots.length > 1) await searcher.open(entries, candidates)
+  const documents = candidates ?? new DocumentSet(Math.min(sumOf(slots, postingsIn), searcher.documents))
   const scores = new Scores(documents)
-  for (const slot of slots) await fill(reader, { documents, scores }, slot, 'add', points)
+  for (const slot of slots)
+    await fill(reader, { documents, scores }, slot, candidates ? 'find' : 'add', points)
   // A list may name a document that it no longer counts, or only in a field that is not searched.
   return new Matches(documents, scores).filter((member) => scores.fillsAnySlot(member))
 }

@@ -1,7 +1,7 @@
 import { joinInt64, type Int64 } from '../../util/int64'
 import { thresholds } from '../thresholds'
 import { ByteWriter } from './bytes'
-import { checksumOf, HAS_REVISION, IS_REPEAT } from './run'
+import { checksumOf, HAS_REVISION, IS_REPEAT, LONGEST_UNSHARED } from './run'
 
 const LONGEST_STEP = 2 ** 27
 
@@ -39,7 +39,8 @@ export class RunWriter {
       this.first = joinInt64(high, low)
     }
     this.addDocument(high, low)
-    const payload = mayRepeat && end - start > 2 ? source.toString('latin1', start, end) : undefined
+    const payload =
+      mayRepeat && end - start > LONGEST_UNSHARED ? source.toString('latin1', start, end) : undefined
     const earlier = payload === undefined ? undefined : this.payloads.get(payload)
     out.varint(4 * (end - start) + (earlier ? IS_REPEAT : 0) + (revision === 1 ? 0 : HAS_REVISION))
     if (revision !== 1) out.varint(revision)

@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib'
 import { SearchError } from '../../util/search-error'
+import type { ValueRun } from './value-lists'
 
 /*
  * A run is some postings of one list in document order, behind their CRC-32. Each posting is:
@@ -15,6 +16,8 @@ import { SearchError } from '../../util/search-error'
 export const CHECKSUM_BYTES = 4
 export const HAS_REVISION = 1
 export const IS_REPEAT = 2
+/** A payload of up to this many bytes is always stored in full, since pointing to it would save nothing. */
+export const LONGEST_UNSHARED = 2
 
 /** The id of the runs in a list's tail. See `tail.ts`. */
 export const TAIL = 0
@@ -42,6 +45,8 @@ export interface RunData {
   bytes: Buffer
   /** Made by the first `seek`. */
   skips?: Int32Array
+  /** Made by `valueRunOf`. */
+  decoded?: ValueRun
 }
 
 export function keyOfList({ partition, term }: ListName): string {

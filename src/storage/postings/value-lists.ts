@@ -14,3 +14,18 @@ export function valueListOf(position: number): string {
 export function isValueList(term: string): boolean {
   return term.startsWith(VALUE_LIST_PREFIX)
 }
+
+/** A run of a value list as arrays. */
+export interface ValueRun {
+  /** The distinct values. The first is undefined, and stands for a removal mark. */
+  values: (string | null | undefined)[]
+  /** How many postings have each of them. */
+  counts: number[]
+  /** For each posting, which of them it has. */
+  ordinals: Uint16Array
+  /** The halves of its document's number. Nothing where every high one is 0. */
+  highs: Int32Array | undefined
+  lows: Int32Array
+  /** Nothing where all are 1. */
+  revisions: Int32Array | undefined
+}

@@ -4,6 +4,8 @@ import type { LruCache } from '../../util/lru-cache'
 import type { Pacer } from '../../util/pacer'
 import type { IndexReader } from '../index-store'
 import { isLoose, keyOfList, runDataOf, type Run, type RunData } from '../postings/run'
+import { isValueList } from '../postings/value-lists'
+import { valueRunOf } from '../postings/value-run'
 
 const BYTES_PER_STATEMENT = 2_000_000
 
@@ -34,12 +36,15 @@ export async function loadRuns(
     )
     if (rows.length < batch.length) throw new StaleRead()
     for (const { n, data } of rows) {
+      if (pacer?.isDue) await pacer.pause()
       const run = batch[Number(n)]
       run.data = runDataOf(data)
       if (!run.data || !cache) continue
       // A driver's buffer may be a slice of a larger one, which the cache would keep alive.
       if (run.data.bytes.buffer.byteLength > run.size)
         run.data.bytes = Buffer.from(Uint8Array.from(run.data.bytes).buffer)
+      // Decoded first, so that the cache knows its whole size.
+      if (isValueList(run.term)) valueRunOf(run.data)
       cache.set(keyOf(run), run.data)
     }
   }

@@ -115,6 +115,10 @@ export class Searcher {
     return wordListsOf(this.store, this.index.id, this.partitions, this.pacer)
   }
 
+  hasOpened(name: ListName): boolean {
+    return this.lists.has(keyOfList(name))
+  }
+
   /** The runs of each list, with the bytes of all that may hold one of `documents`. Default: of all. */
   async open(
     names: readonly (ListName & { documents?: number })[],

@@ -1,9 +1,11 @@
-import { enlarged } from '../../util/collections'
+import { enlarged, sumOf } from '../../util/collections'
 import { DocumentRows } from '../documents/document-rows'
 import { valuesOf } from '../documents/indexed-document'
 import type { DocumentSet } from '../postings/document-set'
-import type { NewestPostings, ReadMode } from '../postings/newest-postings'
-import { NO_VALUE, valueListOf } from '../postings/value-lists'
+import { membersToSeek, type ReadMode } from '../postings/newest-postings'
+import { dataOf, type ListName } from '../postings/run'
+import { valueListOf, type ValueRun } from '../postings/value-lists'
+import { postingOf, valueRunOf } from '../postings/value-run'
 import { thresholds } from '../thresholds'
 import type { Searcher } from './searcher'
 
@@ -17,15 +19,47 @@ export interface FieldValues {
 /** Collects the values of one field. */
 class ValueTable implements FieldValues {
   readonly values: FieldValues['values'] = [undefined]
+  ordinals: Int32Array
+  /** For each member, the revision of the posting that its value came from. */
+  private revisions: Int32Array
   private readonly known = new Map<string | null, number>()
+  /** For each value of the current run, its ordinal here, or 0 until it is needed. */
+  private translated = new Int32Array(0)
 
-  constructor(public ordinals: Int32Array) {}
+  constructor(members: number) {
+    this.ordinals = new Int32Array(members)
+    this.revisions = new Int32Array(members)
+  }
+
+  reserve(members: number): void {
+    this.ordinals = enlarged(this.ordinals, Math.max(members, this.ordinals.length))
+    this.revisions = enlarged(this.revisions, this.ordinals.length)
+  }
 
   ordinalOf(value: string | null): number {
     let ordinal = this.known.get(value)
     if (ordinal === undefined) this.known.set(value, (ordinal = this.values.push(value) - 1))
     return ordinal
   }
+
+  begin({ values }: ValueRun): void {
+    this.translated = new Int32Array(values.length)
+  }
+
+  /** The highest revision counts. A document that changes its partition has a posting and a removal mark of one revision. */
+  take(member: number, { values, ordinals, revisions }: ValueRun, posting: number): void {
+    const revision = revisions ? revisions[posting] : 1
+    const own = ordinals[posting]
+    if (revision < this.revisions[member] + Number(own === 0)) return
+    this.revisions[member] = revision
+    this.ordinals[member] = own && (this.translated[own] ||= this.ordinalOf(values[own] ?? null))
+  }
+}
+
+interface ValueList extends ListName {
+  table: ValueTable
+  /** Whether the partition's definition has the field. */
+  exists: boolean
 }
 
 /**
@@ -38,11 +72,18 @@ export async function readValues(
   fields: readonly string[],
   mode: ReadMode = 'find',
 ): Promise<FieldValues[]> {
-  const tables = fields.map(() => new ValueTable(new Int32Array(documents.size)))
+  const tables = fields.map(() => new ValueTable(documents.size))
   if (fields.length === 0 || (mode === 'find' && documents.size === 0)) return tables
-  if (mode === 'find' && documents.size < thresholds.fewDocuments * searcher.documents)
+  const names = searcher.partitionNames().flatMap((partition) =>
+    fields.map((field, i): ValueList => {
+      const position = searcher.layoutOf(partition)!.standalone.indexOf(field)
+      return { partition, term: valueListOf(position), table: tables[i], exists: position >= 0 }
+    }),
+  )
+  const areFew = mode === 'find' && documents.size < thresholds.fewDocuments * searcher.documents
+  if (areFew && !names.every((name) => searcher.hasOpened(name)))
     await readFromRows(searcher, documents, fields, tables)
-  else await readFromLists(searcher, documents, fields, tables, mode)
+  else await readFromLists(searcher, documents, names, mode)
   return tables
 }
 
@@ -68,44 +109,40 @@ async function readFromRows(
 async function readFromLists(
   searcher: Searcher,
   documents: DocumentSet,
-  fields: readonly string[],
-  tables: ValueTable[],
+  all: readonly ValueList[],
   mode: ReadMode,
 ): Promise<void> {
-  const names = searcher.partitionNames().flatMap((partition) =>
-    fields.flatMap((field, i) => {
-      const position = searcher.layoutOf(partition)!.standalone.indexOf(field)
-      if (position >= 0) return { partition, term: valueListOf(position), table: tables[i] }
-      // The documents of a definition without this field have no list to show that they exist.
-      tables[i].values[0] = null
-      return []
-    }),
-  )
+  // The documents of a definition without a field have no list to show that they exist.
+  for (const { table, exists } of all) if (!exists) table.values[0] = null
+  const names = all.filter(({ exists }) => exists)
   const lists = await searcher.open(names, mode === 'find' ? documents : undefined)
-  const { postings } = searcher
-  for (const [i, { table }] of names.entries()) {
-    postings.start(lists[i], documents, mode)
-    for (let run = 0; run < lists[i].length; run++) {
+  for (const [i, runs] of lists.entries()) {
+    const { table } = names[i]
+    const sought = mode === 'find' ? membersToSeek(runs, documents) : []
+    if (mode === 'add') table.reserve(documents.size + sumOf(runs, ({ postings }) => postings))
+    for (const [n, run] of runs.entries()) {
       if (searcher.pacer.isDue) await searcher.pacer.pause()
-      postings.read(run)
+      if (!sought[n]) readAll(valueRunOf(dataOf(run)), documents, table, mode)
+      else if (sought[n].length > 0) readSome(valueRunOf(dataOf(run)), documents, table, sought[n])
     }
-    if (table.ordinals.length < documents.size) table.ordinals = enlarged(table.ordinals, documents.capacity)
-    takeValues(postings, table)
   }
 }
 
-function takeValues(postings: NewestPostings, table: ValueTable): void {
-  // A run stores each value once, so where a payload starts says which it is.
-  const byStart = new Map<number, number>()
-  let run: Buffer | undefined
-  for (let i = 0; i < postings.count; i++) {
-    if (postings.isRemoval(i)) continue
-    if (run !== (run = postings.source(i))) byStart.clear()
-    let ordinal = byStart.get(postings.starts[i])
-    if (ordinal === undefined) {
-      const text = run.toString('latin1', postings.starts[i], postings.ends[i])
-      byStart.set(postings.starts[i], (ordinal = table.ordinalOf(text === NO_VALUE ? null : text)))
-    }
-    table.ordinals[postings.members[i]] = ordinal
+function readAll(run: ValueRun, documents: DocumentSet, table: ValueTable, mode: ReadMode): void {
+  const { highs, lows } = run
+  const adds = mode === 'add'
+  table.begin(run)
+  for (let i = 0; i < lows.length; i++) {
+    const high = highs ? highs[i] : 0
+    const member = adds ? documents.add(high, lows[i]) : documents.find(high, lows[i])
+    if (member >= 0) table.take(member, run, i)
+  }
+}
+
+function readSome(run: ValueRun, { highs, lows }: DocumentSet, table: ValueTable, members: Int32Array): void {
+  table.begin(run)
+  for (let i = 0; i < members.length; i++) {
+    const posting = postingOf(run, highs[members[i]], lows[members[i]])
+    if (posting >= 0) table.take(members[i], run, posting)
   }
 }
