@@ -26,7 +26,7 @@ import { loadRuns, StaleRead } from '../../src/storage/reading/load-runs'
 import { lookUp } from '../../src/storage/reading/look-up'
 import { applyDeltas } from '../../src/storage/vocabulary/apply-deltas'
 import { everyBucketOf, termCount } from '../../src/storage/vocabulary/index-sizes'
-import { uncountedLists } from '../../src/storage/vocabulary/term-rows'
+import { withCounts } from '../../src/storage/vocabulary/term-rows'
 import { forgetDefinition, lockCompaction } from '../../src/storage/vocabulary/totals'
 import { wordListsOf } from '../../src/storage/vocabulary/word-lists'
 import { Pacer } from '../../src/util/pacer'
@@ -109,7 +109,7 @@ async function useStorage(store: IndexStore, index: Search['index']): Promise<vo
   await lockCompaction(store, id, [fingerprint])
   await untidyLists(transact, fingerprint).next()
   await allLists(transact, index).next()
-  await uncountedLists(store, [list])
+  await withCounts(store, [list])
   await forgetDefinition(store, id, fingerprint)
   await termCount(store, id, fingerprint)
   await everyBucketOf(store, id)

@@ -7,7 +7,7 @@ import type { IndexStore, Transact } from '../index-store'
 import type { ListName } from '../postings/run'
 import { thresholds } from '../thresholds'
 import { pendingTerms } from '../vocabulary/index-sizes'
-import { uncountedLists } from '../vocabulary/term-rows'
+import { withCounts } from '../vocabulary/term-rows'
 
 const NAMES_PER_PAGE = 1000
 
@@ -33,7 +33,8 @@ export async function* allLists(
   yield* chunks((await transact((store) => pendingTerms(store, id, fingerprint))).values(), NAMES_PER_PAGE)
   for (const table of ['runs', 'postings'] as const) {
     for await (const names of pages(transact, fingerprint, (tables) => namesIn(tables[table]))) {
-      const strays = await transact((store) => uncountedLists(store, names))
+      const counted = await transact((store) => withCounts(store, names))
+      const strays = counted.flatMap(({ list, isUnused }) => (isUnused ? list : []))
       if (strays.length > 0) yield strays
     }
   }

@@ -28,36 +28,43 @@ export function joinTerms({ connection: { dialect }, tables }: IndexReader): Sql
   return dialect.lookupJoin(tables.terms.name, 'w', isNamed, 'all')
 }
 
-/** Those of `lists` for which the vocabulary table counts no document. */
-export async function uncountedLists<Name extends ListName>(
+/** Each of `lists` with what the vocabulary table counts for it. */
+export async function withCounts<Name extends ListName>(
   store: IndexReader,
   lists: readonly Name[],
-): Promise<Name[]> {
+): Promise<{ list: Name; documents: number; isUnused: boolean }[]> {
   const w = store.tables.terms.as('w')
   const rows = await store.connection.query(
-    sql`SELECT q.home AS home, q.term AS term FROM ${namedLists(store, lists)} ${joinTerms(store)}
-      WHERE COALESCE(${w.documents}, 0) = 0 AND COALESCE(${w.leads}, 0) = 0`,
+    sql`SELECT q.home AS home, q.term AS term, ${w.documents} AS documents, ${w.leads} AS leads
+      FROM ${namedLists(store, lists)} ${joinTerms(store)}`,
   )
-  const keys = new Set(
-    rows.map(({ home, term }) => keyOfList({ partition: String(home), term: String(term) })),
+  const byKey = new Map(
+    rows.map((row) => [keyOfList({ partition: String(row.home), term: String(row.term) }), row]),
   )
-  return lists.filter((name) => keys.has(keyOfList(name)))
+  return lists.map((list) => {
+    const row = byKey.get(keyOfList(list))!
+    const documents = Number(row.documents)
+    return { list, documents, isUnused: documents === 0 && Number(row.leads) === 0 }
+  })
 }
 
-/** Adds to the terms' counts and tails. Those that no document has any more become due, so that their words go. */
+/**
+ * Adds to the terms' counts and tails. A list that lost documents may become due, and the shorter it is, the
+ * likelier: most lists are short, and their removal marks would otherwise wait for long and outweigh them.
+ */
 export async function addTerms(
   store: IndexStore,
   terms: ReadonlyMap<string, readonly TermCounts[]>,
   generations: ReadonlyMap<string, number>,
 ): Promise<void> {
   const { connection, tables, memory } = store
-  const maybeUnused: (ListName & { counts: TermCounts })[] = []
+  const shrunk: (ListName & { counts: TermCounts })[] = []
   function* rows(withTails: boolean): Generator<Row> {
     for (const [partition, all] of terms) {
       for (const counts of all) {
         const { term, stem, documents, leads, tail } = counts
         if (withTails !== (tail !== undefined)) continue
-        if (documents <= 0) maybeUnused.push({ partition, term, counts })
+        if (documents <= 0) shrunk.push({ partition, term, counts })
         const row = [...termKeyOf({ partition, term }), stem, documents, leads, generations.get(partition)]
         if (tail) yield [...row, Number(tail.isRevised), tail.bytes]
         else if (isCountChanged(counts)) yield [...row, 0]
@@ -69,10 +76,18 @@ export async function addTerms(
   await connection.insert(
     tables.terms.insertion(rows(true), { add: ['documents', 'leads', 'revised', 'tail'] }),
   )
-  for (const batch of chunks(maybeUnused, 5000)) {
-    const unused = await uncountedLists(store, batch)
-    for (const { counts } of unused) counts.isDue = true
-    await removeUnused(store, unused)
+  for (const batch of chunks(shrunk, 5000)) {
+    const counted = await withCounts(store, batch)
+    for (const {
+      list: { counts },
+      documents,
+      isUnused,
+    } of counted)
+      counts.isDue ||= isUnused || Math.random() * Math.sqrt(documents) < -counts.documents
+    await removeUnused(
+      store,
+      counted.flatMap(({ list, isUnused }) => (isUnused ? list : [])),
+    )
   }
 }
 
