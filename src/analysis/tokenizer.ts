@@ -76,10 +76,15 @@ export function tokenize(text: string, emit: TokenSink): void {
 function plainWordAt(text: string, start: number): string {
   for (let end = start; end < start + 1000; end++) {
     const code = end < text.length ? text.charCodeAt(end) : 0
-    if (code > 0x7f || MAY_CONTINUE[code]) return ''
+    if (code > 0x7f || (MAY_CONTINUE[code] && !endsSentence(text, end))) return ''
     if (isAsciiGap(code)) return text.slice(start, end)
   }
   return ''
+}
+
+/** A full stop continues a word only after a digit. */
+function endsSentence(text: string, position: number): boolean {
+  return text[position] === '.' && text[position - 1] > '9'
 }
 
 function isAsciiGap(code: number): boolean {

@@ -109,9 +109,13 @@ describeSomeDatabases(
       for (const [id, title] of ['owl', 'hen', 'elk'].entries()) {
         await before.pages.update(10 + id, { title })
         const { subscribers } = opened[1]
-        const afterQuery = () => subscribers.pop() && after.pages.reindex({ where: { id: 10 + id } })
+        let renewal: Promise<void> | undefined
+        const afterQuery = () =>
+          subscribers.pop() && (renewal = after.pages.reindex({ where: { id: 10 + id } }))
         subscribers.push({ afterQuery })
         counts.push(await before.search(title).getCount())
+        // The driver sqlite3 does not wait for a subscriber.
+        await renewal
       }
       expect([counts, printed().length]).toEqual([[1, 1, 1], 1])
     })

@@ -18,7 +18,7 @@ export async function candidatesOf(
   { searcher, filters }: OpenSearch,
   postings: number,
 ): Promise<DocumentSet | undefined> {
-  if (filters.standalone.length === 0 || postings * DOCUMENTS_PER_POSTING < searcher.documents)
+  if (filters.standalone.length === 0 || postings * DOCUMENTS_PER_POSTING <= searcher.documents)
     return undefined
   return candidatesByValue(searcher, conditionsOf(filters), postings * CANDIDATES_PER_POSTING)
 }

@@ -94,7 +94,7 @@ function selectLists(store: IndexStore, lists: LookupRequest['lists'], rowLimit:
     lists === 'none' ? dialect.nullOf(type) : value
   const isShort = sql`${r.size} <= ${raw(thresholds.inlineBytes)} OR ${w.documents} <= ${raw(thresholds.inlineDocuments)}`
   const bytes = dialect.readBytes(r.data)
-  const terms = sql`SELECT 2 AS kind, q.home AS home, q.term AS term, ${w.stem} AS label, ${w.documents} AS total, ${w.leads} AS size, ${read(r.id)} AS serial, ${dialect.nullOf('text')} AS note, ${read(r.postings)} AS postings, ${read(r.size)} AS bytes, ${read(r.first)} AS lowest, ${read(r.last)} AS highest, ${read(lists === 'whole' ? bytes : sql`CASE WHEN ${isShort} THEN ${bytes} END`, 'bytes')} AS data, ${read(dialect.readBytes(w.tail), 'bytes')} AS tail FROM ${wanted} ${joinTerms(store)}`
+  const terms = sql`SELECT 2 AS kind, q.home AS home, q.term AS term, ${w.stem} AS label, ${w.documents} AS total, ${w.leads} AS size, ${read(r.id)} AS serial, ${dialect.nullOf('text')} AS note, ${read(r.postings)} AS postings, ${read(r.size)} AS bytes, ${read(r.first)} AS lowest, ${read(r.last)} AS highest, ${read(lists === 'whole' ? bytes : sql`CASE WHEN ${isShort} THEN ${bytes} END`, 'bytes')} AS data, ${read(dialect.readBytes(w.tail), 'bytes')} AS tail FROM ${wanted} ${joinTerms(store, 'all')}`
   if (lists === 'none') return terms
   const rows = sql`SELECT q.home AS home, q.term AS term, ${dialect.readBytes(p.data)} AS data FROM ${wanted} ${dialect.lookupJoin(tables.postings.name, 'p', isWanted(p))}`
   return sql`${terms} ${dialect.lookupJoin(tables.runs.name, 'r', isWanted(r), 'all')} UNION ALL SELECT 1, o.home, o.term, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, o.data, NULL FROM (${rows}${dialect.page(undefined, rowLimit)}) o`

@@ -21,11 +21,11 @@ export function namedLists({ connection: { dialect } }: IndexReader, lists: read
   )
 }
 
-/** Joins to such a `q` its row of the vocabulary as `w`, if there is one. */
-export function joinTerms({ connection: { dialect }, tables }: IndexReader): Sql {
+/** Joins to such a `q` its row of the vocabulary as `w`. */
+export function joinTerms({ connection: { dialect }, tables }: IndexReader, keep: 'matches' | 'all'): Sql {
   const w = tables.terms.as('w')
   const isNamed = sql`${w.partition} = q.home AND ${w.folded} = q.folded AND ${w.accented} = q.accented`
-  return dialect.lookupJoin(tables.terms.name, 'w', isNamed, 'all')
+  return dialect.lookupJoin(tables.terms.name, 'w', isNamed, keep)
 }
 
 /** Each of `lists` with what the vocabulary table counts for it. */
@@ -34,17 +34,18 @@ export async function withCounts<Name extends ListName>(
   lists: readonly Name[],
 ): Promise<{ list: Name; documents: number; isUnused: boolean }[]> {
   const w = store.tables.terms.as('w')
-  const rows = await store.connection.query(
-    sql`SELECT q.home AS home, q.term AS term, ${w.documents} AS documents, ${w.leads} AS leads
-      FROM ${namedLists(store, lists)} ${joinTerms(store)}`,
+  const { connection } = store
+  // The names come from the table: those of the rowset would come back in the connection's character set.
+  const rows = await connection.query(
+    sql`SELECT ${w.partition} AS home, ${connection.dialect.concat(w.folded, w.accented)} AS term, ${w.documents} AS documents, ${w.leads} AS leads
+      FROM ${namedLists(store, lists)} ${joinTerms(store, 'matches')}`,
   )
   const byKey = new Map(
     rows.map((row) => [keyOfList({ partition: String(row.home), term: String(row.term) }), row]),
   )
   return lists.map((list) => {
-    const row = byKey.get(keyOfList(list))!
-    const documents = Number(row.documents)
-    return { list, documents, isUnused: documents === 0 && Number(row.leads) === 0 }
+    const { documents = 0, leads = 0 } = byKey.get(keyOfList(list)) ?? {}
+    return { list, documents: Number(documents), isUnused: Number(documents) === 0 && Number(leads) === 0 }
   })
 }
 
