@@ -38,15 +38,13 @@ const READ_ONLY_TRANSACTION = '25006'
 
 /** Bulk rows are sorted, so a value that repeats its neighbour is not quoted again. */
 function arrayLiteral(rows: readonly Row[], column: number): string {
-  let [previous, quoted]: [unknown, string] = [undefined, '']
-  let elements = ''
-  for (const { [column]: value } of rows) {
-    if (value !== previous)
-      quoted = typeof value === 'number' ? `,${value}` : `,"${escaped(value as string)}"`
+  let [previous, quoted]: [unknown, string | number] = [undefined, '']
+  const elements = rows.map(({ [column]: value }) => {
+    if (value !== previous) quoted = typeof value === 'number' ? value : `"${escaped(value as string)}"`
     previous = value
-    elements += quoted
-  }
-  return `{${elements.slice(1)}}`
+    return quoted
+  })
+  return `{${elements.join()}}`
 }
 
 function escaped(element: string): string {

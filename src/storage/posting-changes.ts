@@ -2,8 +2,8 @@ import type { IndexDefinition } from '../definition/index-definition'
 import type { Row } from '../dialects/dialect'
 import { chunks, entryOf } from '../util/collections'
 import { orderedId } from '../util/ordered-id'
-import type { BuiltDocument, IndexedDocument } from './documents/indexed-document'
-import { postingsOf, type Posting } from './documents/postings'
+import { DocumentPostings, type Posting } from './documents/document-postings'
+import type { IndexedDocument } from './documents/indexed-document'
 import type { IndexStore } from './index-store'
 import { splitPartition } from './partition'
 import { ByteWriter } from './postings/bytes'
@@ -47,8 +47,7 @@ export class PostingChanges {
   ) {}
 
   /** `revision` is higher than that of any posting of the document. Returns the highest that was used. */
-  replace(before: IndexedDocument | undefined, built: BuiltDocument | undefined, revision: number): number {
-    const after = built?.document
+  replace(before: IndexedDocument | undefined, after: IndexedDocument | undefined, revision: number): number {
     const [from, to] = [before && this.begin(before, revision, -1), after && this.begin(after, revision, 1)]
     this.documents++
     if (Math.max(before?.forms.length ?? 0, after?.forms.length ?? 0) > MAX_FORMS_IN_MEMORY) {
@@ -57,8 +56,9 @@ export class PostingChanges {
       return revision
     }
     const old = new Map<string, Posting>()
-    if (before) for (const posting of postingsOf(before, this.payloads)) old.set(posting.term, posting)
-    for (const posting of after ? postingsOf(after, this.payloads, built.uses) : []) {
+    for (const posting = before && new DocumentPostings(before, this.payloads); posting?.advance();)
+      old.set(posting.term, posting.copy())
+    for (const posting = after && new DocumentPostings(after, this.payloads); posting?.advance();) {
       const earlier = from === to ? old.get(posting.term) : undefined
       this.note(to!, posting, 1, !earlier || !this.haveSamePayload(earlier, posting))
       if (!earlier) continue
@@ -73,7 +73,7 @@ export class PostingChanges {
   /** Writes some postings of a document again, which the statistics count already. */
   restore(document: IndexedDocument, revision: number, isLost: (term: string) => boolean): void {
     const pending = this.begin(document, revision, 0)
-    for (const posting of postingsOf(document, this.payloads))
+    for (const posting = new DocumentPostings(document, this.payloads); posting.advance();)
       if (isLost(posting.term)) this.note(pending, posting, 0, true)
     this.payloads.length = 0
   }
@@ -81,9 +81,11 @@ export class PostingChanges {
   async write(store: IndexStore): Promise<void> {
     await this.writeNoted(store)
     for (const [document, revision, sign] of this.streamed) {
-      for (const some of chunks(postingsOf(document, this.payloads), POSTINGS_PER_STEP)) {
+      const posting = new DocumentPostings(document, this.payloads)
+      for (let noted = POSTINGS_PER_STEP; noted === POSTINGS_PER_STEP;) {
         const pending = this.begin(document, revision, 0)
-        for (const posting of some) this.note(pending, posting, sign, true)
+        for (noted = 0; noted < POSTINGS_PER_STEP && posting.advance(); noted++)
+          this.note(pending, posting, sign, true)
         this.payloads.length = 0
         await this.writeNoted(store)
       }

@@ -27,7 +27,7 @@ export async function rederive(store: IndexStore, indexes: readonly IndexDefinit
     await forEachDocumentPage(transact, id, async (_, numbers) => {
       const { documents, revisions } = await new DocumentRows(store, id).read(numbers)
       for (const document of numbers.flatMap((number) => documents.get(number) ?? [])) {
-        changes.replace(undefined, { document }, revisions.get(document.document)!)
+        changes.replace(undefined, document, revisions.get(document.document)!)
         characters += document.stems.length
       }
       if (characters < CHARACTERS_PER_BATCH) return

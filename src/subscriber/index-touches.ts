@@ -44,9 +44,9 @@ export async function checkTouches(
     const keys = [...batch.values()].filter((key) => key !== undefined)
     let characters = 0
     for (const source of (await loadSources(session, index, keys)).values()) {
-      const { built, failure } = source.build()
+      const { document, failure } = source.build()
       if (failure) throw writeErrorOf(index, failure)
-      characters += built?.document.stems.length ?? 0
+      characters += document?.stems.length ?? 0
     }
     return { characters }
   })

@@ -96,7 +96,7 @@ async function useStorage(store: IndexStore, index: Search['index']): Promise<vo
 
   const changes = new PostingChanges(index)
   const document = { document: 1, key: '', partition: fingerprint, length: 1, standalone: '[]' }
-  changes.replace(undefined, { document: { ...document, stems: 'AaA', forms: 'A' } }, 1)
+  changes.replace(undefined, { ...document, stems: 'AaA', forms: 'A' }, 1)
   await changes.write(store)
   const rows = new DocumentRows(store, id)
   await rows.readSummaries([1])

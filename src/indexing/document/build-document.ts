@@ -2,17 +2,14 @@ import type { ObjectLiteral } from 'typeorm'
 import type { IndexDefinition } from '../../definition/index-definition'
 import type { Key } from '../../definition/key-parts'
 import { toSortableText } from '../../definition/sortable-text'
-import { DocumentTextWriter, type DocumentText, type StemUse } from '../../storage/documents/document-text'
-import type { BuiltDocument } from '../../storage/documents/indexed-document'
+import type { DocumentText } from '../../storage/documents/document-text'
+import { DocumentTextWriter } from '../../storage/documents/document-text-writer'
+import type { IndexedDocument } from '../../storage/documents/indexed-document'
 import { bucketOf } from '../../storage/partition'
 import { describe } from '../../util/arguments'
 import { sumOf } from '../../util/collections'
 import { SearchError } from '../../util/search-error'
-import { LongTextWriter } from './long-text-writer'
 import { observeRelations } from './observe-relations'
-
-/** From this many characters, objects for all distinct words could take tens of megabytes. */
-const LONG_TEXT = 100_000
 
 /** The entity's document, or nothing if the index leaves the entity out. */
 export function buildDocument(
@@ -20,7 +17,7 @@ export function buildDocument(
   entity: ObjectLiteral,
   key: Key,
   maxBytes: number,
-): BuiltDocument | undefined {
+): IndexedDocument | undefined {
   observeRelations(index, entity)
   if (index.options.when && !index.options.when(entity as never)) return undefined
   const values = index.standalone.map((field) => field.read(entity))
@@ -33,8 +30,8 @@ export function buildDocument(
   }
   if (index.hasSubtypes) values.push(toSortableText(typeOf(index, entity)))
   const deletedAt: unknown = index.metadata.deleteDateColumn?.getEntityValue(entity, true)
-  const { text, uses, length } = analyse(index, readSources(index, entity, key, maxBytes))
-  const document = {
+  const { text, length } = analyse(index, readSources(index, entity, key, maxBytes))
+  return {
     document: index.keys.documentOf(key),
     key: index.keys.toText(key),
     partition: index.fingerprint + bucketOf(scope, deletedAt !== undefined && deletedAt !== null),
@@ -43,7 +40,6 @@ export function buildDocument(
     stems: text.stems,
     forms: text.forms,
   }
-  return { document, uses }
 }
 
 function typeOf({ metadata }: IndexDefinition, entity: ObjectLiteral): string {
@@ -64,9 +60,8 @@ function readSources(index: IndexDefinition, entity: ObjectLiteral, key: Key, ma
 function analyse(
   index: IndexDefinition,
   sources: readonly string[][],
-): { text: DocumentText; uses?: StemUse[]; length: number } {
-  const characters = sumOf(sources, (texts) => sumOf(texts, (text) => text.length))
-  const writer = characters > LONG_TEXT ? new LongTextWriter() : new DocumentTextWriter()
+): { text: DocumentText; length: number } {
+  const writer = new DocumentTextWriter()
   let length = 0
   for (const field of index.fields) {
     for (const source of sources[field.position]) {
@@ -78,6 +73,5 @@ function analyse(
       writer.endPassage(field.position)
     }
   }
-  const { text, uses } = writer.finish()
-  return { text, uses, length }
+  return { text: writer.finish(), length }
 }

@@ -1,6 +1,6 @@
 import type { IndexDefinition } from '../../definition/index-definition'
 import { DocumentRows } from '../../storage/documents/document-rows'
-import type { BuiltDocument } from '../../storage/documents/indexed-document'
+import type { IndexedDocument } from '../../storage/documents/indexed-document'
 import { PostingChanges } from '../../storage/posting-changes'
 import { chunks, chunksBySize } from '../../util/collections'
 import { compareInt64 } from '../../util/int64'
@@ -30,16 +30,16 @@ export async function addDocuments(
   const changes = new PostingChanges(index, mode === 'rebuild')
   const rest: Targets = new Map(targets)
   const added: Targets = new Map()
-  const lengthOf = ({ document }: BuiltDocument): number => document.stems.length
+  const lengthOf = ({ stems }: IndexedDocument): number => stems.length
   let characters = 0
   for (const numbers of chunks([...targets.keys()].sort(compareInt64), DOCUMENTS_IN_MEMORY)) {
     const keys = numbers.map((number) => targets.get(number)).filter((key) => key !== undefined)
     const sources = await loadSources(session, index, keys)
     const inOrder = numbers.flatMap((number) => sources.get(number) ?? [])
     for (const some of chunksBySize(documentsOf(inOrder), CHARACTERS_IN_MEMORY, lengthOf)) {
-      const stored = await rows.add(some.map(({ document }) => document))
+      const stored = await rows.add(some)
       for (const built of some) {
-        const number = built.document.document
+        const number = built.document
         characters += lengthOf(built)
         if (!stored.has(number)) continue
         changes.replace(undefined, built, 1)
@@ -63,9 +63,9 @@ export function mayAddInRebuild({ store, view }: Session, index: IndexDefinition
   return !store.connection.dialect.hasSingleConnection && !index.options.when && !hidesAnyOf(view, index)
 }
 
-function* documentsOf(sources: readonly DocumentSource[]): Generator<BuiltDocument> {
+function* documentsOf(sources: readonly DocumentSource[]): Generator<IndexedDocument> {
   for (const source of sources) {
-    const { built } = source.build()
-    if (built) yield built
+    const { document } = source.build()
+    if (document) yield document
   }
 }

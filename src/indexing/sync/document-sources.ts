@@ -1,7 +1,7 @@
 import { QueryFailedError } from 'typeorm'
 import type { IndexDefinition } from '../../definition/index-definition'
 import type { Key } from '../../definition/key-parts'
-import type { BuiltDocument } from '../../storage/documents/indexed-document'
+import type { IndexedDocument } from '../../storage/documents/indexed-document'
 import { describe } from '../../util/arguments'
 import type { Int64 } from '../../util/int64'
 import { SearchError } from '../../util/search-error'
@@ -19,7 +19,7 @@ export interface DocumentFailure {
 export interface DocumentSource {
   key: Key
   /** Has neither where the index leaves the row out. */
-  build(): { built?: BuiltDocument; failure?: DocumentFailure }
+  build(): { document?: IndexedDocument; failure?: DocumentFailure }
 }
 
 export async function loadSources(
@@ -30,15 +30,17 @@ export async function loadSources(
   const sources = new Map<Int64, DocumentSource>()
   const load = async (some: readonly Key[]): Promise<void> => {
     try {
-      for (const [document, { entity, key }] of await loadForIndexing(session.data, index, some)) {
+      for (const [number, { entity, key }] of await loadForIndexing(session.data, index, some)) {
         const build: DocumentSource['build'] = () => {
           try {
-            return { built: buildDocument(index, entity, key, session.context.settings.limits.documentBytes) }
+            return {
+              document: buildDocument(index, entity, key, session.context.settings.limits.documentBytes),
+            }
           } catch (error) {
             return { failure: { key, error } }
           }
         }
-        sources.set(document, { key, build })
+        sources.set(number, { key, build })
       }
     } catch (error) {
       if (error instanceof QueryFailedError) throw error

@@ -124,9 +124,9 @@ async function syncRows(
     if (key && (isUnseen || isIncomplete)) outcome.failures.push({ key, error: hiddenRows })
     // A writer has changed the row, so what it sees is nearer the truth than the stored document.
     const isLeft = isUnseen || (isIncomplete && !view.isWriters)
-    const { built, failure } = isLeft ? {} : (source?.build() ?? {})
+    const { document, failure } = isLeft ? {} : (source?.build() ?? {})
     if (failure) outcome.failures.push(failure)
-    const after = isLeft || failure ? before : built?.document
+    const after = isLeft || failure ? before : document
     outcome.characters += Math.max(before?.stems.length ?? 0, after?.stems.length ?? 0)
     sources.delete(number)
     if (inSnapshot && key && !isSameDocument(inSnapshot.documents.get(number), before))
@@ -139,7 +139,7 @@ async function syncRows(
     outcome[!before ? 'missing' : after ? 'stale' : 'orphaned']++
     outcome.changed.push(number)
     if (mode !== 'check')
-      written.push({ number, document: after, revision: changes.replace(before, built, revision) })
+      written.push({ number, document: after, revision: changes.replace(before, after, revision) })
   }
   if (mode !== 'check') await rows.write(written, unlocked, stored)
   return [...sources.values()].map(({ key }) => key)

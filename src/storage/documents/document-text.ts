@@ -1,7 +1,3 @@
-import type { StemmedTerm } from '../../analysis/word'
-import { PLACES_PER_FIELD } from '../postings/hits'
-import { StemOccurrences } from './stem-occurrences'
-
 /*
  * A document's row keeps its words in two strings. Terms are lower case, so capitals can be the syntax.
  *
@@ -11,7 +7,7 @@ import { StemOccurrences } from './stem-occurrences'
  *                             the stem to drop, and a tab (→) that one more term of the same stem follows
  */
 export const FIELD_LETTERS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZАБВГДЕЖЗИЙКЛМНОПРСТУФ'
-const FORM = /(\t?)([A-Z])([^A-Z\t]*)/g
+export const SAME_STEM = '\t'
 const DROP_ALL = 25
 
 export interface DocumentText {
@@ -19,111 +15,33 @@ export interface DocumentText {
   forms: string
 }
 
-/** One stem of a document. */
-export interface StemUse {
-  stem: string
-  /** In order of appearance. */
-  terms: string[]
-  /** Where it occurs. Each passage leaves a gap after it, so that no phrase runs into the next. */
-  places: number[]
-}
-
-export class DocumentTextWriter {
-  private readonly passages: string[] = []
-  private readonly uses = new Map<string, StemUse>()
-  private words: StemmedTerm[] = []
-  private aliases: StemmedTerm[] = []
-  private nextPlace = 0
-
-  addWord(_field: number, word: StemmedTerm): void {
-    this.words.push(word)
-  }
-
-  addAlias(_field: number, alias: StemmedTerm): void {
-    this.aliases.push(alias)
-  }
-
-  /** Each alias follows as a passage of its own. */
-  endPassage(field: number): void {
-    this.addPassage(field, this.words)
-    for (const alias of this.aliases) this.addPassage(field, [alias])
-    ;[this.words, this.aliases] = [[], []]
-  }
-
-  private addPassage(field: number, words: readonly StemmedTerm[]): void {
-    if (words.length === 0) return
-    const stems: string[] = []
-    const first = Math.max(this.nextPlace, field * PLACES_PER_FIELD)
-    for (let i = 0; i < words.length; i++) {
-      const { stem, term } = words[i]
-      const use = this.uses.get(stem)
-      if (!use) this.uses.set(stem, { stem, terms: [term], places: [first + i] })
-      else if (use.places.push(first + i) && !use.terms.includes(term)) use.terms.push(term)
-      stems.push(stem)
-    }
-    this.nextPlace = first + words.length + 1
-    const letter = FIELD_LETTERS[field]
-    this.passages.push(letter + stems.join(letter) + letter)
-  }
-
-  /** `uses` is what `readDocumentText` would make of the text. */
-  finish(): { text: DocumentText; uses: StemUse[] } {
-    const uses = [...this.uses.values()]
-    const forms = uses.map(({ stem, terms }) =>
-      terms.length === 1 ? formOf(stem, terms[0]) : terms.map((term) => formOf(stem, term)).join('\t'),
-    )
-    return { text: { stems: this.passages.join(''), forms: forms.join('') }, uses }
-  }
-}
-
-/** The number of words in each field, with their aliases. */
-export function fieldLengthsOf({ stems }: DocumentText): number[] {
-  const lengths: number[] = []
-  for (let i = 0; i < stems.length - 1; i++) {
-    const code = stems.charCodeAt(i)
-    if (!isFieldLetter(code) || isFieldLetter(stems.charCodeAt(i + 1))) continue
-    lengths[fieldOf(code)] = (lengths[fieldOf(code)] ?? 0) + 1
-  }
-  return lengths
-}
-
-/** One stem at a time, since all of a long document's would not fit in memory. */
-export function* readDocumentText({ stems, forms }: DocumentText): Generator<StemUse> {
-  const words = new StemOccurrences(stems, isFieldLetter)
-  const fieldAt = (word: number): number => fieldOf(stems.charCodeAt(words.starts[word] - 1))
-  const positions = new Int32Array(words.count)
-  for (let word = 1; word < words.count; word++)
-    if (fieldAt(word) === fieldAt(word - 1))
-      positions[word] = positions[word - 1] + (words.continues(word) ? 1 : 2)
-  const written = forms.matchAll(FORM)
-  let form = written.next().value as RegExpMatchArray | undefined
-  for (const first of words.firstWords()) {
-    const stem = words.stemOf(first)
-    const use: StemUse = { stem, terms: [], places: [] }
-    words.forEachLike(first, (word) => use.places.push(fieldAt(word) * PLACES_PER_FIELD + positions[word]))
-    for (; form && (use.terms.length === 0 || form[1]); form = written.next().value as typeof form) {
-      const dropped = FIELD_LETTERS.indexOf(form[2])
-      use.terms.push(dropped === DROP_ALL ? form[3] : stem.slice(0, stem.length - dropped) + form[3])
-    }
-    yield use
-  }
-}
-
-export function isFieldLetter(code: number): boolean {
-  return (code >= 0x41 && code <= 0x5a) || (code >= 0x410 && code <= 0x424)
-}
-
-function fieldOf(code: number): number {
-  return code <= 0x5a ? code - 0x41 : code - 0x410 + 26
+/** The field that a character of `stems` stands for, or -1 if it is part of a word. */
+export function fieldOf(code: number): number {
+  if (code <= 0x5a) return code >= 0x41 ? code - 0x41 : -1
+  return code >= 0x410 && code <= 0x424 ? code - 0x410 + 26 : -1
 }
 
 export function formOf(stem: string, term: string): string {
   if (stem === term) return 'A'
   let shared = 0
-  for (const character of stem) {
-    if (!term.startsWith(character, shared)) break
-    shared += character.length
-  }
+  while (shared < stem.length && stem.codePointAt(shared) === term.codePointAt(shared)) shared++
   const dropped = stem.length - shared
   return dropped < DROP_ALL ? FIELD_LETTERS[dropped] + term.slice(shared) : FIELD_LETTERS[DROP_ALL] + term
+}
+
+/** Where the form that begins at `start` ends. */
+export function endOfForm(forms: string, start: number): number {
+  let end = start + 1
+  for (; end < forms.length; end++) {
+    const code = forms.charCodeAt(end)
+    if (code <= 0x5a && (code >= 0x41 || code === 9)) break
+  }
+  return end
+}
+
+/** The term that `forms` makes of `stem`, between `start` and `end`. */
+export function termIn(forms: string, start: number, end: number, stem: string): string {
+  const dropped = forms.charCodeAt(start) - 0x41
+  const kept = dropped === 0 ? stem : dropped === DROP_ALL ? '' : stem.slice(0, stem.length - dropped)
+  return end === start + 1 ? kept : kept + forms.slice(start + 1, end)
 }

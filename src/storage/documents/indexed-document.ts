@@ -1,5 +1,5 @@
 import type { Int64 } from '../../util/int64'
-import type { DocumentText, StemUse } from './document-text'
+import type { DocumentText } from './document-text'
 
 /** All that the index keeps of one entity. Its postings follow from this. */
 export interface IndexedDocument extends DocumentText {
@@ -9,12 +9,6 @@ export interface IndexedDocument extends DocumentText {
   length: number
   /** A JSON array. */
   standalone: string
-}
-
-/** A document, with the stems that need not be read back from its text if it comes straight from its entity. */
-export interface BuiltDocument {
-  document: IndexedDocument
-  uses?: StemUse[]
 }
 
 export function isSameDocument(a: IndexedDocument | undefined, b: IndexedDocument | undefined): boolean {

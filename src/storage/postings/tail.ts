@@ -13,13 +13,14 @@ export interface Tail {
   isRevised: boolean
 }
 
+/** The tail is a part of `out`, which must not be emptied while it is in use. */
 export function tailOf(runs: readonly { bytes: Buffer }[], out: ByteWriter): Buffer {
-  out.length = 0
+  const start = out.length
   for (const { bytes } of runs) {
     out.varint(bytes.length)
     out.copy(bytes, 0, bytes.length)
   }
-  return Buffer.from(out.bytes.subarray(0, out.length))
+  return out.bytes.subarray(start, out.length)
 }
 
 /** The runs in a stored tail. A damaged one has no `data`, and is the last. */

@@ -40,7 +40,7 @@ export async function termCount(store: IndexReader, indexId: string, fingerprint
   let count = Number(total)
   for (const batch of chunks(changes.values(), 5000)) {
     const rows = await connection.query(
-      sql`SELECT q.home AS home, q.term AS term, ${w.documents} AS documents FROM ${namedLists(store, batch)} ${joinTerms(store)}`,
+      sql`SELECT q.home AS home, q.term AS term, ${w.documents} AS documents FROM ${namedLists(store, batch)} ${joinTerms(store, 'all')}`,
     )
     for (const { home, term, documents } of rows) {
       const added = changes.get(keyOfList({ partition: String(home), term: String(term) }))!.documents
