@@ -84,20 +84,13 @@ function addToList({ entries, lists }: Found, row: ResultRow, kind: number, hasL
   if (!entries.has(key)) {
     const stem = String(row.label ?? term)
     const documents = Number(row.total)
-    entries.set(key, { partition, term, folded: foldedOf(term), stem, documents, leads: Number(row.size) })
-    if (row.tail !== null) runs!.push(...runsInTail({ partition, term }, row.tail))
+    const entry = { partition, term, folded: foldedOf(term), stem, documents, leads: Number(row.size) }
+    entries.set(key, entry)
+    if (row.tail !== null) runs!.push(...runsInTail(entry, row.tail))
   }
   if (row.serial === null) return
-  runs!.push({
-    partition,
-    term,
-    id: Number(row.serial),
-    postings: Number(row.postings),
-    size: Number(row.bytes),
-    first: Number(row.lowest),
-    last: Number(row.highest),
-    data,
-  })
+  const [postings, size, first, last] = String(row.note).split(' ').map(Number)
+  runs!.push({ partition, term, id: Number(row.serial), postings, size, first, last, data })
 }
 
 /** Takes in a row of the totals, or a pending `delta`. */

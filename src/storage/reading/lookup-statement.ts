@@ -36,18 +36,19 @@ export interface LookupRequest {
 /*
  * One statement gives rows of several kinds, so that no compaction can come between them. They share columns:
  *
- *   kind     home       term         label  total       size   serial      note    postings … highest  data   tail
- *   ROW      partition  term                                                                           bytes
- *   TERM     partition  term         stem   documents   leads  a run's id          that run's          bytes  bytes
+ *   kind     home       term         label  total       size   serial      note    data   tail
+ *   ROW      partition  term                                                       bytes
+ *   TERM     partition  term         stem   documents   leads  a run's id  numbers bytes  bytes
  *   TOTAL    bucket     fingerprint  epoch  documents   words  generation  layout
  *   DELTA    bucket     fingerprint  id     documents   words              text
  *   SESSION                          place  restricted
  *
- * A term comes once for each of its runs, and at least once.
+ * A term comes once for each of its runs, and at least once. A run's note is its postings, its size, and its first
+ * and last document. They share a column because a driver takes its time over each, even an empty one.
  */
 export const KINDS = { ROW: 1, TERM: 2, TOTAL: 3, DELTA: 4, SESSION: 5 } as const
 
-const NO_RUN = raw('NULL, NULL, NULL, NULL, NULL, NULL')
+const NO_BYTES = raw('NULL, NULL')
 
 /** `knownDeltas` are the ids of those whose text need not be sent. */
 export function lookupStatement(
@@ -66,15 +67,15 @@ export function lookupStatement(
     : NO_SQL
   const selects = [
     selectLists(store, lists, rowLimit),
-    sql`SELECT 3, ${t.bucket}, ${t.fingerprint}, ${t.epoch}, ${t.documents}, ${t.length}, ${t.generation}, ${t.layout}, ${NO_RUN} FROM ${tables.totals.name} t WHERE ${t.indexId} = ${indexId} AND ${isIn(t.bucket, [ALL_BUCKETS, ...(buckets ?? [])])}`,
-    sql`SELECT 4, ${x.bucket}, ${x.fingerprint}, ${x.id}, ${x.documents}, ${x.length}, NULL, CASE WHEN ${dialect.contains(sql`${knownDeltas}`, x.id)} THEN NULL ELSE ${x.terms} END, ${NO_RUN} FROM ${tables.deltas.name} x WHERE ${x.indexId} = ${indexId}${isRelevant}`,
+    sql`SELECT 3, ${t.bucket}, ${t.fingerprint}, ${t.epoch}, ${t.documents}, ${t.length}, ${t.generation}, ${t.layout}, ${NO_BYTES} FROM ${tables.totals.name} t WHERE ${t.indexId} = ${indexId} AND ${isIn(t.bucket, [ALL_BUCKETS, ...(buckets ?? [])])}`,
+    sql`SELECT 4, ${x.bucket}, ${x.fingerprint}, ${x.id}, ${x.documents}, ${x.length}, NULL, CASE WHEN ${dialect.contains(sql`${knownDeltas}`, x.id)} THEN NULL ELSE ${x.terms} END, ${NO_BYTES} FROM ${tables.deltas.name} x WHERE ${x.indexId} = ${indexId}${isRelevant}`,
   ]
   if (dialect.session) {
     const isRestricted = entity
       ? sql`CASE WHEN ${dialect.session.isRestricted(entity)} THEN 1 END`
       : raw('NULL')
     selects.push(
-      sql`SELECT 5, NULL, NULL, ${dialect.session.placeOf(tables.queue.metadata)}, ${isRestricted}, NULL, NULL, NULL, ${NO_RUN}`,
+      sql`SELECT 5, NULL, NULL, ${dialect.session.placeOf(tables.queue.metadata)}, ${isRestricted}, NULL, NULL, NULL, ${NO_BYTES}`,
     )
   }
   const own = 'stems' in wanted ? selectWords(store, target, wanted) : selectNamed(store, wanted)
@@ -94,10 +95,13 @@ function selectLists(store: IndexStore, lists: LookupRequest['lists'], rowLimit:
     lists === 'none' ? dialect.nullOf(type) : value
   const isShort = sql`${r.size} <= ${raw(thresholds.inlineBytes)} OR ${w.documents} <= ${raw(thresholds.inlineDocuments)}`
   const bytes = dialect.readBytes(r.data)
-  const terms = sql`SELECT 2 AS kind, q.home AS home, q.term AS term, ${w.stem} AS label, ${w.documents} AS total, ${w.leads} AS size, ${read(r.id)} AS serial, ${dialect.nullOf('text')} AS note, ${read(r.postings)} AS postings, ${read(r.size)} AS bytes, ${read(r.first)} AS lowest, ${read(r.last)} AS highest, ${read(lists === 'whole' ? bytes : sql`CASE WHEN ${isShort} THEN ${bytes} END`, 'bytes')} AS data, ${read(dialect.readBytes(w.tail), 'bytes')} AS tail FROM ${wanted} ${joinTerms(store, 'all')}`
+  const note = [r.postings, r.size, r.first, r.last]
+    .map((number) => dialect.bigintToText(number))
+    .reduce((text, number) => dialect.concat(dialect.concat(text, raw("' '")), number))
+  const terms = sql`SELECT 2 AS kind, q.home AS home, q.term AS term, ${w.stem} AS label, ${w.documents} AS total, ${w.leads} AS size, ${read(r.id)} AS serial, ${read(note, 'text')} AS note, ${read(lists === 'whole' ? bytes : sql`CASE WHEN ${isShort} THEN ${bytes} END`, 'bytes')} AS data, ${read(dialect.readBytes(w.tail), 'bytes')} AS tail FROM ${wanted} ${joinTerms(store, 'all')}`
   if (lists === 'none') return terms
   const rows = sql`SELECT q.home AS home, q.term AS term, ${dialect.readBytes(p.data)} AS data FROM ${wanted} ${dialect.lookupJoin(tables.postings.name, 'p', isWanted(p))}`
-  return sql`${terms} ${dialect.lookupJoin(tables.runs.name, 'r', isWanted(r), 'all')} UNION ALL SELECT 1, o.home, o.term, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, o.data, NULL FROM (${rows}${dialect.page(undefined, rowLimit)}) o`
+  return sql`${terms} ${dialect.lookupJoin(tables.runs.name, 'r', isWanted(r), 'all')} UNION ALL SELECT 1, o.home, o.term, NULL, NULL, NULL, NULL, NULL, o.data, NULL FROM (${rows}${dialect.page(undefined, rowLimit)}) o`
 }
 
 function selectNamed(store: IndexReader, lists: readonly ListName[]): Sql {

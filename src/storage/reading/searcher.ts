@@ -55,7 +55,6 @@ export class Searcher {
   private readonly memory: IndexMemory
   private readonly layouts: Map<string, IndexLayout>
   private readonly lists = new Map<string, Run[]>()
-  private readonly counted = new Set<Run>()
   private postingsRead = 0
 
   constructor(
@@ -124,29 +123,23 @@ export class Searcher {
     names: readonly (ListName & { documents?: number })[],
     documents?: DocumentSet,
   ): Promise<Run[][]> {
-    const keys = names.map(keyOfList)
+    const known = names.map((name) => this.lists.get(keyOfList(name)))
     const unread = [
-      ...new Map(
-        names.flatMap((name, i) => (this.lists.has(keys[i]) ? [] : [[keys[i], name] as const])),
-      ).values(),
+      ...new Map(names.filter((_, i) => !known[i]).map((name) => [keyOfList(name), name])).values(),
     ]
     const inline = ({ documents = 0 }): number => Math.min(documents, thresholds.inlineDocuments)
     this.assertWithinBound(this.postingsRead + sumOf(unread, inline))
     const rowsOf = ({ documents = 0 }): number => 2 + Math.min(documents, thresholds.shortList)
     for (const some of chunksBySize(unread, ROWS_PER_STATEMENT, rowsOf)) await this.lookUp([], some, true)
 
-    const lists = keys.map((key) => this.lists.get(key)!)
+    const lists = known.map((runs, i) => runs ?? this.lists.get(keyOfList(names[i]))!)
     const needed = new Set<Run>()
     for (const runs of lists) {
       const sought = documents && membersToSeek(runs, documents)
-      for (let i = 0; i < runs.length; i++) {
-        const run = runs[i]
-        if (sought?.[i]?.length === 0 || this.counted.has(run)) continue
-        this.counted.add(run)
-        if (!isValueList(run.term)) this.postingsRead += run.postings
-        if (!run.data) needed.add(run)
-      }
+      for (let i = 0; i < runs.length; i++)
+        if (!runs[i].data && sought?.[i]?.length !== 0) needed.add(runs[i])
     }
+    needed.forEach((run) => this.count(run))
     this.assertWithinBound(this.postingsRead)
     if (needed.size > 0) await loadRuns(this.store, [...needed], this.store.memory.runs, this.pacer)
     return lists
@@ -183,10 +176,18 @@ export class Searcher {
     // While documents move between definitions, all of a word's lists must come from one statement.
     const unread = withLists && this.layouts.size > 1 ? entriesWithoutLists(found) : []
     if (unread.length > 0) return this.lookUp(buckets, wanted, true, [...pending, ...unread])
-    found.lists.forEach((runs, key) => this.lists.has(key) || this.lists.set(key, runs))
+    found.lists.forEach((runs, key) => {
+      if (this.lists.has(key)) return
+      this.lists.set(key, runs)
+      for (const run of runs) if (run.data) this.count(run)
+    })
     this.isRestricted ||= found.isRestricted
     if (found.place !== this.store.place) this.store = { ...this.store, place: found.place }
     return found
+  }
+
+  private count({ term, postings }: Run): void {
+    if (!isValueList(term)) this.postingsRead += postings
   }
 
   private assertWithinBound(postings: number): void {

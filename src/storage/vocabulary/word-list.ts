@@ -23,9 +23,11 @@ export class WordList {
     const own = lettersOf(typed)
     for (let length = typed.length - limit; length <= typed.length + limit; length++) {
       const { words = [], letters = [] } = this.byLength[length] ?? {}
+      // An edit brings at most one new letter and removes at most one. One that changes the length does only either.
+      const mayGain = limit - Math.max(typed.length - length, 0)
+      const mayLose = limit - Math.max(length - typed.length, 0)
       for (let i = 0; i < letters.length; i++) {
-        // An edit brings at most one new letter and removes at most one.
-        if (!hasAtMostBits(letters[i] & ~own, limit) || !hasAtMostBits(own & ~letters[i], limit)) continue
+        if (!hasAtMostBits(own & ~letters[i], mayLose) || !hasAtMostBits(letters[i] & ~own, mayGain)) continue
         const edits = editDistance(typed, words[i], limit)
         if (edits <= limit) visit(words[i], edits)
       }
@@ -51,5 +53,5 @@ function lettersOf(word: string): number {
 
 function hasAtMostBits(bits: number, limit: number): boolean {
   const rest = bits & (bits - 1)
-  return (limit === 1 ? rest : rest & (rest - 1)) === 0
+  return (limit === 0 ? bits : limit === 1 ? rest : rest & (rest - 1)) === 0
 }
