@@ -1,6 +1,6 @@
 import type { DataSource, EntityMetadata } from 'typeorm'
 import type { Bulk, Column, Delete, Insert, Row, ValueType } from '../dialects/dialect'
-import { raw, sql, type Sql } from '../sql/sql'
+import { flattened, raw, sql, type Sql } from '../sql/sql'
 import { quotedAlias, quotedColumn, quotedTable } from '../typeorm/metadata'
 import { entryOf } from '../util/collections'
 import { valueTypeOf, type TableLayout } from './table-layout'
@@ -38,7 +38,7 @@ export class Table<Entity extends object> {
     return entryOf(this.aliases, alias, () => {
       const entries = Object.entries<Column>(this.columns).map(([property, { name }]) => [
         property,
-        sql`${raw(alias)}.${name}`,
+        flattened(sql`${raw(alias)}.${name}`),
       ])
       return Object.fromEntries(entries) as Record<Name<Entity>, Sql>
     })

@@ -34,6 +34,12 @@ export function joinSql(pieces: readonly unknown[], separator = ', '): Sql {
   return new Sql(['', ...Array<string>(pieces.length - 1).fill(separator), ''], pieces)
 }
 
+/** The same SQL as one text, for a piece that binds no value and is used again and again. */
+export function flattened(piece: Sql): Sql {
+  const { sql: text, parameters } = compileSql(piece, () => '?')
+  return parameters.length === 0 ? raw(text) : piece
+}
+
 /** Flattens `statement`, asking `placeholder` how to spell the parameter at each zero-based position. */
 export function compileSql(statement: Sql, placeholder: (position: number) => string): CompiledSql {
   const parameters: unknown[] = []

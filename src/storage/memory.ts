@@ -3,6 +3,7 @@ import { entryOf } from '../util/collections'
 import { LruCache } from '../util/lru-cache'
 import type { RunData } from './postings/run'
 import { bytesIn } from './postings/value-run'
+import type { Selects } from './reading/lookup-selects'
 import { thresholds } from './thresholds'
 import type { Delta } from './vocabulary/delta'
 import type { CachedWords } from './vocabulary/word-lists'
@@ -20,6 +21,7 @@ export class StorageMemory {
   readonly runs: LruCache<RunData>
   /** About how much upkeep has deleted or rewritten since that space was last reclaimed. */
   deadBytes = 0
+  readonly selects = new Map<string, Selects>()
   private readonly indexes = new Map<string, IndexMemory>()
 
   constructor(cacheBytes: number) {

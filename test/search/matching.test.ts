@@ -34,6 +34,20 @@ describeEachDatabase('what a query matches', (database) => {
     expect(await found('gard too', { ...options, typos: false })).toEqual(expected)
   })
 
+  test('prefixes that overlap each count once', async () => {
+    await given('fox', 'foxglove', 'form')
+    const scoresOf = async (text: string) =>
+      (await posts().search(text).orderBy('id').getHits()).map(({ score }) => score)
+    const [wide, narrow] = [await scoresOf('fo*'), await scoresOf('fox*')]
+    expect(await scoresOf('fo* fox*')).toEqual([wide[0] + narrow[0], wide[1] + narrow[1], wide[2]])
+  })
+
+  test('an infix finds its words where most of the vocabulary has it', async () => {
+    const wordsAfter = (first: string) => Array.from({ length: 200 }, (_, i) => `${first}${i}zq`).join(' ')
+    await given(...[...'abcdя𐐨'].map(wordsAfter), 'a1z', 'zqa')
+    expect(await found('zq', { prefix: 'infix', prefixMinLength: 2 })).toEqual([1, 2, 3, 4, 5, 6, 8])
+  })
+
   test('every prefix of a word finds it while it is typed', async () => {
     const words = [
       'internationalization',

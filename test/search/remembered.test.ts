@@ -108,7 +108,7 @@ describeEachDatabase('what a process remembers', (database) => {
     [0, 2],
   ])('with termsInMemory: %s, a long list takes %d statements', async (termsInMemory, count) => {
     const { reader, writer } = await readerAndWriter({ termsInMemory })
-    for (let from = 10; from < 2500; from += 500) {
+    for (let from = 10; from < 4000; from += 500) {
       const ids = Array.from({ length: 500 }, (_, i) => from + i)
       await writer.notes.insert(ids.map((id) => ({ id, text: 'the' })))
     }

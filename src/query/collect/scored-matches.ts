@@ -1,6 +1,6 @@
 import type { Int64 } from '../../util/int64'
 import type { OpenSearch, Query } from '../expand/query'
-import type { Slot } from '../expand/slot'
+import { entriesIn, type Slot } from '../expand/slot'
 import { candidatesOf, passingInIndex } from '../filter/standalone-filter'
 import { fill, match, scoringOnly, type Points } from '../match/match'
 import type { Matches } from '../match/matches'
@@ -50,8 +50,7 @@ export function readerOf({ searcher, options }: OpenSearch): TermReader {
 /** A copy of some of the matches, with their whole scores. */
 export async function finishScores({ reader, scorer, unscored }: Scored, some: Matches): Promise<Matches> {
   const whole = some.copy()
-  const entries = unscored.flatMap(({ terms }) => terms.map(({ entry }) => entry))
-  if (unscored.length > 1 && whole.size > 0) await reader.searcher.open(entries, whole.documents)
+  if (unscored.length > 1 && whole.size > 0) await reader.searcher.open(entriesIn(unscored), whole.documents)
   const filled = new Int32Array(whole.size)
   for (const slot of unscored) await fill(reader, whole, slot, 'find', scorer.points, filled)
   const { sums } = whole.scores

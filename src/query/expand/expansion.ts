@@ -1,7 +1,7 @@
 import type { Word } from '../../analysis/word'
 import type { Searcher } from '../../storage/reading/searcher'
 import type { TermEntry } from '../../storage/vocabulary/terms'
-import { entryOf, sumOf, unique } from '../../util/collections'
+import { append, entryOf, sumOf, unique } from '../../util/collections'
 import type { QueryWord, Reading } from '../parse/query-word'
 import { allowedEdits, correctionsOf } from './corrections'
 import type { Slot, SlotTerm, TermGroup } from './slot'
@@ -14,9 +14,13 @@ const COMPLETION_OF_A_WORD = 0.5
 const PER_EDIT = 0.6
 const STOP_WORD = 0.1
 
+/** Beyond this many, and a quarter of all, words are quicker to read by their first letters than one by one. */
+const MANY_WORDS = 1000
+
 /** Turns the words of a query into slots of terms that the index really has. */
 export class Expansion {
-  private readonly infixes = new Map<string, string[]>()
+  /** For each infix, the terms that have it after their start. */
+  private readonly infixes = new Map<string, TermEntry[]>()
 
   constructor(
     readonly words: readonly QueryWord[],
@@ -34,17 +38,23 @@ export class Expansion {
     const parts = unique(
       readings.flatMap(({ words, wildcard }) => (wildcard === 'infix' ? words[0].folded : [])),
     )
-    if (parts.length === 0) return
-    const { pacer } = this.searcher
+    if (parts.length > 0) await this.lookUpInfixes(parts)
+  }
+
+  private async lookUpInfixes(parts: readonly string[]): Promise<void> {
+    const { pacer, vocabulary } = this.searcher
+    const partsByWord = new Map<string, string[]>()
     const lists = await this.searcher.wordLists()
-    for (const part of parts) {
+    for (const list of lists)
+      await list.containing(parts, pacer, (part, word) => append(partsByWord, word, part))
+    const folded = [...partsByWord.keys()]
+    const areMany = folded.length > Math.max(MANY_WORDS, sumOf(lists, ({ size }) => size) / 4)
+    await this.searcher.loadTerms(areMany ? { prefixes: folded.map(([letter]) => letter) } : { folded })
+    for (const [word, own] of partsByWord) {
       if (pacer.isDue) await pacer.pause()
-      this.infixes.set(
-        part,
-        unique(lists.flatMap((list) => list.containing(part))).filter((word) => !word.startsWith(part)),
-      )
+      for (const entry of vocabulary.spelt(word))
+        for (const part of unique(own)) append(this.infixes, part, entry)
     }
-    await this.searcher.loadTerms({ folded: [...this.infixes.values()].flat() })
   }
 
   matchesAnything(word: QueryWord): boolean {
@@ -107,7 +117,7 @@ export class Expansion {
   }
 
   private slotsOf(word: QueryWord, query: string): Slot[] {
-    const terms = word.readings.flatMap((reading) => this.termsOf(reading))
+    const terms = ([] as SlotTerm[]).concat(...word.readings.map((reading) => this.termsOf(reading)))
     const corrections = terms.filter(({ source }) => source === 'typo')
     // One frequency for all, or the rarest correction would win.
     const group = {
@@ -138,7 +148,7 @@ export class Expansion {
       share: share * worth,
       extra,
       phrase: undefined,
-      weight: 0,
+      weight: NaN,
     })
     if (words.length > 1) {
       // Another definition may have stemmed the word otherwise.
@@ -168,11 +178,11 @@ export class Expansion {
       ),
     )
     if (wildcard === 'none') return terms
-    const inside =
-      wildcard === 'infix' ? this.infixes.get(word.folded)!.flatMap((folded) => vocabulary.spelt(folded)) : []
-    const longer = [...vocabulary.startingWith(word.folded), ...inside].filter(
-      ({ stem, folded }) => stem !== word.stem && folded !== word.folded,
-    )
+    const inside = wildcard === 'infix' ? (this.infixes.get(word.folded) ?? []) : []
+    const longer = vocabulary
+      .startingWith(word.folded)
+      .concat(inside)
+      .filter(({ stem, folded }) => stem !== word.stem && folded !== word.folded)
     // One frequency for all, and never rarer than the word itself, so that no completion outranks it.
     const completions = {
       name: `${word.folded}*`,

@@ -20,7 +20,7 @@ export interface SlotTerm {
   extra: number
   /** The posting counts only if its document has this phrase. */
   phrase: SlotPhrase | undefined
-  /** Set by the scorer. */
+  /** NaN until the scorer sets it. */
   weight: number
 }
 
@@ -46,6 +46,12 @@ export function postingsIn(slot: Slot): number {
   return sumOf(slot.terms, ({ entry }) => entry.documents)
 }
 
+export function entriesIn(slots: readonly Slot[]): TermEntry[] {
+  const entries: TermEntry[] = []
+  for (const { terms } of slots) for (const { entry } of terms) entries.push(entry)
+  return entries
+}
+
 export function canMatch(slots: readonly Slot[]): boolean {
   const required = slots.filter(({ role }) => role === 'required')
   if (required.length > 0) return required.every(({ terms }) => terms.length > 0)
@@ -62,7 +68,7 @@ export function plainSlot(entries: readonly TermEntry[], role: Role = 'optional'
     share: 1,
     extra: 0,
     phrase: undefined,
-    weight: 0,
+    weight: NaN,
   }))
   return { text: '', role, repeats: 1, terms }
 }

@@ -2,7 +2,7 @@ import { DocumentSet } from '../../storage/postings/document-set'
 import type { Hits } from '../../storage/postings/hits'
 import type { ReadMode } from '../../storage/postings/newest-postings'
 import { groupBy, sumOf } from '../../util/collections'
-import { postingsIn, type Role, type Slot, type SlotTerm } from '../expand/slot'
+import { entriesIn, postingsIn, type Role, type Slot, type SlotTerm } from '../expand/slot'
 import { Matches, Scores } from './matches'
 import { documentsWithPhrase } from './phrase'
 import type { HitVisitor, TermReader } from './term-reader'
@@ -10,23 +10,25 @@ import type { HitVisitor, TermReader } from './term-reader'
 /** What one posting scores. */
 export type Points = (term: SlotTerm, hits: Hits, weights: readonly number[]) => number
 
+/** Is told how many postings there are to score, and may name the only documents of interest. */
+type CandidatesFor = (postings: number) => Promise<DocumentSet | undefined>
+
 const NO_POINTS: Points = () => 0
 
 /**
  * The documents that `slots` match: the intersection of the required slots, or else the union of the optional
  * ones, less the excluded ones. Only the slots that decide have scored. See `scoringOnly`.
- * `candidatesFor` is told how many postings there are to score, and may name the only documents of interest.
  */
 export async function match(
   reader: TermReader,
   slots: readonly Slot[],
-  candidatesFor: (postings: number) => Promise<DocumentSet | undefined>,
+  candidatesFor: CandidatesFor,
   points = NO_POINTS,
 ): Promise<Matches> {
   const withRole = (role: Role): Slot[] => slots.filter((slot) => slot.role === role)
   const [rarest, ...others] = withRole('required').sort((a, b) => postingsIn(a) - postingsIn(b))
   const leading = rarest ? [rarest] : withRole('optional')
-  let matches = await unite(reader, leading, await candidatesFor(sumOf(leading, postingsIn)), points)
+  let matches = await unite(reader, leading, candidatesFor, points)
   for (const slot of others) {
     await fill(reader, matches, slot, 'find', points)
     matches = matches.filter((member) => matches.scores.fillsSlot(member))
@@ -48,14 +50,16 @@ export function scoringOnly(slots: readonly Slot[]): Slot[] {
 async function unite(
   reader: TermReader,
   slots: readonly Slot[],
-  candidates: DocumentSet | undefined,
+  candidatesFor: CandidatesFor,
   points: Points,
 ): Promise<Matches> {
   const { searcher } = reader
-  const entries = slots.flatMap(({ terms }) => terms.map(({ entry }) => entry))
+  const postings = sumOf(slots, postingsIn)
+  const candidates = await candidatesFor(postings)
+  if (searcher.pacer.isDue) await searcher.pacer.pause()
   // All at once, which takes one statement, and refuses too long a query before any of it is read.
-  if (slots.length > 1) await searcher.open(entries, candidates)
-  const documents = candidates ?? new DocumentSet(Math.min(sumOf(slots, postingsIn), searcher.documents))
+  if (slots.length > 1) await searcher.open(entriesIn(slots), candidates)
+  const documents = candidates ?? new DocumentSet(Math.min(postings, searcher.documents))
   const scores = new Scores(documents)
   for (const slot of slots)
     await fill(reader, { documents, scores }, slot, candidates ? 'find' : 'add', points)

@@ -30,14 +30,15 @@ export class TermReader {
     if (terms.length === 0 || (mode === 'find' && documents.size === 0)) return
     const { searcher } = this
     const { pacer, postings } = searcher
-    const lists = await searcher.open(
+    await searcher.open(
       terms.map(({ entry }) => entry),
       mode === 'find' ? documents : undefined,
     )
     for (let i = 0; i < terms.length; i++) {
-      postings.start(lists[i], documents, mode)
-      for (let run = 0; run < lists[i].length; run++) {
-        if ((!isLoose(lists[i][run]) || i % 64 === 0) && pacer.isDue) await pacer.pause()
+      const runs = terms[i].entry.runs!
+      postings.start(runs, documents, mode)
+      for (let run = 0; run < runs.length; run++) {
+        if ((!isLoose(runs[run]) || i % 64 === 0) && pacer.isDue) await pacer.pause()
         postings.read(run)
       }
       if (postings.count > 0) this.visitList(terms[i], visit)

@@ -45,8 +45,10 @@ function weigh(slots: readonly Slot[], collection: Collection): void {
   )
   for (const slot of slots) {
     const ceilings: Record<string, number> = { typo: guessCeiling, synonym: typedIdf(slot) }
+    let [group, ownIdf]: [TermGroup | undefined, number] = [undefined, 0]
     for (const term of slot.terms) {
-      const idf = Math.min(idfOf(term.group), ceilings[term.source] ?? Infinity)
+      if (term.group !== group) ownIdf = idfOf((group = term.group))
+      const idf = Math.min(ownIdf, ceilings[term.source] ?? Infinity)
       term.weight = Math.ceil(idf * term.share * slot.repeats * (K1 + 1) * SCORE_UNIT)
     }
   }

@@ -1,8 +1,8 @@
 import type { ClassicWeights } from '../../decorators/search-options'
 import { DocumentSet } from '../../storage/postings/document-set'
-import { groupBy } from '../../util/collections'
+import { append } from '../../util/collections'
 import type { Query } from '../expand/query'
-import type { Slot } from '../expand/slot'
+import type { Slot, SlotTerm } from '../expand/slot'
 import { everyPassingDocument } from '../filter/standalone-filter'
 import { TermReader } from '../match/term-reader'
 import { SCORE_UNIT, type Scorer } from './scorer'
@@ -10,21 +10,21 @@ import { SCORE_UNIT, type Scorer } from './scorer'
 /** The formula of laravel-scout-database. There every distinct stem adds to the score, so each gets a slot of its own. */
 export async function classic(query: Query, weights: Required<ClassicWeights>): Promise<Scorer> {
   const { idfWeight, termFrequencyWeight, termDeviationWeight } = weights
-  const byStem = groupBy(
-    query.slots.flatMap(({ role, terms }) => (role === 'excluded' ? [] : terms)),
-    ({ entry }) => entry.stem,
-  )
+  const { pacer } = query.searcher
+  const byStem = new Map<string, SlotTerm[]>()
+  for (const { role, terms } of query.slots) {
+    if (pacer.isDue) await pacer.pause()
+    if (role !== 'excluded') for (const term of terms) append(byStem, term.entry.stem, term)
+  }
   const { documents, occurrences } = await countOccurrences(query, [...byStem.keys()])
-  const slots = [...byStem].map(([stem, terms]): Slot => {
+  const slots: Slot[] = []
+  for (const [stem, terms] of byStem) {
+    if (pacer.isDue) await pacer.pause()
     const idf =
       1 + Math.log((idfWeight * Math.max(documents, 1)) / (Math.max(occurrences.get(stem) ?? 0, 1) + 1))
-    return {
-      text: stem,
-      role: 'optional',
-      repeats: 1,
-      terms: terms.map((term) => ({ ...term, weight: idf })),
-    }
-  })
+    for (const term of terms) term.weight = idf
+    slots.push({ text: stem, role: 'optional', repeats: 1, terms })
+  }
   return {
     slots,
     points({ weight: idf, extra }, hits, fieldWeights) {
@@ -47,7 +47,7 @@ async function countOccurrences(
 ): Promise<{ documents: number; occurrences: Map<string, number> }> {
   const { searcher, filters, index } = query
   // A prefix may have found only some forms of a stem.
-  await searcher.loadTerms({ stems })
+  await searcher.loadTerms({ stems }, true)
   const passing = filters.standalone.length > 0 ? await everyPassingDocument(query) : undefined
   const terms = stems.flatMap((stem) => searcher.vocabulary.withStem(stem).map((entry) => ({ entry })))
   const occurrences = new Map<string, number>()

@@ -63,13 +63,9 @@ async function findDamage(
   names: readonly ListName[],
   damage: Damage,
 ): Promise<boolean> {
-  const { entries, lists } = await lookUp(
-    store,
-    { indexId, fingerprints: [] },
-    { wanted: names, lists: 'short' },
-  )
+  const { entries } = await lookUp(store, { indexId, fingerprints: [] }, { wanted: names, lists: 'short' })
   const postings = new NewestPostings()
-  for (const [key, runs] of lists) {
+  for (const [key, { partition, term, documents, runs = [] }] of entries) {
     try {
       await loadRuns(store, runs)
     } catch (error) {
@@ -80,13 +76,13 @@ async function findDamage(
     const found = new DocumentSet(sumOf(readable, (run) => run.postings))
     postings.readAll(readable, found)
     const live = found.members().filter((member) => !postings.isRemoval(member))
-    const entry = entries.get(key)!
-    if (readable.length < runs.length || live.length !== entry.documents)
+    if (readable.length < runs.length || live.length !== documents)
       damage.set(key, {
-        ...entry,
+        partition,
+        term,
         documents: new Set(Array.from(live, (member) => found.documentOf(member))),
       })
-    lists.delete(key)
+    entries.delete(key)
   }
   return true
 }

@@ -13,6 +13,7 @@ import { loadRuns } from '../reading/load-runs'
 import { lookUp } from '../reading/look-up'
 import { thresholds } from '../thresholds'
 import { clearTails } from '../vocabulary/term-rows'
+import type { TermEntry } from '../vocabulary/terms'
 import { lockCompaction } from '../vocabulary/totals'
 import { chooseMerge } from './merge-policy'
 
@@ -40,17 +41,17 @@ export async function packLists(
   const { connection, tables, memory } = store
   await lockCompaction(store, indexId, unique(names.map(({ partition }) => partition)))
   const rowLimit = Math.max(thresholds.rowsPerStep, 2 * thresholds.shortList * names.length)
-  const { entries, lists } = await lookUp(
+  const { entries } = await lookUp(
     store,
     { indexId, fingerprints: [] },
     { wanted: names, lists: 'short', rowLimit },
   )
-  const isPartial =
-    sumOf(lists.values(), (list) => sumOf(list, ({ id }) => Number(id === undefined))) >= rowLimit
+  const rowsIn = ({ runs }: TermEntry): number => sumOf(runs!, ({ id }) => Number(id === undefined))
+  const isPartial = sumOf(entries.values(), rowsIn) >= rowLimit
 
-  const merges = [...lists].flatMap(([key, list]) => {
-    const documents = isPartial ? sumOf(list, ({ postings }) => postings) : entries.get(key)!.documents
-    const chosen = chooseMerge(list, documents, thorough && !isPartial)
+  const merges = [...entries.values()].flatMap(({ runs: list = [], documents }) => {
+    const counted = isPartial ? sumOf(list, ({ postings }) => postings) : documents
+    const chosen = chooseMerge(list, counted, thorough && !isPartial)
     return chosen.length > 0 ? { list, chosen } : []
   })
   const merger = new Merger(isPartial)

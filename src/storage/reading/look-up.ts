@@ -3,18 +3,20 @@ import type { ResultRow } from '../../dialects/dialect'
 import { entryOf } from '../../util/collections'
 import type { IndexStore } from '../index-store'
 import { ALL_BUCKETS } from '../partition'
-import { keyOfList, runDataOf, type Run } from '../postings/run'
+import { keyOfList, runDataOf, TAIL } from '../postings/run'
 import { runsInTail } from '../postings/tail'
 import { addPending, parseDelta, type Delta } from '../vocabulary/delta'
-import type { PartitionState, TermEntry } from '../vocabulary/terms'
-import { KINDS, lookupStatement, type LookupRequest, type LookupTarget } from './lookup-statement'
+import { blankEntry, type PartitionState, type TermEntry } from '../vocabulary/terms'
+import { KINDS } from './lookup-selects'
+import { lookupStatement, type LookupRequest, type LookupTarget } from './lookup-statement'
 
 /** What one statement saw. */
 export interface Found {
-  /** The terms that were wanted, with pending deltas counted in, by `keyOfList`. */
+  /**
+   * The terms that were wanted, with pending deltas counted in, by `keyOfList`. One that only a delta has comes
+   * without its list, unless it was named.
+   */
   entries: Map<string, TermEntry>
-  /** Their runs and rows, by the same keys. A term that only a delta has is not here unless it was named. */
-  lists: Map<string, Run[]>
   partitions: Map<string, PartitionState>
   /** How many documents each fingerprint has in all buckets, and its layout where that is known. */
   definitions: Map<string, { documents: number; layout: string }>
@@ -38,7 +40,6 @@ export async function lookUp(
 
   const found: Found = {
     entries: new Map(),
-    lists: new Map(),
     partitions: new Map(),
     definitions: new Map(),
     place: undefined,
@@ -61,7 +62,7 @@ export async function lookUp(
         entryOf(deltas, id, () => known.get(id) ?? parseDelta(String(row.note))),
       )
     } else {
-      addToList(found, row, kind, request.lists !== 'none')
+      addToList(found.entries, row, kind, request.lists !== 'none')
     }
   }
   memory.set(memoryKey, deltas)
@@ -69,28 +70,27 @@ export async function lookUp(
   return found
 }
 
-function addToList({ entries, lists }: Found, row: ResultRow, kind: number, hasLists: boolean): void {
-  const partition = String(row.home)
-  const term = String(row.term)
-  const key = keyOfList({ partition, term })
+function addToList(entries: Found['entries'], row: ResultRow, kind: number, hasLists: boolean): void {
+  const name = { partition: String(row.home), term: String(row.term) }
+  const entry = entryOf(entries, keyOfList(name), () => blankEntry(name.partition, name.term))
+  const { partition, term } = entry
+  if (kind === KINDS.TERM) {
+    entry.stem = String(row.label ?? term)
+    entry.documents = Number(row.total)
+    entry.leads = Number(row.size)
+  }
+  if (!hasLists) return
+  const runs = (entry.runs ??= [])
   const data = row.data === null ? undefined : runDataOf(row.data)
-  let runs = lists.get(key)
-  if (!runs && hasLists) lists.set(key, (runs = []))
   if (kind === KINDS.ROW) {
     const size = data?.bytes.length ?? 0
-    runs!.push({ partition, term, id: undefined, postings: 1, size, first: -Infinity, last: Infinity, data })
+    runs.push({ partition, term, id: undefined, postings: 1, size, first: -Infinity, last: Infinity, data })
     return
   }
-  if (!entries.has(key)) {
-    const stem = String(row.label ?? term)
-    const documents = Number(row.total)
-    const entry = { partition, term, folded: foldedOf(term), stem, documents, leads: Number(row.size) }
-    entries.set(key, entry)
-    if (row.tail !== null) runs!.push(...runsInTail(entry, row.tail))
-  }
+  if (row.tail !== null && !runs.some(({ id }) => id === TAIL)) runs.push(...runsInTail(entry, row.tail))
   if (row.serial === null) return
   const [postings, size, first, last] = String(row.note).split(' ').map(Number)
-  runs!.push({ partition, term, id: Number(row.serial), postings, size, first, last, data })
+  runs.push({ partition, term, id: Number(row.serial), postings, size, first, last, data })
 }
 
 /** Takes in a row of the totals, or a pending `delta`. */

@@ -1,6 +1,6 @@
 import type { EntityMetadata } from 'typeorm'
 import type { IndexDefinition, IndexLayout } from '../../definition/index-definition'
-import { chunks, chunksBySize, sumOf, unique } from '../../util/collections'
+import { chunks, chunksBySize, entryOf, sumOf, unique } from '../../util/collections'
 import type { Pacer } from '../../util/pacer'
 import { SearchError } from '../../util/search-error'
 import type { IndexStore } from '../index-store'
@@ -9,26 +9,27 @@ import { splitPartition } from '../partition'
 import type { DocumentSet } from '../postings/document-set'
 import { membersToSeek, NewestPostings } from '../postings/newest-postings'
 import { keyOfList, type ListName, type Run } from '../postings/run'
-import { isValueList } from '../postings/value-lists'
+import { isValueList, valueListOf } from '../postings/value-lists'
 import { thresholds } from '../thresholds'
-import type { PartitionState, Wanted } from '../vocabulary/terms'
+import { blankEntry, type PartitionState, type TermEntry, type Wanted } from '../vocabulary/terms'
 import { Vocabulary } from '../vocabulary/vocabulary'
 import type { WordList } from '../vocabulary/word-list'
 import { wordListsOf } from '../vocabulary/word-lists'
 import { loadRuns, StaleRead } from './load-runs'
 import { lookUp, type Found } from './look-up'
-import type { LookupRequest } from './lookup-statement'
+import { partitionsOf, type LookupRequest } from './lookup-statement'
 import { servedLayouts, type WhenOutdated } from './served-layouts'
 
 // Together these keep a statement within 2,100 parameters.
 const PARTITIONS_PER_STATEMENT = 100
 const WORDS_PER_STATEMENT = 250
-const PREFIXES_PER_STATEMENT = 10
+const PREFIXES_PER_STATEMENT = 3
 /** About how many rows one statement of lists may give, so that reading them holds the event loop only briefly. */
 const ROWS_PER_STATEMENT = 6000
 /** Up to these sizes, terms are looked up together with their lists, before their lengths are known. */
 const FEW_WORDS = 64
 const SMALL_INDEX = 200_000
+const SMALL_TEXT = 3_000_000
 /** A plan that was kept from a smaller table would go on scanning all of it as it grows. */
 const DOCUMENTS_FOR_STABLE_PLANS = 2000
 
@@ -54,7 +55,10 @@ export class Searcher {
   isRestricted = false
   private readonly memory: IndexMemory
   private readonly layouts: Map<string, IndexLayout>
-  private readonly lists = new Map<string, Run[]>()
+  /** One for each list, however often it is found. By `keyOfList`. */
+  private readonly entries = new Map<string, TermEntry>()
+  /** Those that came without the bytes of some runs. */
+  private readonly withLongRuns = new Set<TermEntry>()
   private postingsRead = 0
 
   constructor(
@@ -74,14 +78,16 @@ export class Searcher {
   }
 
   get averageLength(): number {
-    return sumOf(this.partitions.values(), ({ length }) => length) / this.documents || 1
+    return this.length / this.documents || 1
+  }
+
+  private get length(): number {
+    return sumOf(this.partitions.values(), ({ length }) => length)
   }
 
   /** Every partition that the search reads, also those that had no document when it last looked. */
   partitionNames(): string[] {
-    return [...this.layouts.keys()].flatMap((fingerprint) =>
-      this.options.buckets.map((bucket) => fingerprint + bucket),
-    )
+    return partitionsOf({ fingerprints: [...this.layouts.keys()], buckets: this.options.buckets })
   }
 
   /** How the documents of a partition number their fields. */
@@ -93,18 +99,25 @@ export class Searcher {
   async loadTerms(wanted: Partial<Wanted>, onlyToList = false): Promise<void> {
     const prefixes = unique(wanted.prefixes ?? []).filter((prefix) => !this.vocabulary.hasPrefix(prefix))
     const stems = unique(wanted.stems ?? [])
-    const folded = unique(wanted.folded ?? []).filter((word) => !wanted.prefixes?.includes(word))
-    const withLists = !onlyToList && this.mayBringLists({ stems, folded, prefixes })
-    while (prefixes.length + stems.length + folded.length > 0) {
+    const covered = new Set(wanted.prefixes)
+    const folded = unique(wanted.folded ?? []).filter((word) => !covered.has(word))
+    const areFew = this.areFew({ stems, folded, prefixes })
+    // A single letter starts so many words that it takes a statement of its own.
+    const groups = chunksBySize(prefixes, PREFIXES_PER_STATEMENT, ({ length }) =>
+      length > 1 ? 1 : PREFIXES_PER_STATEMENT,
+    )
+    for (let start = 0; ; start += WORDS_PER_STATEMENT) {
       const some = {
-        stems: stems.splice(0, WORDS_PER_STATEMENT),
-        folded: folded.splice(0, WORDS_PER_STATEMENT),
-        prefixes: prefixes.splice(0, PREFIXES_PER_STATEMENT),
+        stems: stems.slice(start, start + WORDS_PER_STATEMENT),
+        folded: folded.slice(start, start + WORDS_PER_STATEMENT),
+        prefixes: (groups.next().value as string[] | undefined) ?? [],
       }
+      if (some.prefixes.length + some.stems.length + some.folded.length === 0) return
       for (const buckets of chunks(this.options.buckets, PARTITIONS_PER_STATEMENT / this.layouts.size)) {
-        const { entries, partitions } = await this.lookUp(buckets, some, withLists)
-        partitions.forEach((state, partition) => this.partitions.set(partition, state))
-        this.vocabulary.add(entries, some.prefixes)
+        const found = await this.lookUp(buckets, some, !onlyToList && (areFew || this.bringsEveryList()))
+        found.partitions.forEach((state, partition) => this.partitions.set(partition, state))
+        const entries = this.remember(found)
+        for (const prefix of some.prefixes) this.vocabulary.addCompletions(prefix, entries)
       }
     }
   }
@@ -114,27 +127,26 @@ export class Searcher {
     return wordListsOf(this.store, this.index.id, this.partitions, this.pacer)
   }
 
-  hasOpened(name: ListName): boolean {
-    return this.lists.has(keyOfList(name))
+  /** The list of a standalone field, by its position in the partition's layout. */
+  valueList(partition: string, position: number): TermEntry {
+    const term = valueListOf(position)
+    return entryOf(this.entries, keyOfList({ partition, term }), () => blankEntry(partition, term))
   }
 
-  /** The runs of each list, with the bytes of all that may hold one of `documents`. Default: of all. */
-  async open(
-    names: readonly (ListName & { documents?: number })[],
-    documents?: DocumentSet,
-  ): Promise<Run[][]> {
-    const known = names.map((name) => this.lists.get(keyOfList(name)))
-    const unread = [
-      ...new Map(names.filter((_, i) => !known[i]).map((name) => [keyOfList(name), name])).values(),
-    ]
-    const inline = ({ documents = 0 }): number => Math.min(documents, thresholds.inlineDocuments)
+  /** Gives each entry its runs, with the bytes of all that may hold one of `documents`. Default: of all. */
+  async open(entries: readonly TermEntry[], documents?: DocumentSet): Promise<void> {
+    if (this.pacer.isDue) await this.pacer.pause()
+    const unread = unique(entries.filter(({ runs }) => !runs))
+    const inline = ({ documents }: TermEntry): number => Math.min(documents, thresholds.inlineDocuments)
     this.assertWithinBound(this.postingsRead + sumOf(unread, inline))
-    const rowsOf = ({ documents = 0 }): number => 2 + Math.min(documents, thresholds.shortList)
-    for (const some of chunksBySize(unread, ROWS_PER_STATEMENT, rowsOf)) await this.lookUp([], some, true)
+    const rowsOf = ({ documents }: TermEntry): number => 2 + Math.min(documents, thresholds.shortList)
+    for (const some of chunksBySize(unread, ROWS_PER_STATEMENT, rowsOf))
+      this.remember(await this.lookUp([], some, true))
 
-    const lists = known.map((runs, i) => runs ?? this.lists.get(keyOfList(names[i]))!)
     const needed = new Set<Run>()
-    for (const runs of lists) {
+    for (const entry of entries) {
+      if (!this.withLongRuns.has(entry)) continue
+      const runs = entry.runs!
       const sought = documents && membersToSeek(runs, documents)
       for (let i = 0; i < runs.length; i++)
         if (!runs[i].data && sought?.[i]?.length !== 0) needed.add(runs[i])
@@ -142,15 +154,38 @@ export class Searcher {
     needed.forEach((run) => this.count(run))
     this.assertWithinBound(this.postingsRead)
     if (needed.size > 0) await loadRuns(this.store, [...needed], this.store.memory.runs, this.pacer)
-    return lists
   }
 
-  /** A document that moves between definitions must not slip between two statements. */
-  private mayBringLists({ stems, folded, prefixes }: Wanted): boolean {
-    if (this.layouts.size > 1) return true
+  private areFew({ stems, folded, prefixes }: Wanted): boolean {
     const isSmall = (this.memory.documents ?? Infinity) < SMALL_INDEX
     const arePrefixesNarrow = prefixes.length <= 1 ? isSmall || (prefixes[0]?.length ?? 3) >= 3 : false
     return arePrefixesNarrow && stems.length + folded.length <= FEW_WORDS
+  }
+
+  /** Where there is little text, and where a document that moves between definitions could slip between statements. */
+  private bringsEveryList(): boolean {
+    return this.layouts.size > 1 || (this.partitions.size > 0 && this.length < SMALL_TEXT)
+  }
+
+  /** Gives the search's own entry for each term that some document has. What was read first stays. */
+  private remember({ entries }: Found): TermEntry[] {
+    const own: TermEntry[] = []
+    entries.forEach((found, key) => {
+      const known = this.entries.get(key)
+      if (!known && found.documents <= 0) return
+      const entry = known ?? found
+      own.push(entry)
+      if (!known) {
+        this.entries.set(key, entry)
+        this.vocabulary.add(entry)
+      } else if (known.runs) return
+      entry.runs = found.runs
+      for (const run of entry.runs ?? []) {
+        if (run.data) this.count(run)
+        else this.withLongRuns.add(entry)
+      }
+    })
+    return own
   }
 
   private async lookUp(
@@ -170,17 +205,15 @@ export class Searcher {
     memory.otherLayouts = servedLayouts(index, found.definitions, options.whenOutdated, memory)
     for (const fingerprint of memory.otherLayouts.keys())
       if (!this.layouts.has(fingerprint)) throw new StaleRead()
-    for (const partition of found.partitions.keys())
-      if (!this.layoutOf(partition)) found.partitions.delete(partition)
-    for (const [key, { partition }] of found.entries) if (!this.layoutOf(partition)) found.entries.delete(key)
+    for (const partition of found.partitions.keys()) {
+      if (this.layoutOf(partition)) continue
+      found.partitions.delete(partition)
+      for (const [key, entry] of found.entries) if (entry.partition === partition) found.entries.delete(key)
+    }
     // While documents move between definitions, all of a word's lists must come from one statement.
-    const unread = withLists && this.layouts.size > 1 ? entriesWithoutLists(found) : []
+    const unread =
+      withLists && this.layouts.size > 1 ? [...found.entries.values()].filter(({ runs }) => !runs) : []
     if (unread.length > 0) return this.lookUp(buckets, wanted, true, [...pending, ...unread])
-    found.lists.forEach((runs, key) => {
-      if (this.lists.has(key)) return
-      this.lists.set(key, runs)
-      for (const run of runs) if (run.data) this.count(run)
-    })
     this.isRestricted ||= found.isRestricted
     if (found.place !== this.store.place) this.store = { ...this.store, place: found.place }
     return found
@@ -198,8 +231,4 @@ export class Searcher {
         'Use fewer words or longer prefixes, or raise limits.queryPostings in withSearch().',
     )
   }
-}
-
-function entriesWithoutLists({ entries, lists }: Found): ListName[] {
-  return [...entries].flatMap(([key, entry]) => (lists.has(key) ? [] : entry))
 }

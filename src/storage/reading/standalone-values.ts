@@ -3,10 +3,11 @@ import { DocumentRows } from '../documents/document-rows'
 import { valuesOf } from '../documents/indexed-document'
 import type { DocumentSet } from '../postings/document-set'
 import { membersToSeek, type ReadMode } from '../postings/newest-postings'
-import { dataOf, type ListName } from '../postings/run'
-import { valueListOf, type ValueRun } from '../postings/value-lists'
+import { dataOf } from '../postings/run'
+import type { ValueRun } from '../postings/value-lists'
 import { postingOf, valueRunOf } from '../postings/value-run'
 import { thresholds } from '../thresholds'
+import type { TermEntry } from '../vocabulary/terms'
 import type { Searcher } from './searcher'
 
 /** One standalone field of some documents. Each member has `values[ordinals[member]]`. */
@@ -56,10 +57,10 @@ class ValueTable implements FieldValues {
   }
 }
 
-interface ValueList extends ListName {
+interface ValueList {
   table: ValueTable
-  /** Whether the partition's definition has the field. */
-  exists: boolean
+  /** Nothing if the partition's definition lacks the field. */
+  list: TermEntry | undefined
 }
 
 /**
@@ -74,16 +75,16 @@ export async function readValues(
 ): Promise<FieldValues[]> {
   const tables = fields.map(() => new ValueTable(documents.size))
   if (fields.length === 0 || (mode === 'find' && documents.size === 0)) return tables
-  const names = searcher.partitionNames().flatMap((partition) =>
+  const lists = searcher.partitionNames().flatMap((partition) =>
     fields.map((field, i): ValueList => {
       const position = searcher.layoutOf(partition)!.standalone.indexOf(field)
-      return { partition, term: valueListOf(position), table: tables[i], exists: position >= 0 }
+      return { table: tables[i], list: position < 0 ? undefined : searcher.valueList(partition, position) }
     }),
   )
   const areFew = mode === 'find' && documents.size < thresholds.fewDocuments * searcher.documents
-  if (areFew && !names.every((name) => searcher.hasOpened(name)))
+  if (areFew && !lists.every(({ list }) => list?.runs))
     await readFromRows(searcher, documents, fields, tables)
-  else await readFromLists(searcher, documents, names, mode)
+  else await readFromLists(searcher, documents, lists, mode)
   return tables
 }
 
@@ -112,12 +113,14 @@ async function readFromLists(
   all: readonly ValueList[],
   mode: ReadMode,
 ): Promise<void> {
-  // The documents of a definition without a field have no list to show that they exist.
-  for (const { table, exists } of all) if (!exists) table.values[0] = null
-  const names = all.filter(({ exists }) => exists)
-  const lists = await searcher.open(names, mode === 'find' ? documents : undefined)
-  for (const [i, runs] of lists.entries()) {
-    const { table } = names[i]
+  await searcher.open(
+    all.flatMap(({ list }) => list ?? []),
+    mode === 'find' ? documents : undefined,
+  )
+  for (const { table, list } of all) {
+    // The documents of a definition without a field have no list to show that they exist.
+    if (!list) table.values[0] = null
+    const runs = list?.runs ?? []
     const sought = mode === 'find' ? membersToSeek(runs, documents) : []
     if (mode === 'add') table.reserve(documents.size + sumOf(runs, ({ postings }) => postings))
     for (const [n, run] of runs.entries()) {

@@ -1,7 +1,7 @@
 import { entryOf, sumOf } from '../../util/collections'
 import { DocumentSet } from '../postings/document-set'
 import { dataOf } from '../postings/run'
-import { valueListOf, type ValueRun } from '../postings/value-lists'
+import type { ValueRun } from '../postings/value-lists'
 import { valueRunOf } from '../postings/value-run'
 import type { Searcher } from './searcher'
 
@@ -27,15 +27,14 @@ export async function candidatesByValue(
     partitions.map((partition) => searcher.layoutOf(partition)!.standalone.indexOf(field))
   // The documents of a definition without the field are in none of its lists.
   const fields = [...conditions].filter(([field]) => !positionsOf(field).includes(-1))
-  const lists = await searcher.open(
-    fields.flatMap(([field]) =>
-      positionsOf(field).map((position, i) => ({ partition: partitions[i], term: valueListOf(position) })),
-    ),
+  const lists = fields.flatMap(([field]) =>
+    positionsOf(field).map((position, i) => searcher.valueList(partitions[i], position)),
   )
+  await searcher.open(lists)
   let best: Selection | undefined
   for (const [, accepts] of fields) {
     const runs: ValueRun[] = []
-    for (const run of lists.splice(0, partitions.length).flat()) {
+    for (const run of lists.splice(0, partitions.length).flatMap((list) => list.runs!)) {
       if (searcher.pacer.isDue) await searcher.pacer.pause()
       runs.push(valueRunOf(dataOf(run)))
     }

@@ -1,8 +1,8 @@
-import { foldedOf, type StemmedTerm } from '../../analysis/word'
+import type { StemmedTerm } from '../../analysis/word'
 import { entryOf } from '../../util/collections'
 import { keyOfList } from '../postings/run'
 import type { TermCounts } from './partition-change'
-import type { PartitionState, TermEntry } from './terms'
+import { blankEntry, type PartitionState, type TermEntry } from './terms'
 
 /*
  * The text of a delta is the layout of its definition, where the writer knows it, and then a line for each term:
@@ -46,15 +46,7 @@ export function addPending(
       for (const change of terms) {
         if (!isWanted(change, partition)) continue
         const { term, stem } = change
-        const blank = (): TermEntry => ({
-          partition,
-          term,
-          folded: foldedOf(term),
-          stem,
-          documents: 0,
-          leads: 0,
-        })
-        const entry = entryOf(entries, keyOfList({ partition, term }), blank)
+        const entry = entryOf(entries, keyOfList({ partition, term }), () => blankEntry(partition, term))
         // An entry that was looked up by its name has no stem where the vocabulary table lacks it.
         if (entry.documents === 0) entry.stem = stem
         entry.documents += change.documents

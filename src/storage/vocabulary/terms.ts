@@ -1,4 +1,5 @@
-import type { ListName } from '../postings/run'
+import { foldedOf } from '../../analysis/word'
+import type { ListName, Run } from '../postings/run'
 import type { Delta } from './delta'
 
 /** Which words to look up. */
@@ -15,6 +16,12 @@ export interface TermEntry extends ListName {
   documents: number
   /** The documents in which this is the first form of its stem. Summed over a stem, the documents with it. */
   leads: number
+  /** Its list, once that has been read. */
+  runs: Run[] | undefined
+}
+
+export function blankEntry(partition: string, term: string, stem = term): TermEntry {
+  return { partition, term, folded: foldedOf(term), stem, documents: 0, leads: 0, runs: undefined }
 }
 
 export interface PartitionState {

@@ -1,10 +1,9 @@
 import type { Word } from '../../analysis/word'
-import { append, entryOf } from '../../util/collections'
+import { append } from '../../util/collections'
 import type { TermEntry } from './terms'
 
 /** The terms that one search has looked up. */
 export class Vocabulary {
-  private readonly seen = new Set<string>()
   private readonly byStem = new Map<string, TermEntry[]>()
   private readonly byFolded = new Map<string, TermEntry[]>()
   private readonly byPrefix = new Map<string, TermEntry[]>()
@@ -31,16 +30,14 @@ export class Vocabulary {
     return this.byPrefix.has(prefix)
   }
 
-  /** `entries` are by `keyOfList`, and have every term that starts with one of `prefixes`. */
-  add(entries: ReadonlyMap<string, TermEntry>, prefixes: readonly string[]): void {
-    const completions = prefixes.map((prefix) => entryOf(this.byPrefix, prefix, (): TermEntry[] => []))
-    for (const [key, entry] of entries) {
-      if (entry.documents <= 0) continue
-      for (let i = 0; i < prefixes.length; i++)
-        if (entry.folded.startsWith(prefixes[i])) completions[i].push(entry)
-      if (this.seen.size === this.seen.add(key).size) continue
-      append(this.byStem, entry.stem, entry)
-      append(this.byFolded, entry.folded, entry)
-    }
+  add(entry: TermEntry): void {
+    append(this.byStem, entry.stem, entry)
+    append(this.byFolded, entry.folded, entry)
+  }
+
+  /** `entries` have every term that starts with `prefix` in some partitions. */
+  addCompletions(prefix: string, entries: readonly TermEntry[]): void {
+    const completions = entries.filter(({ folded }) => folded.startsWith(prefix))
+    this.byPrefix.set(prefix, this.startingWith(prefix).concat(completions))
   }
 }

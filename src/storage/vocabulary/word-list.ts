@@ -1,4 +1,6 @@
 import { editDistance } from '../../analysis/edit-distance'
+import { groupBy } from '../../util/collections'
+import type { Pacer } from '../../util/pacer'
 
 interface SameLength {
   words: string[]
@@ -34,14 +36,27 @@ export class WordList {
     }
   }
 
-  containing(part: string): string[] {
-    const own = lettersOf(part)
-    return this.byLength
-      .slice(part.length + 1)
-      .flatMap(
-        (group) =>
-          group?.words.filter((word, i) => (own & ~group.letters[i]) === 0 && word.includes(part)) ?? [],
-      )
+  /** Calls `visit` for each word that has one of `parts` inside, and does not start with it. */
+  async containing(
+    parts: readonly string[],
+    pacer: Pacer,
+    visit: (part: string, word: string) => void,
+  ): Promise<void> {
+    for (const [length, same] of groupBy(parts, (part) => part.length)) {
+      const sought = new Set(same)
+      const shared = same.reduce((bits, part) => bits & lettersOf(part), -1)
+      for (const group of this.byLength.slice(length + 1)) {
+        const { words = [], letters = [] } = group ?? {}
+        for (let i = 0; i < words.length; i++) {
+          if (i % 1024 === 0 && pacer.isDue) await pacer.pause()
+          if ((shared & ~letters[i]) !== 0) continue
+          for (let start = 1; start + length <= words[i].length; start++) {
+            const part = words[i].slice(start, start + length)
+            if (sought.has(part) && words[i].indexOf(part) === start) visit(part, words[i])
+          }
+        }
+      }
+    }
   }
 }
 
