@@ -1,7 +1,7 @@
 import type { IndexLayout } from '../definition/index-definition'
 import { entryOf } from '../util/collections'
 import { LruCache } from '../util/lru-cache'
-import type { RunData } from './postings/run'
+import type { ListName, RunData } from './postings/run'
 import { bytesIn } from './postings/value-run'
 import type { Selects } from './reading/lookup-selects'
 import { thresholds } from './thresholds'
@@ -58,8 +58,16 @@ export class IndexMemory {
 
 /** What this process has written since it last compacted. */
 export class Backlog {
+  /** The lists that the last compaction left for the next write to pack, by `keyOfList`. */
+  readonly dueLists = new Map<string, ListName>()
   // A random start, or processes that write once and exit would never compact.
   private writes = Math.random() * thresholds.writesPerCompaction
+  private hasCompacted = false
+
+  /** Whether it grew by small writes, in a process that keeps writing. */
+  get isSteady(): boolean {
+    return this.hasCompacted && this.writes < 2 * thresholds.writesPerCompaction
+  }
 
   add(postings: number): void {
     this.writes += 1 + Math.floor(postings / POSTINGS_PER_WRITE)
@@ -69,6 +77,6 @@ export class Backlog {
   takeIfDue(patience: number): boolean {
     if (this.writes < thresholds.writesPerCompaction * patience) return false
     this.writes = 0
-    return true
+    return (this.hasCompacted = true)
   }
 }

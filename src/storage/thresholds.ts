@@ -1,7 +1,7 @@
 /** When postings are packed. No result depends on these, so tests lower them to cross every boundary. */
 export const thresholds = {
   /** The writes after which deltas are applied and lists packed. */
-  writesPerCompaction: 16,
+  writesPerCompaction: 28,
   /** How many rows or runs a list gains, on average, before it is packed. */
   piecesPerPacking: 32,
   /** A list with fewer postings stays rows. */

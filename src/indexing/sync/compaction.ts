@@ -1,5 +1,5 @@
 import type { QueryRunner } from 'typeorm'
-import { compact } from '../../storage/compaction/compact'
+import { compactBacklog } from '../../storage/compaction/compact'
 import type { Transact } from '../../storage/index-store'
 import type { SearchContext } from '../search-context'
 import { inIndexTransaction, withIndexRunner } from './session'
@@ -19,9 +19,9 @@ export async function compactWhatIsDue(
   // Inside a user's transaction, a compaction would hold shared rows for as long as the user likes.
   if (runner.isTransactionActive) return
   const { indexes, memory } = context
+  const transact = transactOn(context, runner, view)
   for (const { id } of indexes)
-    if (memory.of(id).backlogIn(view.place).takeIfDue(patience))
-      await compact(transactOn(context, runner, view), id)
+    await compactBacklog(transact, id, memory.of(id).backlogIn(view.place), patience)
 }
 
 /** Without a runner, each step takes a connection only while it runs. */

@@ -1,6 +1,7 @@
 import { chunks } from '../../util/collections'
 import { DocumentRows } from '../documents/document-rows'
 import type { Transact } from '../index-store'
+import type { Backlog } from '../memory'
 import { keyOfList, type ListName } from '../postings/run'
 import { applyDeltas } from '../vocabulary/apply-deltas'
 import { documentCounts } from '../vocabulary/index-sizes'
@@ -15,12 +16,26 @@ const STUBS_PER_SWEEP = 1_000_000
 /** Applies an index's pending deltas and packs the lists that are due, in short transactions. */
 export async function compact(transact: Transact, indexId: string): Promise<void> {
   const due = new Map<string, ListName>()
-  for (let hasMore = true; hasMore;) {
-    const applied = await transact((store) => applyDeltas(store, indexId))
-    for (const name of applied.due) due.set(keyOfList(name), name)
-    hasMore = applied.hasMore
+  await applyAllDeltas(transact, indexId, due)
+  await packDue(transact, indexId, due)
+}
+
+/**
+ * Compacts once `backlog` is `patience` times the usual. Where writes come steadily, the packing is left to the next
+ * one, so that no write waits for both steps. Should that never come, later writes make those lists due again.
+ */
+export async function compactBacklog(
+  transact: Transact,
+  indexId: string,
+  backlog: Backlog,
+  patience: number,
+): Promise<void> {
+  const mayWait = backlog.isSteady && backlog.dueLists.size === 0 && patience === 1
+  if (backlog.takeIfDue(patience)) {
+    await applyAllDeltas(transact, indexId, backlog.dueLists)
+    if (mayWait) return
   }
-  for (const names of chunks(due.values(), LISTS_PER_STEP)) await pack(transact, indexId, names, false)
+  await packDue(transact, indexId, backlog.dueLists)
 }
 
 /** Packs every list of an index as tightly as can be. Afterwards nothing is left of what was removed before. */
@@ -37,6 +52,25 @@ export async function sweep(transact: Transact, indexId: string): Promise<void> 
       await transact((store) => new DocumentRows(store, indexId).removeStubs(some))
     hasMore = stubs.length === STUBS_PER_SWEEP
   }
+}
+
+async function applyAllDeltas(
+  transact: Transact,
+  indexId: string,
+  due: Map<string, ListName>,
+): Promise<void> {
+  for (let hasMore = true; hasMore;) {
+    const applied = await transact((store) => applyDeltas(store, indexId))
+    for (const name of applied.due) due.set(keyOfList(name), name)
+    hasMore = applied.hasMore
+  }
+}
+
+/** Empties `due` at once, so that a concurrent write does not pack the same lists. */
+async function packDue(transact: Transact, indexId: string, due: Map<string, ListName>): Promise<void> {
+  const lists = [...due.values()]
+  due.clear()
+  for (const names of chunks(lists, LISTS_PER_STEP)) await pack(transact, indexId, names, false)
 }
 
 async function pack(
