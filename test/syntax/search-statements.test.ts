@@ -24,9 +24,10 @@ import { PostingChanges } from '../../src/storage/posting-changes'
 import { DocumentSet } from '../../src/storage/postings/document-set'
 import { loadRuns, StaleRead } from '../../src/storage/reading/load-runs'
 import { lookUp } from '../../src/storage/reading/look-up'
+import { thresholds } from '../../src/storage/thresholds'
 import { applyDeltas } from '../../src/storage/vocabulary/apply-deltas'
 import { everyBucketOf, termCount } from '../../src/storage/vocabulary/index-sizes'
-import { withCounts } from '../../src/storage/vocabulary/term-rows'
+import { clearTails, withCounts } from '../../src/storage/vocabulary/term-rows'
 import { forgetDefinition, lockCompaction } from '../../src/storage/vocabulary/totals'
 import { wordListsOf } from '../../src/storage/vocabulary/word-lists'
 import { Pacer } from '../../src/util/pacer'
@@ -94,10 +95,16 @@ async function useStorage(store: IndexStore, index: Search['index']): Promise<vo
     await wordListsOf(store, id, new Map([[fingerprint, state]]), new Pacer(undefined))
   }
 
-  const changes = new PostingChanges(index)
-  const document = { document: 1, key: '', partition: fingerprint, length: 1, standalone: '[]' }
-  changes.replace(undefined, { ...document, stems: 'AaA', forms: 'A' }, 1)
-  await changes.write(store)
+  // One document gives rows. Many give a run for their common word, and a tail for the rare one.
+  for (const count of [1, thresholds.largeBatch]) {
+    const changes = new PostingChanges(index, true)
+    for (let document = 1; document <= count; document++) {
+      const summary = { document, key: '', partition: fingerprint, length: 1, standalone: '[]' }
+      changes.replace(undefined, { ...summary, stems: document === 1 ? 'AaA' : 'AbA', forms: 'A' }, 1)
+    }
+    await changes.write({ ...store, isUpkeep: true })
+  }
+  await clearTails(store, [list])
   const rows = new DocumentRows(store, id)
   await rows.readSummaries([1])
   await rows.stubs(10)
