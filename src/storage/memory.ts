@@ -1,7 +1,8 @@
 import type { IndexLayout } from '../definition/index-definition'
 import { entryOf } from '../util/collections'
 import { LruCache } from '../util/lru-cache'
-import type { ListName, RunData } from './postings/run'
+import { DueLists } from './compaction/due-lists'
+import type { RunData } from './postings/run'
 import { bytesIn } from './postings/value-run'
 import type { Selects } from './reading/lookup-selects'
 import { thresholds } from './thresholds'
@@ -58,8 +59,8 @@ export class IndexMemory {
 
 /** What this process has written since it last compacted. */
 export class Backlog {
-  /** The lists that the last compaction left for the next write to pack, by `keyOfList`. */
-  readonly dueLists = new Map<string, ListName>()
+  /** The lists that the last compaction left for the next write to pack. */
+  readonly dueLists = new DueLists()
   // A random start, or processes that write once and exit would never compact.
   private writes = Math.random() * thresholds.writesPerCompaction
   private hasCompacted = false

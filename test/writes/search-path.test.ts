@@ -69,7 +69,7 @@ describeSomeDatabases('a schema for each tenant', isPostgres, (database) => {
     ])
   })
 
-  test('the deltas of each are folded', async () => {
+  test('the deltas of each are applied', async () => {
     await open()
     const deltas = async (schema: string) => (await app.query(`SELECT id FROM ${schema}.search_delta`)).length
     for (let id = 1; id <= 70; id++)
@@ -79,6 +79,24 @@ describeSomeDatabases('a schema for each tenant', isPostgres, (database) => {
 
     await within('north', (manager) => manager.delete(Card, 1).then(() => cardsOf(manager).reindex()))
     expect(await deltas('north')).toBe(0)
+  })
+
+  test('one that was cloned with its data corrects typos by its own words', async () => {
+    await open()
+    await cardsOf(north).insert({ id: 1, text: 'fox' })
+    await cardsOf(north).reindex()
+    for (const { tableName } of north.entityMetadatas)
+      await app.query(`INSERT INTO south.${tableName} SELECT * FROM north.${tableName}`)
+    const found: unknown[] = []
+    for (const [schema, source, text, typo] of [
+      ['north', north, 'walrus', 'walrsu'],
+      ['south', south, 'penguin', 'pengiun'],
+    ] as const) {
+      await cardsOf(source).insert({ id: 2, text })
+      await cardsOf(source).reindex()
+      await within(schema, async (manager) => found.push(await cardsOf(manager).search(typo).getKeys()))
+    }
+    expect(found).toEqual([[2], [2]])
   })
 
   test("a queue that the DataSource's worker cannot see is reported once", async () => {

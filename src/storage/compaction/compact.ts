@@ -2,20 +2,20 @@ import { chunks } from '../../util/collections'
 import { DocumentRows } from '../documents/document-rows'
 import type { Transact } from '../index-store'
 import type { Backlog } from '../memory'
-import { keyOfList, type ListName } from '../postings/run'
+import type { ListName } from '../postings/run'
 import { applyDeltas } from '../vocabulary/apply-deltas'
 import { documentCounts } from '../vocabulary/index-sizes'
 import { forgetDefinition } from '../vocabulary/totals'
+import { DueLists } from './due-lists'
 import { untidyLists } from './list-names'
 import { packLists } from './pack-lists'
 
-const LISTS_PER_STEP = 500
 /** How many stubs of removed documents one sweep remembers. */
 const STUBS_PER_SWEEP = 1_000_000
 
 /** Applies an index's pending deltas and packs the lists that are due, in short transactions. */
 export async function compact(transact: Transact, indexId: string): Promise<void> {
-  const due = new Map<string, ListName>()
+  const due = new DueLists()
   await applyAllDeltas(transact, indexId, due)
   await packDue(transact, indexId, due)
 }
@@ -30,7 +30,7 @@ export async function compactBacklog(
   backlog: Backlog,
   patience: number,
 ): Promise<void> {
-  const mayWait = backlog.isSteady && backlog.dueLists.size === 0 && patience === 1
+  const mayWait = backlog.isSteady && backlog.dueLists.isEmpty && patience === 1
   if (backlog.takeIfDue(patience)) {
     await applyAllDeltas(transact, indexId, backlog.dueLists)
     if (mayWait) return
@@ -54,23 +54,16 @@ export async function sweep(transact: Transact, indexId: string): Promise<void> 
   }
 }
 
-async function applyAllDeltas(
-  transact: Transact,
-  indexId: string,
-  due: Map<string, ListName>,
-): Promise<void> {
+async function applyAllDeltas(transact: Transact, indexId: string, due: DueLists): Promise<void> {
   for (let hasMore = true; hasMore;) {
     const applied = await transact((store) => applyDeltas(store, indexId))
-    for (const name of applied.due) due.set(keyOfList(name), name)
+    due.add(applied.due)
     hasMore = applied.hasMore
   }
 }
 
-/** Empties `due` at once, so that a concurrent write does not pack the same lists. */
-async function packDue(transact: Transact, indexId: string, due: Map<string, ListName>): Promise<void> {
-  const lists = [...due.values()]
-  due.clear()
-  for (const names of chunks(lists, LISTS_PER_STEP)) await pack(transact, indexId, names, false)
+async function packDue(transact: Transact, indexId: string, due: DueLists): Promise<void> {
+  for (let names = due.take(); names; names = due.take()) await pack(transact, indexId, names, false)
 }
 
 async function pack(

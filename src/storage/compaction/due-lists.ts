@@ -1,0 +1,27 @@
+import { chunks } from '../../util/collections'
+import { keyOfList, type ListName } from '../postings/run'
+
+const LISTS_PER_STEP = 500
+
+/**
+ * The lists that wait for packing, in steps. Each step is one string: deleting a single document can make millions
+ * of lists due, and an object for each would not fit the heap.
+ */
+export class DueLists {
+  private readonly steps: string[] = []
+
+  get isEmpty(): boolean {
+    return this.steps.length === 0
+  }
+
+  /** No two of `names` may be the same. */
+  add(names: readonly ListName[]): void {
+    for (const some of chunks(names, LISTS_PER_STEP)) this.steps.push(some.map(keyOfList).join('\n'))
+  }
+
+  /** Removes the next step, so that a concurrent write does not pack the same lists. */
+  take(): ListName[] | undefined {
+    const keys = this.steps.shift()?.split('\n')
+    return keys?.map((key) => key.split('\t')).map(([partition, term]) => ({ partition, term }))
+  }
+}
