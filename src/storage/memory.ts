@@ -1,7 +1,7 @@
 import type { IndexLayout } from '../definition/index-definition'
 import { entryOf } from '../util/collections'
 import { LruCache } from '../util/lru-cache'
-import { DueLists } from './compaction/due-lists'
+import type { DueLists } from './compaction/due-lists'
 import type { RunData } from './postings/run'
 import { bytesIn } from './postings/value-run'
 import type { Selects } from './reading/lookup-selects'
@@ -60,7 +60,7 @@ export class IndexMemory {
 /** What this process has written since it last compacted. */
 export class Backlog {
   /** The lists that the last compaction left for the next write to pack. */
-  readonly dueLists = new DueLists()
+  dueLists: DueLists | undefined
   // A random start, or processes that write once and exit would never compact.
   private writes = Math.random() * thresholds.writesPerCompaction
   private hasCompacted = false

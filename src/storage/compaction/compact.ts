@@ -30,12 +30,13 @@ export async function compactBacklog(
   backlog: Backlog,
   patience: number,
 ): Promise<void> {
-  const mayWait = backlog.isSteady && backlog.dueLists.isEmpty && patience === 1
-  if (backlog.takeIfDue(patience)) {
-    await applyAllDeltas(transact, indexId, backlog.dueLists)
-    if (mayWait) return
-  }
-  await packDue(transact, indexId, backlog.dueLists)
+  // Taken out, so that a concurrent write does not pack the same lists.
+  const due = backlog.dueLists ?? new DueLists()
+  backlog.dueLists = undefined
+  const mayWait = backlog.isSteady && due.isEmpty && patience === 1
+  if (backlog.takeIfDue(patience)) await applyAllDeltas(transact, indexId, due)
+  if (!mayWait) await packDue(transact, indexId, due)
+  else if (!due.isEmpty) backlog.dueLists = due
 }
 
 /** Packs every list of an index as tightly as can be. Afterwards nothing is left of what was removed before. */
@@ -63,7 +64,7 @@ async function applyAllDeltas(transact: Transact, indexId: string, due: DueLists
 }
 
 async function packDue(transact: Transact, indexId: string, due: DueLists): Promise<void> {
-  for (let names = due.take(); names; names = due.take()) await pack(transact, indexId, names, false)
+  for (const names of due) await pack(transact, indexId, names, false)
 }
 
 async function pack(

@@ -19,9 +19,10 @@ export class DueLists {
     for (const some of chunks(names, LISTS_PER_STEP)) this.steps.push(some.map(keyOfList).join('\n'))
   }
 
-  /** Removes the next step, so that a concurrent write does not pack the same lists. */
-  take(): ListName[] | undefined {
-    const keys = this.steps.shift()?.split('\n')
-    return keys?.map((key) => key.split('\t')).map(([partition, term]) => ({ partition, term }))
+  *[Symbol.iterator](): Generator<ListName[]> {
+    for (const step of this.steps) {
+      const keys = step.split('\n').map((key) => key.split('\t'))
+      yield keys.map(([partition, term]) => ({ partition, term }))
+    }
   }
 }
