@@ -74,6 +74,8 @@ export interface Dialect {
   readonly inlinesNumbers: boolean
   /** Rows lie apart from the primary key, so format 1 made a key of every column of a posting. */
   readonly storesRowsApart: boolean
+  /** A row comes from the disk with every blob that the statement names, even one that a CASE then leaves out. */
+  readonly readsBlobsEagerly: boolean
   /** For the library's own upkeep, whose every statement must see the latest commits. */
   readonly upkeepIsolation: 'READ COMMITTED' | undefined
   /** For a transaction around one statement of the user's, which must not fail where that alone would not. */

@@ -59,6 +59,7 @@ export const mariadb: Dialect = {
   roundsBigints: false,
   inlinesNumbers: false,
   storesRowsApart: false,
+  readsBlobsEagerly: true,
   upkeepIsolation: 'READ COMMITTED',
 
   adaptTo(query) {

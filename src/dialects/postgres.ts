@@ -101,6 +101,7 @@ export const postgres: Dialect = {
   roundsBigints: false,
   inlinesNumbers: false,
   storesRowsApart: true,
+  readsBlobsEagerly: false,
   upkeepIsolation: 'READ COMMITTED',
 
   session: postgresSession,

@@ -44,6 +44,7 @@ export const sqlServer: Dialect = {
   roundsBigints: false,
   inlinesNumbers: false,
   storesRowsApart: false,
+  readsBlobsEagerly: false,
   upkeepIsolation: 'READ COMMITTED',
 
   columnNames(table) {

@@ -36,6 +36,7 @@ export const sqlite: Dialect = {
   roundsBigints: true,
   inlinesNumbers: true,
   storesRowsApart: false,
+  readsBlobsEagerly: false,
   upkeepIsolation: undefined,
   lastInsertId: {
     read: sql`SELECT CAST(last_insert_rowid() AS TEXT) AS id`,

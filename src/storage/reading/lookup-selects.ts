@@ -54,10 +54,10 @@ function writeSelects(store: IndexStore, lists: Lists): Selects {
   const note = [r.postings, r.size, r.first, r.last]
     .map((number) => dialect.bigintToText(number))
     .reduce((text, number) => dialect.concat(dialect.concat(text, raw("' '")), number))
-  const run = (isShort: Sql): Sql => {
-    const bytes = dialect.readBytes(r.data)
-    return sql`${r.id} AS serial, ${note} AS note, ${lists === 'whole' ? bytes : sql`CASE WHEN ${isShort} THEN ${bytes} END`} AS data`
-  }
+  const bytes = dialect.readBytes(r.data)
+  const lazyBytes = dialect.readsBlobsEagerly ? selectBytes(store) : bytes
+  const run = (isShort: Sql): Sql =>
+    sql`${r.id} AS serial, ${note} AS note, ${lists === 'whole' ? bytes : sql`CASE WHEN ${isShort} THEN ${lazyBytes} END`} AS data`
   const noRun = sql`${dialect.nullOf('bigint')} AS serial, ${dialect.nullOf('text')} AS note, ${dialect.nullOf('bytes')} AS data`
   const namedRun = run(
     sql`${r.size} <= ${raw(thresholds.inlineBytes)} OR ${w.documents} <= ${raw(thresholds.inlineDocuments)}`,
@@ -92,4 +92,10 @@ function writeSelects(store: IndexStore, lists: Lists): Selects {
       sql`SELECT 3, ${t.bucket}, ${t.fingerprint}, ${t.epoch}, ${t.documents}, ${t.length}, ${t.generation}, ${t.layout}, NULL, NULL FROM ${tables.totals.name} t`,
     ),
   }
+}
+
+/** The bytes of the run `r` by a seek of their own. */
+function selectBytes({ connection: { dialect }, tables: { runs } }: IndexStore): Sql {
+  const [r, b] = [runs.as('r'), runs.as('b')]
+  return sql`(SELECT ${dialect.readBytes(b.data)} FROM ${runs.name} b WHERE ${b.partition} = ${r.partition} AND ${b.term} = ${r.term} AND ${b.id} = ${r.id})`
 }
