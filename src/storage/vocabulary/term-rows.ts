@@ -66,10 +66,11 @@ export async function addTerms(
         const { term, stem, documents, leads, tail } = counts
         if (withTails !== (tail !== undefined)) continue
         if (documents <= 0) shrunk.push({ partition, term, counts })
+        if (!tail && !isCountChanged(counts)) continue
         const row = [...termKeyOf({ partition, term }), stem, documents, leads, generations.get(partition)]
-        if (tail) yield [...row, Number(tail.isRevised), tail.bytes]
-        else if (isCountChanged(counts)) yield [...row, 0]
-        if (tail) memory.noteDeadRow(0)
+        yield tail ? [...row, Number(tail.isRevised), tail.bytes] : [...row, 0]
+        // A new term counts too: a planner that last saw the table empty would scan it for each lookup.
+        memory.noteDeadRow(0)
       }
     }
   }
