@@ -13,6 +13,8 @@ export const thresholds = {
   /** How many rows one step of packing reads, and how many postings one merge may. */
   rowsPerStep: 20_000,
   postingsPerMerge: 200_000,
+  /** How many lists a walk through a whole index takes at a time. */
+  listsPerPage: 1000,
   /** A lookup brings along the runs up to this size, and those of a list with up to this many documents. */
   inlineBytes: 1024,
   inlineDocuments: 2000,

@@ -11,6 +11,7 @@ const SETTINGS = {
     runBytes: 200,
     rowsPerStep: 50,
     postingsPerMerge: 60,
+    listsPerPage: 7,
     inlineBytes: 20,
     inlineDocuments: 3,
     fewDocuments: 1 / 4,

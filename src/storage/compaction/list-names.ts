@@ -9,8 +9,6 @@ import { thresholds } from '../thresholds'
 import { pendingTerms } from '../vocabulary/index-sizes'
 import { withCounts } from '../vocabulary/term-rows'
 
-const NAMES_PER_PAGE = 1000
-
 /** The lists under a fingerprint that packing may change, in pages. Some come twice. */
 export async function* untidyLists(transact: Transact, fingerprint: string): AsyncGenerator<ListName[]> {
   yield* pages(transact, fingerprint, ({ runs }) => namesIn(runs))
@@ -30,7 +28,10 @@ export async function* allLists(
   { id, fingerprint }: IndexDefinition,
 ): AsyncGenerator<ListName[]> {
   yield* pages(transact, fingerprint, ({ terms }) => vocabularyIn(terms))
-  yield* chunks((await transact((store) => pendingTerms(store, id, fingerprint))).values(), NAMES_PER_PAGE)
+  yield* chunks(
+    (await transact((store) => pendingTerms(store, id, fingerprint))).values(),
+    thresholds.listsPerPage,
+  )
   for (const table of ['runs', 'postings'] as const) {
     for await (const names of pages(transact, fingerprint, (tables) => namesIn(tables[table]))) {
       const counted = await transact((store) => withCounts(store, names))
@@ -66,7 +67,7 @@ async function* pages(
   for (let last: string[] | undefined; ;) {
     const keys = await transact((store) => readPage(store, sourceIn(store.tables), fingerprint, last))
     if (keys.length > 0) yield keys.map(([partition, ...parts]) => ({ partition, term: parts.join('') }))
-    if (keys.length < NAMES_PER_PAGE) return
+    if (keys.length < thresholds.listsPerPage) return
     last = keys.at(-1)
   }
 }
@@ -79,25 +80,23 @@ async function readPage(
 ): Promise<string[][]> {
   const { dialect } = connection
   const inDefinition = dialect.startsWith(key[0], fingerprint)
-  // What comes after `last`, in order. Each of these is one range of the table's key, and their OR would not be.
-  const ranges = last
-    ? key
-        .map((column, i) =>
-          allOf([
-            ...(i === 0 ? [inDefinition] : key.slice(0, i).map((same, j) => sql`${same} = ${last[j]}`)),
-            sql`${column} > ${last[i]}`,
-          ]),
-        )
-        .reverse()
-    : [inDefinition]
-  const list = joinSql(key.map((column, i) => sql`${column} AS k${raw(i)}`))
   const keys: string[][] = []
-  for (const range of ranges) {
-    if (keys.length === NAMES_PER_PAGE) break
+  // What comes after `last`, in order. Each turn is one range of the table's key, and their OR would not be.
+  for (
+    let shared = last ? key.length - 1 : 0;
+    shared >= 0 && keys.length < thresholds.listsPerPage;
+    shared--
+  ) {
+    const start = last?.slice(0, shared) ?? []
+    const range = shared === 0 ? [inDefinition] : start.map((value, i) => sql`${key[i]} = ${value}`)
+    if (last) range.push(sql`${key[shared]} > ${last[shared]}`)
+    // MariaDB sorts the whole range if the order names a column that is fixed.
+    const rest = key.slice(shared)
+    const list = joinSql(rest.map((column, i) => sql`${column} AS k${raw(i)}`))
     const rows = await connection.queryOwnTables(
-      sql`SELECT ${list} FROM ${table} l WHERE ${range}${where} GROUP BY ${joinSql(key)}${having}${dialect.page(joinSql(key), NAMES_PER_PAGE - keys.length)}`,
+      sql`SELECT ${list} FROM ${table} l WHERE ${allOf(range)}${where} GROUP BY ${joinSql(rest)}${having}${dialect.page(joinSql(rest), thresholds.listsPerPage - keys.length)}`,
     )
-    keys.push(...rows.map((row) => key.map((_, i) => String(row[`k${i}`]))))
+    keys.push(...rows.map((row) => [...start, ...rest.map((_, i) => String(row[`k${i}`]))]))
   }
   return keys
 }
