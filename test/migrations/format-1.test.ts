@@ -2,8 +2,7 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { DataSource, MoreThan, type DataSourceOptions } from 'typeorm'
 import * as library from '../../src'
-import type { TestDatabase } from '../support/databases'
-import { describeSomeDatabases, openScratch } from '../support/each-database'
+import { describeEachDatabase, openScratch } from '../support/each-database'
 import { IN_STEP, searchError } from '../support/search-source'
 import { rawSql, statementsOf } from '../support/statements'
 import { typeormVersion } from '../support/typeorm-version'
@@ -12,10 +11,7 @@ import { entitiesFor } from './format-1/entities'
 const { drainSearchQueue, searchable, searchStatus, withSearch } = library
 const { Tag, Tale, Part } = entitiesFor(library)
 
-// That release was never run on SQL Server itself, so there is no dump.
-const hasDump = ({ family }: TestDatabase) => family !== 'mssql'
-
-describeSomeDatabases('a database that the first release wrote', hasDump, (database) => {
+describeEachDatabase('a database that the first release wrote', (database) => {
   const dump: Record<'migration' | 'tables' | 'rows', string[]> = JSON.parse(
     readFileSync(join(__dirname, 'format-1', `${database.family}.json`), 'utf8'),
   )

@@ -1,4 +1,5 @@
 // Wrote the dumps beside this file, with the last release of format 1. They must never change.
+// That for SQL Server was written on Babelfish.
 // node -r ./test/support/register.js test/migrations/format-1/write-dumps.ts
 import 'reflect-metadata'
 import { execSync } from 'node:child_process'
@@ -18,13 +19,20 @@ const ROWS_FIRST = ['tag', 'tale', 'tale_tags_tag', 'part', 'migrations']
 async function dump(release: typeof Library, database: TestDatabase) {
   const { Tag, Tale, Part } = entitiesFor(release)
   const entities = [Tag, Tale, Part]
-  const dataSource = await openScratch(database, (options) => release.withSearch({ ...options, entities }))
+  let plain: DataSource
+  const dataSource = await openScratch(database, (options) => {
+    plain = new DataSource({ ...options, entities })
+    return release.withSearch({ ...options, entities })
+  })
   const sent: string[] = []
   dataSource.logger.logQuery = (statement) =>
     void (/^(CREATE|ALTER|DROP|INSERT INTO "temp|INSERT INTO "tale_)/.test(statement) && sent.push(statement))
   await dataSource.runMigrations()
   const migration = sent.splice(0)
-  await dataSource.synchronize()
+  // Without the index's tables, which Babelfish would take for changed.
+  plain!.logger = dataSource.logger
+  await (await plain!.initialize()).synchronize()
+  await plain!.destroy()
   const tables = sent.splice(0)
 
   const tales = release.searchable(dataSource.getRepository(Tale))
@@ -68,8 +76,14 @@ async function dump(release: typeof Library, database: TestDatabase) {
   for (const table of [...ROWS_FIRST, ...own]) {
     const stored = await rowsOf(dataSource, database, table)
     if (stored.length === 0) throw new Error(`${table} is empty. A fold came too early: run this again.`)
-    for (const row of stored)
-      rows.push(`INSERT INTO ${table} VALUES (${Object.values(row).map(literalOf).join(', ')})`)
+    // SQL Server numbers the migrations itself.
+    const skipped = Number(database.family === 'mssql' && table === 'migrations')
+    for (const row of stored) {
+      const values = Object.values(row).slice(skipped)
+      rows.push(
+        `INSERT INTO ${table} VALUES (${values.map((value) => literalOf(value, database)).join(', ')})`,
+      )
+    }
   }
   await dataSource.destroy()
   writeFileSync(
@@ -85,11 +99,12 @@ function rowsOf(dataSource: DataSource, { family }: TestDatabase, table: string)
   return (dataSource.driver as any).databaseConnection.prepare(select).safeIntegers().all()
 }
 
-function literalOf(value: unknown): string {
+function literalOf(value: unknown, { family }: TestDatabase): string {
   if (value === null || typeof value === 'number' || typeof value === 'bigint') return String(value)
   if (Buffer.isBuffer(value)) return `X'${value.toString('hex')}'`
   if (value instanceof Date) return `'${value.toISOString().replace('T', ' ').slice(0, -1)}'`
-  return `'${(typeof value === 'string' ? value : JSON.stringify(value)).replaceAll("'", "''")}'`
+  const text = typeof value === 'string' ? value : JSON.stringify(value)
+  return `${family === 'mssql' ? 'N' : ''}'${text.replaceAll("'", "''")}'`
 }
 
 async function main() {
