@@ -20,7 +20,7 @@ const POSTINGS_PER_WRITE = 200
 /** What a process keeps of one database's indexes between searches. No result depends on it. */
 export class StorageMemory {
   readonly runs: LruCache<RunData>
-  /** About how much upkeep has deleted or rewritten since that space was last reclaimed. */
+  /** About how much upkeep has deleted, rewritten or added to the vocabulary since space was last reclaimed. */
   deadBytes = 0
   readonly selects = new Map<string, Selects>()
   private readonly indexes = new Map<string, IndexMemory>()

@@ -1,5 +1,5 @@
 import { chunks } from '../../util/collections'
-import { keyOfList, type ListName } from '../postings/run'
+import { keyOfList, listOfKey, type ListName } from '../postings/run'
 
 const LISTS_PER_STEP = 500
 
@@ -20,9 +20,6 @@ export class DueLists {
   }
 
   *[Symbol.iterator](): Generator<ListName[]> {
-    for (const step of this.steps) {
-      const keys = step.split('\n').map((key) => key.split('\t'))
-      yield keys.map(([partition, term]) => ({ partition, term }))
-    }
+    for (const step of this.steps) yield step.split('\n').map(listOfKey)
   }
 }

@@ -53,6 +53,11 @@ export function keyOfList({ partition, term }: ListName): string {
   return `${partition}\t${term}`
 }
 
+export function listOfKey(key: string): ListName {
+  const [partition, term] = key.split('\t')
+  return { partition, term }
+}
+
 /** Whether it is a row or lies in a tail, and so has no row in the table of runs. */
 export function isLoose({ id }: Run): boolean {
   return id === undefined || id === TAIL
