@@ -1,6 +1,5 @@
 import js from '@eslint/js'
 import { defineConfig } from 'eslint/config'
-import imports, { createNodeResolver } from 'eslint-plugin-import-x'
 import typescript from 'typescript-eslint'
 
 // A folder of src/ may import only from the folders after it.
@@ -42,16 +41,9 @@ export default defineConfig(
     files: ['src/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { project: './tsconfig.build.json' } },
-    plugins: { imports },
-    settings: {
-      'import-x/extensions': ['.ts'],
-      'import-x/resolver-next': [createNodeResolver({ extensions: ['.ts'] })],
-    },
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': 'error',
-      // The check for cycles passes over imports of types alone, so those must say so.
       '@typescript-eslint/consistent-type-imports': 'error',
-      'imports/no-cycle': ['error', { ignoreExternal: true }],
     },
   },
   importOrder,

@@ -1,5 +1,5 @@
 import { DataSource } from 'typeorm'
-import { CreateEntries1700000000000, Entry } from './examples/entry'
+import { AddTopics1700000000001, CreateEntries1700000000000, Entry } from './examples/entry'
 import { withSearch } from './src'
 
 export default new DataSource(
@@ -8,6 +8,6 @@ export default new DataSource(
     database: process.env.DEMO_DATABASE ?? 'demo.sqlite',
     enableWAL: true,
     entities: [Entry],
-    migrations: [CreateEntries1700000000000],
+    migrations: [CreateEntries1700000000000, AddTopics1700000000001],
   }),
 )

@@ -1,10 +1,13 @@
 import { Numbering } from '../util/numbering'
 import { SearchError } from '../util/search-error'
+import { unsliced } from '../util/unsliced'
+import { stemOfNumber } from './canonical-forms'
 import { casingLocale, stemmerFor, type Language, type Stemmer } from './languages'
 import { fold, spell } from './normalize'
 import { stopWordsFor } from './stop-words'
 import { tokenize, type TokenRole, type TokenSink } from './tokenizer'
-import { termOf, type Word } from './word'
+import { termOf, termOfPart, type Word } from './word'
+import { partsOf } from './word-parts'
 
 /** Cuts text into words, in their order. Case and accents are dealt with afterwards. */
 export type Tokenizer = (text: string) => readonly string[]
@@ -28,15 +31,24 @@ export interface Token {
   role: TokenRole
 }
 
-const MAX_REMEMBERED_WORDS = 250_000
+/** Each takes about 200 bytes, and V8 lets the heap grow to four times what is kept. */
+const MAX_REMEMBERED_WORDS = 100_000
+const SHORTEST_PART = 3
 
 // A function's source changes with every compiler and minifier, so custom ones are told apart by what they do.
 const SAMPLE_TEXT = `The quick running foxes' e-mail, a_b.c/d; XR-700 v1.2|C++ #tags ada@x.example camelCase
   generously studies mice better Größe été niños книгами 東京都 1,234`
+// The words of that text, as version 1 of the analyser cut it. They are fixed, so that a new tokenizer of ours does not
+// change the signature of a custom stemmer.
+const SAMPLE_WORDS =
+  `The quick running foxes e mail e-mail a b c d a_b.c/d XR 700 XR-700 v1.2 1.2 C++ tags ada x example
+  x.example camelCase generously studies mice better Größe été niños книгами 東京 京都 都 1 234 1,234`.split(
+    /\s+/,
+  )
 
 /** Turns text into words, the same way for documents, queries and highlights. */
 export class Analyser {
-  private readonly language: Language
+  readonly language: Language
   private readonly stem: Stemmer
   private readonly stopWords: Set<string>
   /** The words met so far, by the number of their text. */
@@ -53,18 +65,25 @@ export class Analyser {
   /** Differs between analysers of one version that would index the same text differently. */
   get signature(): unknown[] {
     const { tokenizer, stemmer } = this.options
-    const sample =
-      tokenizer || stemmer ? this.tokens(SAMPLE_TEXT).map(({ word }) => [word.term, word.stem]) : []
-    return [this.language, sample]
+    const sampleWord = (shown: string): Word =>
+      this.word(shown.replace(/[-_/,]|\.(?!\d)/g, ''), /\p{sc=Han}/u.test(shown) ? 'gram' : 'word', shown)
+    const sample = tokenizer
+      ? this.tokens(SAMPLE_TEXT).map(({ word }) => word)
+      : stemmer
+        ? SAMPLE_WORDS.map(sampleWord)
+        : []
+    return [this.language, sample.map(({ term, stem }) => [term, stem])]
   }
 
   scan(text: string, visit: (word: Word, start: number, end: number, role: TokenRole) => void): void {
     const emit: TokenSink = (written, start, end, role) => {
       const word = this.word(written, role, role === 'alias' ? text.slice(start, end) : written)
       if (word.folded) visit(word, start, end, role)
+      if (word.parts && role === 'word')
+        for (const part of word.parts) visit(part.word, start + part.start, start + part.end, 'part')
     }
     if (this.options.tokenizer) locateTokens(text, this.options.tokenizer, emit)
-    else tokenize(text, emit)
+    else tokenize(text, this.language, emit)
   }
 
   tokens(text: string): Token[] {
@@ -77,7 +96,10 @@ export class Analyser {
     return this.stopWords.has(word.spelling)
   }
 
-  /** An alias is `shown` as the text has it, "well-known", and found as `written`, "wellknown". */
+  /**
+   * The analysed form of a token. For an alias, `shown` is what the text has, such as "well-known", and `written` is
+   * its joined form, "wellknown".
+   */
   word(written: string, role: TokenRole = 'word', shown = written): Word {
     const known = this.memo.numbers.find(shown)
     return known < 0 ? this.newWord(written, role, shown) : this.memo.words[known]
@@ -85,21 +107,44 @@ export class Analyser {
 
   private newWord(written: string, role: TokenRole, shown: string): Word {
     if (this.memo.words.length >= MAX_REMEMBERED_WORDS) this.memo = { numbers: new Numbering(), words: [] }
-    // A long slice would keep its whole document alive in the memo.
-    const text = shown.length > 12 ? structuredClone(shown) : shown
+    const text = unsliced(shown)
     const spelling = spell(text, casingLocale(this.language))
     const plain = shown === written ? spelling : spell(written, casingLocale(this.language))
     const folded = fold(plain)
     const stem = role === 'gram' || !folded ? folded : this.stemOf(plain) || folded
-    // Most words are their own stem, and the memo then keeps one string for both.
-    const word = { term: termOf(folded, spelling), stem: stem === folded ? folded : stem, spelling, folded }
+    const parts = shown === written && !this.options.tokenizer ? this.indexedPartsOf(text) : undefined
+    const word = {
+      term: termOf(folded, spelling),
+      // Most words are their own stem, and the memo then keeps one string for both.
+      stem: stem === folded ? folded : stem,
+      spelling,
+      folded,
+      parts,
+    }
     this.memo.words[this.memo.numbers.add(text)] = word
     return word
   }
 
+  private indexedPartsOf(written: string): Word['parts'] {
+    const pieces = partsOf(written)
+    if (pieces.length === 1) return undefined
+    let end = 0
+    const parts = pieces.flatMap((piece) => {
+      end += piece.length
+      if (piece.length < SHORTEST_PART) return []
+      const word = this.word(piece)
+      return word.folded
+        ? { word: { ...word, term: termOfPart(word.folded) }, start: end - piece.length, end }
+        : []
+    })
+    // A copy has no room to grow, which the memo would keep too.
+    return parts.slice()
+  }
+
   private stemOf(spelling: string): string {
     const stem: unknown = this.stem(spelling.endsWith("'s") ? spelling.slice(0, -2) : spelling)
-    if (typeof stem === 'string') return fold(spell(stem))
+    if (typeof stem === 'string')
+      return this.options.tokenizer ? fold(spell(stem)) : stemOfNumber(fold(spell(stem)))
     throw new SearchError('INVALID_DEFINITION', 'The stemmer must return a string for every word.')
   }
 }

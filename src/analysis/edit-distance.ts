@@ -9,6 +9,19 @@ export function editDistance(a: string, b: string, limit: number): number {
   return limit + 1
 }
 
+/** Whether `word` starts with something that is at most one edit from `typed`. */
+export function startsNearly(word: string, typed: string): boolean {
+  let i = 0
+  while (i < typed.length && word.charCodeAt(i) === typed.charCodeAt(i)) i++
+  const [rest, afterNext] = [typed.slice(i), typed.slice(i + 1)]
+  return (
+    word.startsWith(afterNext, i + 1) ||
+    word.startsWith(afterNext, i) ||
+    word.startsWith(rest, i + 1) ||
+    word.startsWith(typed[i + 1] + typed[i] + typed.slice(i + 2), i)
+  )
+}
+
 // With at most two edits, trying each kind at the first difference beats filling a table.
 function isWithin(a: string, i: number, b: string, j: number, edits: number): boolean {
   while (i < a.length && a.charCodeAt(i) === b.charCodeAt(j)) {

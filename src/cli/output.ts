@@ -5,9 +5,9 @@ export function printJson(data: unknown): void {
   )
 }
 
-/** Rows as aligned columns, headed by their property names. */
-export function printTable(rows: readonly object[]): void {
-  const lines = [Object.keys(rows[0] ?? {}), ...rows.map((row) => Object.values(row).map(String))]
+/** Some properties of `rows` as aligned columns, headed by their names. */
+export function printTable<Row>(rows: readonly Row[], columns: readonly (keyof Row & string)[]): void {
+  const lines = [columns, ...rows.map((row) => columns.map((column) => String(row[column])))]
   const widths = lines[0].map((_, i) => Math.max(...lines.map((cells) => cells[i].length)))
   for (const cells of lines)
     console.log(

@@ -23,6 +23,12 @@ interface PrintedHit {
   explanation?: Explanation
 }
 
+const BONUSES = [
+  ['allWords', 'all words'],
+  ['pairs', 'word pairs'],
+  ['wholeField', 'a whole field'],
+] as const
+
 export async function search(
   dataSource: DataSource,
   names: string[],
@@ -55,9 +61,14 @@ function printHit({ key, score, highlights, explanation }: PrintedHit): void {
   console.log(`${describe(key)}  score ${score.toPrecision(4)}`)
   for (const [field, html] of Object.entries(highlights))
     if (html) console.log(`  ${field}: ${forTerminal(html)}`)
-  for (const { word, term, via, documents, hits, score } of explanation?.terms ?? []) {
+  for (const { word, term, via, documents, hits, score, parts } of explanation?.terms ?? []) {
     const reason = `${oneLine(word)} as ${term} (${via}), in ${documents} documents, hits ${describe(hits)}`
-    console.log(`  + ${score.toPrecision(4)} for ${reason}`)
+    const bonuses = BONUSES.flatMap(([kind, name]) =>
+      parts[kind] > 0 ? `${parts[kind].toPrecision(4)} for ${name}` : [],
+    )
+    console.log(
+      `  + ${score.toPrecision(4)} for ${reason}${bonuses.length > 0 ? `; of that, ${bonuses.join(', ')}` : ''}`,
+    )
   }
 }
 

@@ -2,6 +2,7 @@ import type { DataSource } from 'typeorm'
 import { startSearchWorker } from '../indexing/queue/worker'
 import { dropSearchIndex } from '../indexing/upkeep/drop-index'
 import { searchStatus } from '../indexing/upkeep/status'
+import { unique } from '../util/collections'
 import { printError, printJson, printTable } from './output'
 import { showingProgress } from './progress'
 import { repositoriesOf } from './project'
@@ -22,7 +23,13 @@ export async function unindex(dataSource: DataSource, names: readonly string[]):
 export async function status(dataSource: DataSource, { json }: { json?: boolean }): Promise<void> {
   const statuses = await searchStatus(dataSource)
   if (json) return printJson(statuses)
-  printTable(statuses.filter(({ abandoned }) => !abandoned))
+  printTable(
+    statuses.filter(({ abandoned }) => !abandoned),
+    ['index', 'entity', 'documents', 'terms', 'outdated', 'queued', 'failing'],
+  )
+  for (const entity of unique(statuses.flatMap((one) => (one.unindexed ? one.entity : [])))) {
+    console.log(`${entity} has rows that are not indexed. Run "typeorm-searchable reindex ${entity}".`)
+  }
   for (const { index, documents, queued } of statuses.filter(({ abandoned }) => abandoned)) {
     console.log(
       `The index ${index} has ${documents} documents and ${queued} queued, but no entity here declares it. ` +
@@ -51,7 +58,7 @@ export async function verify(
   const hasDrift = drifts.some(({ missing, stale, orphaned }) => missing + stale + orphaned > 0)
   if (hasDrift && !repair) process.exitCode = 1
   if (json) return printJson(drifts)
-  printTable(drifts)
+  printTable(drifts, ['entity', 'missing', 'stale', 'orphaned'])
   console.log(
     !hasDrift ? 'The index is in step.' : repair ? 'All of it is mended.' : 'Add --repair to mend it.',
   )

@@ -13,7 +13,7 @@ const MAX_BOUND_NUMBERS = 1000
 export function prepareForDriver(statement: NamedSql): NamedSql {
   const dialect = notedDialect(statement.text)
   if (!dialect) return statement
-  const sql = new SqlText(finishStatement(statement.text), dialect.spelling)
+  const sql = new SqlText(finishStatement(statement.text), dialect.syntax)
   const prefix = freshPrefix()
   const parameters: ObjectLiteral = {}
   const edits = parameterUses(sql, statement.parameters).map((use, position) => {

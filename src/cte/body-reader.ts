@@ -5,14 +5,14 @@ import { isBuilder, snapshotOf } from '../typeorm/cte/body-builder'
 import { isolateParameters } from '../typeorm/cte/parameters'
 import { SqlText } from '../typeorm/cte/sql-text'
 import { describe } from '../util/arguments'
-import { Union } from './body'
 import type { Definition } from './definition'
 import { enclosed, joinMembers, standingAlone, writeVerbOf, type Member } from './members'
 import { invalid } from './refusals'
 import { selectListOf } from './select-list'
 import { nameValues } from './template'
+import { Union } from './union'
 
-/** What reading a body needs where there is a DataSource. */
+/** How to make and to read query builders. `compileCte` has no DataSource, and does without. */
 export interface Builders {
   create(): QueryBuilder<ObjectLiteral>
   /** A builder's own expressions, with their parameters. */
@@ -101,6 +101,6 @@ export class BodyReader {
   }
 
   private parse(text: string): SqlText {
-    return new SqlText(text, this.dialect.spelling)
+    return new SqlText(text, this.dialect.syntax)
   }
 }

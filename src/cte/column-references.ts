@@ -32,10 +32,13 @@ export function resolveBodies(dialect: CteDialect, definitions: readonly Definit
   return resolved
 }
 
-/** A reference that has gained quotes gives them to the column that it selects. */
+/**
+ * Where quotes were added to a reference in a body's select list, the expression's own column must be written with
+ * them too.
+ */
 function respelt(dialect: CteDialect, definition: Definition): Definition {
   const { columnList, columns: before, members, cycle } = definition
-  const { columns } = selectListOf(dialect, new SqlText(members[0].text, dialect.spelling))
+  const { columns } = selectListOf(dialect, new SqlText(members[0].text, dialect.syntax))
   if (columnList || !before || columns?.length !== before.length) return definition
   const respell = (key: string): string => columns[before.findIndex(({ written }) => written === key)].written
   return { ...definition, columns, cycle: cycle && { ...cycle, keys: cycle.keys.map(respell) } }
@@ -50,7 +53,7 @@ function quoteColumnReferences(
   definitions: readonly Definition[],
   text: string,
 ): string {
-  const sql = new SqlText(text, dialect.spelling)
+  const sql = new SqlText(text, dialect.syntax)
   const { tokens } = sql
   const columnsByAlias = new Map<string | undefined, Column[]>()
   for (const definition of definitions) {

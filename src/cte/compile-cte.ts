@@ -4,11 +4,12 @@ import { finishStatement } from '../dialects/cte/whole-statement'
 import { compileSql, type CompiledSql } from '../sql/sql'
 import { bindNamedParameters } from '../typeorm/named-parameters'
 import { assertKnownOptions } from '../util/arguments'
-import type { RawBody } from './body'
 import { BodyReader } from './body-reader'
-import { define, type Declaration } from './definition'
+import { define } from './define'
+import type { Declaration } from './definition'
 import { ExpressionSet } from './expression-set'
 import { joinMembers } from './members'
+import type { RawBody } from './union'
 
 /** A statement for `compileCte`. */
 export interface CteStatement {
@@ -50,6 +51,6 @@ export function compileCte(options: CteStatement): CompiledSql {
   const values = [options, reader, ...definitions].flatMap(({ parameters = {} }) =>
     Object.entries<unknown>(parameters),
   )
-  const bound = bindNamedParameters(text, Object.fromEntries(values), dialect.spelling)
+  const bound = bindNamedParameters(text, Object.fromEntries(values), dialect.syntax)
   return compileSql(bound, (position) => dialect.placeholder(position))
 }

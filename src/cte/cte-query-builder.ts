@@ -1,16 +1,27 @@
 import type { EntityTarget, InsertResult, ObjectLiteral, QueryBuilder, SelectQueryBuilder } from 'typeorm'
 import type { CteDialect } from '../dialects/cte/cte-dialect'
+import type { Sql } from '../sql/sql'
 import { builtInExpressionsOf, type BuiltInExpression } from '../typeorm/cte/body-builder'
 import { SingleRunSelectBuilder } from '../typeorm/cte/single-run-builder'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import { assertKnownOptions } from '../util/arguments'
-import type { ExpressionBody } from './body'
 import { BodyReader, type Builders } from './body-reader'
-import { assertWidth, define, type Cycle, type Declaration, type Definition } from './definition'
+import { assertWidth, define } from './define'
+import type { Cycle, Declaration, Definition } from './definition'
 import { withTableNames } from './entity-source'
 import { ExpressionSet } from './expression-set'
 import { joinMembers } from './members'
 import { assertNames, assertReadable } from './refusals'
+import type { Union } from './union'
+
+/** Gets an empty builder, and fills it or returns any other body. */
+export type BodyCallback = (builder: CteQueryBuilder<ObjectLiteral>) => ExpressionBody | void
+
+/**
+ * What an expression selects, or on PostgreSQL writes and returns. A string may use the `:parameters` of the
+ * builder that it is given to.
+ */
+export type ExpressionBody = QueryBuilder<ObjectLiteral> | BodyCallback | string | Sql | Union<ExpressionBody>
 
 /** The optional settings of `withRecursiveExpressionAndCycleDetection`. */
 export interface CycleOptions extends Omit<Cycle, 'columns'> {

@@ -6,7 +6,7 @@ import { addedColumnsOf, type Definition } from './definition'
 import type { Column } from './select-list'
 
 /**
- * A subquery that gives an expression's columns the names that TypeORM reads an entity by. Nothing if the
+ * A subquery that gives an expression's columns the names that TypeORM reads an entity by. Undefined if the
  * expression has those already.
  */
 export function withTableNames(

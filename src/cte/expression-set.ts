@@ -8,7 +8,7 @@ import { assertInteger } from '../util/arguments'
 import { entryOf } from '../util/collections'
 import { resolveBodies, resolveReferences } from './column-references'
 import type { Definition } from './definition'
-import { place } from './placement'
+import { placeWithClause } from './placement'
 import { plan, type Plan } from './plan'
 import { invalid } from './refusals'
 
@@ -61,7 +61,7 @@ export class ExpressionSet implements ExpressionHost {
       const own = { ...definition.parameters }
       const members = definition.members.map((member) => {
         if (member.isBuilt) return member
-        const isolated = isolateParameters(new SqlText(member.text, this.dialect.spelling), {
+        const isolated = isolateParameters(new SqlText(member.text, this.dialect.syntax), {
           ...parameters,
           ...own,
         })
@@ -77,7 +77,7 @@ export class ExpressionSet implements ExpressionHost {
     if (resolved.length === 0) return statement
     const planFor = (isWrite: boolean): Plan =>
       entryOf(this.plans, isWrite, () => plan(dialect, resolved, this.limit, isWrite))
-    return place(dialect, planFor, resolveReferences(dialect, resolved, statement))
+    return placeWithClause(dialect, planFor, resolveReferences(dialect, resolved, statement))
   }
 
   private get resolved(): Definition[] {

@@ -39,7 +39,7 @@ export function enclosed(text: string): string {
 
 /** Encloses a member with a clause that would otherwise apply to the whole union. */
 export function standingAlone(dialect: CteDialect, member: Member, expressionName: string): Member {
-  const sql = new SqlText(member.text, dialect.spelling)
+  const sql = new SqlText(member.text, dialect.syntax)
   const spills = sql.tokens[0].keyword === 'WITH' || sql.find(...BINDS_LOOSELY) >= 0
   // No database lets an expression read itself from a derived table.
   return spills && !readsTable(sql, expressionName) ? { ...member, text: enclosed(member.text) } : member

@@ -8,7 +8,7 @@ import { sameName, SqlText, type Edit, type Token } from '../typeorm/cte/sql-tex
 import { isColumn, isSelectItem } from './bare-names'
 import type { Definition } from './definition'
 import { invalid } from './refusals'
-import { scopesOf, type Scope, type TableReference } from './scopes'
+import { scopesOf, type SelectScope, type TableReference } from './select-scopes'
 import type { Column } from './select-list'
 
 type OwnNames = Definition['ownNames']
@@ -16,14 +16,14 @@ type OwnNames = Definition['ownNames']
 /** A statement, and the own names that its tables offer. */
 class NameResolver {
   readonly sql: SqlText
-  readonly scopes: (Scope | undefined)[]
+  readonly scopes: (SelectScope | undefined)[]
 
   constructor(
     dialect: CteDialect,
     private readonly definitions: readonly Definition[],
     text: string,
   ) {
-    this.sql = new SqlText(text, dialect.spelling)
+    this.sql = new SqlText(text, dialect.syntax)
     this.scopes = scopesOf(this.sql)
   }
 
@@ -32,8 +32,11 @@ class NameResolver {
     return this.definitions.find(({ name }) => refersTo(table, name))?.ownNames ?? new Map()
   }
 
-  /** `*` selects an entity's columns under their labels, so their own names go on standing for them. */
-  passedOnBy(scope: Scope | undefined): OwnNames {
+  /**
+   * The entity's own column names that a SELECT passes on. `*` selects columns such as `u_id`, so `id` goes on
+   * standing for that.
+   */
+  passedOnBy(scope: SelectScope | undefined): OwnNames {
     if (!scope) return new Map()
     const list = this.sql.tokens
       .slice(scope.start, scope.listEnd)
@@ -50,8 +53,11 @@ class NameResolver {
     return new Map([...this.namesOf(starred[0])].filter(([name]) => !isSelected(name)))
   }
 
-  /** Without this, `id IN (SELECT id FROM chart)` would compare the outer row with itself. */
-  bareColumn(position: number, scope: Scope): Column | undefined {
+  /**
+   * The expression's column that a name without a table stands for. If `id` were not rewritten in `id IN (SELECT id
+   * FROM chart)`, it would mean the outer row's own id.
+   */
+  bareColumn(position: number, scope: SelectScope): Column | undefined {
     const { tokens } = this.sql
     const offered = scope.references.map((reference) => this.namesOf(reference))
     const [column] = offered.flatMap((names) => find(names, [tokens[position]]) ?? [])
@@ -121,7 +127,7 @@ function refersTo(token: Token | undefined, name: string): boolean {
   return token?.isQuoted ? token.name === name : sameName(token?.name, name)
 }
 
-function referenceNamed(scope: Scope | undefined, name: string): TableReference | undefined {
+function referenceNamed(scope: SelectScope | undefined, name: string): TableReference | undefined {
   if (!scope) return undefined
   return (
     scope.references.find(({ alias }) => sameName(alias?.name, name)) ?? referenceNamed(scope.parent, name)

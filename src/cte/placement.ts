@@ -10,8 +10,12 @@ const INSERTS = ['INSERT', 'REPLACE']
 const CHANGES = ['UPDATE', 'DELETE', 'MERGE']
 
 /** Writes the WITH clause where the database takes it in this kind of statement. */
-export function place(dialect: CteDialect, planFor: (isWrite: boolean) => Plan, statement: string): string {
-  const sql = new SqlText(statement, dialect.spelling)
+export function placeWithClause(
+  dialect: CteDialect,
+  planFor: (isWrite: boolean) => Plan,
+  statement: string,
+): string {
+  const sql = new SqlText(statement, dialect.syntax)
   const verb =
     sql.tokens[0]?.text === '('
       ? sql.tokens[0]

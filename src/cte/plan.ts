@@ -61,7 +61,7 @@ export function plan(
 
 function assertUnion(dialect: CteDialect, { name, members }: Definition): void {
   if (dialect.hasRecursiveUnion) return
-  const steps = members.slice(1).filter(({ text }) => readsTable(new SqlText(text, dialect.spelling), name))
+  const steps = members.slice(1).filter(({ text }) => readsTable(new SqlText(text, dialect.syntax), name))
   if (!steps.some(({ distinct }) => distinct)) return
   throw unsupported(
     `${dialect.title} has no union() in a recursive expression such as "${name}". ` +

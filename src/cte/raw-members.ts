@@ -2,18 +2,18 @@ import type { CteDialect } from '../dialects/cte/cte-dialect'
 import { sameName, SqlText } from '../typeorm/cte/sql-text'
 import type { Definition } from './definition'
 import type { Member } from './members'
-import { scopesOf } from './scopes'
+import { scopesOf } from './select-scopes'
 
 /**
  * A recursive expression of raw SQL in the form that builders give it: one SELECT for each member, which reads
- * the expression as `"name" "alias"`. Nothing unless its columns are known and each member is a plain SELECT.
+ * the expression as `"name" "alias"`. Undefined unless its columns are known and each member is a plain SELECT.
  */
 export function takenApart(dialect: CteDialect, definition: Definition): Definition | undefined {
   const selects = definition.members.flatMap((member) =>
-    selectsOf(new SqlText(member.text, dialect.spelling), member),
+    selectsOf(new SqlText(member.text, dialect.syntax), member),
   )
   const members = selects.flatMap((member) => {
-    const sql = new SqlText(member.text, dialect.spelling)
+    const sql = new SqlText(member.text, dialect.syntax)
     const [scope] = scopesOf(sql)
     if (!scope || sql.find('EXCEPT', 'INTERSECT') >= 0) return []
     const { table, alias } =
@@ -32,6 +32,6 @@ function selectsOf(sql: SqlText, member: Member): Member[] {
   const rest = sql.text.slice((['ALL', 'DISTINCT'].includes(next?.keyword) ? next : union).end).trim()
   return [
     { ...member, text: sql.text.slice(0, sql.tokens[position - 1].end) },
-    ...selectsOf(new SqlText(rest, sql.spelling), { ...member, distinct: next?.keyword !== 'ALL' }),
+    ...selectsOf(new SqlText(rest, sql.syntax), { ...member, distinct: next?.keyword !== 'ALL' }),
   ]
 }

@@ -38,7 +38,7 @@ export function selectListOf(
   if (sql.tokens[0]?.keyword !== 'SELECT') {
     const returning = sql.tokens[sql.find('RETURNING')]
     return returning
-      ? selectListOf(dialect, new SqlText(`SELECT${sql.text.slice(returning.end)}`, sql.spelling))
+      ? selectListOf(dialect, new SqlText(`SELECT${sql.text.slice(returning.end)}`, sql.syntax))
       : {}
   }
   const list = sql.tokens.slice(1, endOfSelectList(sql)).filter(({ depth }) => depth === 0)

@@ -10,7 +10,7 @@ export function nameValues(dialect: CteDialect, template: Sql, owner: string): N
   const prefix = freshPrefix()
   const compiled = compileSql(template, (position) => `:${prefix}${position}`)
   // A slice, such as [1:${n}]
-  const text = new SqlText(compiled.sql.replaceAll(`::${prefix}`, `: :${prefix}`), dialect.spelling)
+  const text = new SqlText(compiled.sql.replaceAll(`::${prefix}`, `: :${prefix}`), dialect.syntax)
   const positions = new Map(text.tokens.map((token, position) => [token.text, position]))
   const parameters: ObjectLiteral = {}
   const edits = compiled.parameters.flatMap((value, i): Edit | [] => {

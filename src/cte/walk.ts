@@ -18,7 +18,10 @@ import type { Definition } from './definition'
 import { aliasedAt, joinMembers, readsTable } from './members'
 import { endOfSelectList } from './select-list'
 
-/** A hidden column: its value in a first row, its value after the row `from`, and when that row may go on. */
+/**
+ * A hidden column of the recursion. It has SQL for its value in a first row, for its value in a row that follows the
+ * row `from`, and for the condition under which `from` may be followed.
+ */
 interface Tracker {
   name: string
   first: string
@@ -29,7 +32,7 @@ interface Tracker {
 /** Whether every member comes from a builder, and reads the expression only in its own FROM or JOIN. */
 export function isWalkable(dialect: CteDialect, { name, members }: Definition): boolean {
   return members.every(({ text, isBuilt }) => {
-    const sql = new SqlText(text, dialect.spelling)
+    const sql = new SqlText(text, dialect.syntax)
     return isBuilt && (ownReference(sql, name) !== undefined || !readsTable(sql, name))
   })
 }
@@ -40,7 +43,7 @@ export function walk(dialect: CteDialect, definition: Definition, limit: number 
   const path = cycle && new Path(dialect.path, cycle.keys)
   const trackers = [...(limit === undefined ? [] : [stepCounter(limit)]), ...(path ? [path] : [])]
   const extended = members.map(({ text, distinct }) => ({
-    text: extend(new SqlText(text, dialect.spelling), name, dialect.quote(hiddenName), trackers),
+    text: extend(new SqlText(text, dialect.syntax), name, dialect.quote(hiddenName), trackers),
     distinct: distinct && dialect.hasRecursiveUnion,
   }))
 

@@ -1,6 +1,7 @@
 import type { EntitySchema } from 'typeorm'
 import type { AnalysisOptions } from '../analysis/analyser'
 import { entryOf } from '../util/collections'
+import { sharedByCopies } from '../util/copies'
 import type { SearchOptions } from './search-options'
 
 /** Options of `@Searchable`. */
@@ -16,11 +17,15 @@ export interface SearchableOptions<Entity = never> extends AnalysisOptions {
 }
 
 /** Options of `@SearchField`. */
-export interface SearchFieldOptions {
+export interface SearchFieldOptions<Value = never> {
   /** How many plain hits one hit in this field is worth. Default: 1. */
   weight?: number
   /** Indexes the text of HTML, without its tags. Default: false. */
   html?: boolean
+  /** Indexes the text of a ProseMirror, Tiptap, Lexical or Slate document, without its structure. Default: false. */
+  richText?: boolean
+  /** Gives the text to index and highlight for a value that is not null. `html` or `richText` then read that. */
+  transform?(this: void, value: Value): unknown
   /** Which properties of a relation, an embedded or a JSON column to index. Dots lead further in. */
   paths?: readonly string[]
 }
@@ -29,6 +34,8 @@ export interface SearchFieldOptions {
 export interface StandaloneFieldOptions {
   /** Partitions the index by this field, as for tenants. Default: false. */
   scope?: boolean
+  /** Values of a relation, an embedded or a JSON column. Each is a field of its own, such as `'maker.country'`. */
+  paths?: readonly string[]
 }
 
 export interface FieldDeclarations {
@@ -49,7 +56,7 @@ export interface Declarations extends FieldDeclarations {
 /** A class, or the schema of an entity that has none. */
 export type DeclarationTarget = object | EntitySchema
 
-const declarations = new Map<DeclarationTarget, Declarations>()
+const declarations = sharedByCopies('declarations', () => new Map<DeclarationTarget, Declarations>())
 
 export function declare(target: DeclarationTarget): Declarations {
   return entryOf(declarations, target, () => ({ indexes: [], fields: new Map(), standalone: new Map() }))
@@ -57,4 +64,17 @@ export function declare(target: DeclarationTarget): Declarations {
 
 export function allDeclarations(): ReadonlyMap<DeclarationTarget, Declarations> {
   return declarations
+}
+
+type MarkedSchema = EntitySchema & { searchableOriginal?: () => EntitySchema }
+
+/** The schema that was declared searchable, where `schema` is a deep copy of it. */
+export function originalOf(schema: MarkedSchema): EntitySchema {
+  return schema.searchableOriginal?.() ?? schema
+}
+
+/** Lets `originalOf` find the schema from any copy that a framework makes of it. Even a deep copy keeps functions. */
+export function markOriginal(schema: MarkedSchema): EntitySchema {
+  schema.searchableOriginal ??= () => schema
+  return originalOf(schema)
 }

@@ -1,4 +1,3 @@
-import { assertKnownOptions } from '../util/arguments'
 import { SearchError } from '../util/search-error'
 import {
   declare,
@@ -6,7 +5,7 @@ import {
   type SearchFieldOptions,
   type StandaloneFieldOptions,
 } from './declarations'
-import { checkFieldOptions, checkSearchableOptions } from './option-checks'
+import { checkFieldOptions, checkSearchableOptions, checkStandaloneOptions } from './option-checks'
 
 /** Gives an entity a search index. Repeat it with another `name` for a second one. */
 export function Searchable<Entity extends object>(
@@ -18,14 +17,14 @@ export function Searchable<Entity extends object>(
 }
 
 /** Makes the text of a column, an embedded, a relation or a getter searchable. */
-export function SearchField(options: SearchFieldOptions = {}): PropertyDecorator {
+export function SearchField<Value = string>(options: SearchFieldOptions<Value> = {}): PropertyDecorator {
   checkFieldOptions(options)
   return (prototype, property) => void declare(prototype.constructor).fields.set(nameOf(property), options)
 }
 
 /** Stores a value beside the document, unanalysed, to filter, sort and count by. */
 export function StandaloneField(options: StandaloneFieldOptions = {}): PropertyDecorator {
-  assertKnownOptions('a standalone field', options, ['scope'])
+  checkStandaloneOptions(options)
   return (prototype, property) =>
     void declare(prototype.constructor).standalone.set(nameOf(property), options)
 }

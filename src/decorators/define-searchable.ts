@@ -1,22 +1,26 @@
 import type { EntitySchema } from 'typeorm'
-import { assertKnownOptions } from '../util/arguments'
 import {
   declare,
+  markOriginal,
   type SearchableOptions,
   type SearchFieldOptions,
   type StandaloneFieldOptions,
 } from './declarations'
 import type { FieldName } from './field-name'
-import { checkFieldOptions, checkSearchableOptions } from './option-checks'
+import { checkFieldOptions, checkSearchableOptions, checkStandaloneOptions } from './option-checks'
 
-/** Field names alone, or each with its options; `true` stands for the defaults. */
-type FieldList<Entity, Options> =
-  readonly FieldName<Entity>[] | { [Name in FieldName<Entity>]?: Options | true }
+/** What a `transform` gets, where that is certain. `paths` may lead anywhere in an object, so there it must say. */
+type ValueOf<Entity, Name> = Name extends keyof Entity
+  ? Extract<Entity[Name], string | number | boolean | Date>
+  : never
 
 /** What `@Searchable`, `@SearchField` and `@StandaloneField` say, in one object. */
 export interface SearchableDefinition<Entity> extends SearchableOptions<Entity> {
-  fields: FieldList<Entity, SearchFieldOptions>
-  standalone?: FieldList<Entity, StandaloneFieldOptions>
+  /** Field names alone, or each with its options; `true` stands for the defaults. */
+  fields:
+    | readonly FieldName<Entity>[]
+    | { [Name in FieldName<Entity>]?: SearchFieldOptions<ValueOf<Entity, Name>> | true }
+  standalone?: readonly FieldName<Entity>[] | { [Name in FieldName<Entity>]?: StandaloneFieldOptions | true }
 }
 
 /** Gives an entity a search index without decorators. Call it before the DataSource is initialized. */
@@ -31,8 +35,8 @@ export function defineSearchable<Entity extends object>(
   }
   checkSearchableOptions(options)
   ownFields.fields.forEach((field) => checkFieldOptions(field))
-  ownFields.standalone.forEach((field) => assertKnownOptions('a standalone field', field, ['scope']))
-  const target = typeof entity === 'function' ? entity : (entity.options.target ?? entity)
+  ownFields.standalone.forEach((field) => checkStandaloneOptions(field))
+  const target = typeof entity === 'function' ? entity : (entity.options.target ?? markOriginal(entity))
   declare(target).indexes.push({ options, ownFields })
 }
 

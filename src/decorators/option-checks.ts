@@ -1,6 +1,6 @@
 import { assertKnownOptions, describe } from '../util/arguments'
 import { SearchError } from '../util/search-error'
-import type { SearchableOptions, SearchFieldOptions } from './declarations'
+import type { SearchableOptions, SearchFieldOptions, StandaloneFieldOptions } from './declarations'
 
 const MIN_WEIGHT = 0.000_001
 const MAX_WEIGHT = 1_000_000
@@ -23,11 +23,23 @@ export function checkSearchableOptions(options: SearchableOptions): void {
 }
 
 export function checkFieldOptions(options: SearchFieldOptions): void {
-  assertKnownOptions('a search field', options, ['weight', 'html', 'paths'])
+  assertKnownOptions('a search field', options, ['weight', 'html', 'richText', 'transform', 'paths'])
+  check('transform', options.transform, 'a function', (value) => typeof value === 'function')
+  check('richText', options.richText, 'true or false', (value) => typeof value === 'boolean')
+  check('richText', options.richText, 'left out where "html" is set', (value) => !value || !options.html)
   const isWeight = (value: unknown): boolean =>
     typeof value === 'number' && value >= MIN_WEIGHT && value <= MAX_WEIGHT
   check('weight', options.weight, `a number from ${MIN_WEIGHT} to ${MAX_WEIGHT}`, isWeight)
-  check('paths', options.paths, 'an array of property names', (value) => isStrings(value) && value.length > 0)
+  checkPaths(options.paths)
+}
+
+export function checkStandaloneOptions(options: StandaloneFieldOptions): void {
+  assertKnownOptions('a standalone field', options, ['scope', 'paths'])
+  checkPaths(options.paths)
+}
+
+function checkPaths(paths: unknown): void {
+  check('paths', paths, 'an array of property names', (value) => isStrings(value) && value.length > 0)
 }
 
 function check(name: string, value: unknown, expected: string, isValid: (value: unknown) => boolean): void {

@@ -10,15 +10,17 @@ export interface ClassicWeights {
 
 /** How one search reads its text and ranks what it finds. */
 export interface SearchOptions<Field extends string = string> {
-  /** `'all'`: every query word must match. Default: `'any'`. */
-  match?: 'any' | 'all'
+  /** `'all'`: every query word must match. `'best'`: the same, unless that finds nothing. Default: `'any'`. */
+  match?: 'any' | 'all' | 'best'
+  /** `'all'`: text without words finds every document, and text that only excludes finds the rest. Default: `'none'`. */
+  blank?: 'none' | 'all'
   /** Which words get a wildcard: none, the last, all, or all at both ends. Default: `'last'`. */
   prefix?: 'none' | 'last' | 'all' | 'infix'
   /** The shortest word that `'all'` and `'infix'` expand. Default: 3. */
   prefixMinLength?: number
   /** Retries a word that matches nothing at one or two edits. Default: true. */
   typos?: boolean
-  /** Reads `"a phrase"`, `-excluded`, `+required` and `prefix*`. Default: true. */
+  /** Reads `"a phrase"`, `-excluded`, `+required`, `prefix*`, `a OR b` and `field:word`. Default: true. */
   syntax?: boolean
   /** Searches only these fields. Default: all. */
   fields?: readonly Field[]

@@ -8,8 +8,8 @@ import { ascending } from '../util/collections'
 import { shortDigest } from '../util/digest'
 import { SearchError } from '../util/search-error'
 import { DocumentKeys } from './document-keys'
-import { SearchableField } from './search-field'
-import { StoredField } from './stored-field'
+import { SearchFieldDefinition } from './search-field'
+import { StandaloneFieldDefinition } from './standalone-field'
 import { TableUse } from './table-use'
 
 /** One for each letter that marks a field in a document's text. */
@@ -29,15 +29,15 @@ export interface IndexLayout {
 
 /** One index of one entity, resolved against TypeORM's metadata. */
 export class IndexDefinition {
-  /** Stands for the name in the library's tables. */
+  /** A short hash of the name, by which the library's tables know the index. */
   readonly id: string
   /** Changes with everything that decides what is stored. Weights, synonyms and stop words do not. */
   readonly fingerprint: string
   readonly analyser: Analyser
   readonly use: TableUse
-  readonly fields: readonly SearchableField[]
-  readonly standalone: readonly StoredField[]
-  readonly scope: readonly StoredField[]
+  readonly fields: readonly SearchFieldDefinition[]
+  readonly standalone: readonly StandaloneFieldDefinition[]
+  readonly scope: readonly StandaloneFieldDefinition[]
   readonly keys: DocumentKeys
   readonly layout: IndexLayout
   private readonly stored: unknown[]
@@ -59,15 +59,18 @@ export class IndexDefinition {
     this.id = shortDigest(name, 4)
     this.analyser = new Analyser(options)
     this.keys = new DocumentKeys(metadata, dialect)
-    this.fields = byName(declared.fields).map(([field, own], i) => new SearchableField(field, i, own, use))
+    this.fields = byName(declared.fields).map(
+      ([field, own], i) => new SearchFieldDefinition(field, i, own, use),
+    )
     const named = new Set([...use.joins.keys(), ...metadata.eagerRelations])
-    this.standalone = byName(declared.standalone).map(
-      ([field, own], i) => new StoredField(field, i, own, use),
+    this.standalone = byName(withPathsSpeltOut(declared.standalone)).map(
+      ([field, own], i) => new StandaloneFieldDefinition(field, i, own, use),
     )
     this.scope = this.standalone.filter((field) => field.isScope)
     if (options.when) use.readsEverything = true
     loadAllForUsersCode(use)
-    // What a load hook reads cannot be observed.
+    // Reads by a getter or `when` can be observed, so a standalone relation is followed only by its key until then.
+    // Reads by a load hook cannot.
     for (const [relation, joined] of use.readsEverything && !hasLoadHooks(metadata) ? use.joins : [])
       if (!named.has(relation)) joined.setOnlyForKey(true)
     const namesOf = (fields: readonly { name: string }[]): string[] => fields.map((field) => field.name)
@@ -79,7 +82,7 @@ export class IndexDefinition {
       key: metadata.primaryColumns.map((column) => column.propertyPath),
     }
     this.stored = [
-      this.fields.map((field) => [field.name, field.html, field.paths.map((path) => path.properties)]),
+      this.fields.map((field) => field.signature),
       this.standalone.map((field) => [field.name, field.isScope]),
       this.layout.key,
       this.hasSubtypes,
@@ -100,6 +103,15 @@ export class IndexDefinition {
 // So that moving a property in its class does not outdate the index.
 function byName<Options>(fields: ReadonlyMap<string, Options>): [string, Options][] {
   return [...fields].sort(([a], [b]) => ascending(a, b))
+}
+
+/** Each of a standalone field's `paths` is a field of its own. */
+function withPathsSpeltOut(fields: FieldDeclarations['standalone']): FieldDeclarations['standalone'] {
+  return new Map(
+    [...fields].flatMap(([name, options]) =>
+      (options.paths?.map((path) => `${name}.${path}`) ?? [name]).map((own) => [own, options]),
+    ),
+  )
 }
 
 function loadAllForUsersCode(use: TableUse): void {

@@ -13,7 +13,7 @@ export interface PropertyPath {
   properties: readonly string[]
   /** The column whose whole value the path ends at, if there is one. */
   column?: ColumnMetadata
-  /** The column that holds the values, perhaps deep in its JSON. Nothing for a getter. */
+  /** The column that holds the values, perhaps deep in its JSON. Undefined for a getter. */
   source?: ColumnMetadata
   /** The relations that the path passes through. */
   relations: readonly RelationMetadata[]
@@ -89,4 +89,11 @@ export function readPath(entity: unknown, { properties }: PropertyPath): unknown
       ? value.flatMap((item) => step(item, property) ?? [])
       : (value as Record<string, unknown> | null | undefined)?.[property]
   return properties.reduce(step, entity)
+}
+
+/** The same values one by one, without the empty ones. One that is an array itself stays whole. */
+export function readEachValue(entity: unknown, { properties }: PropertyPath): unknown[] {
+  const step = (owners: unknown[], property: string): unknown[] =>
+    owners.flat(Infinity).map((owner) => (owner as Record<string, unknown> | null | undefined)?.[property])
+  return properties.reduce(step, [entity]).filter((value) => value !== null && value !== undefined)
 }

@@ -1,6 +1,7 @@
-import { EntitySchema, type DataSource, type EntityMetadata } from 'typeorm'
+import { InstanceChecker, type DataSource, type EntityMetadata, type EntitySchema } from 'typeorm'
 import {
   allDeclarations,
+  originalOf,
   type Declarations,
   type FieldDeclarations,
   type IndexDeclaration,
@@ -98,13 +99,13 @@ function fieldsOf(metadata: EntityMetadata): FieldDeclarations {
 /** From the base class down. An entity without a class is known by its name. */
 function declarationsOf(target: unknown, metadata: EntityMetadata): Declarations[] {
   if (typeof target === 'string') {
-    const isNamed = (entity: unknown): boolean =>
-      entity instanceof EntitySchema && entity.options.name === target
+    const isNamed = (entity: unknown): entity is EntitySchema =>
+      InstanceChecker.isEntitySchema(entity) && entity.options.name === target
     // Another DataSource may have a schema of the same name. Only one that a glob found is not in the options.
     const schema =
       Object.values<object | string>(dataSourceOf(metadata).options.entities ?? []).find(isNamed) ??
       [...allDeclarations().keys()].findLast(isNamed)
-    const declarations = allDeclarations().get(schema as object)
+    const declarations = schema && allDeclarations().get(originalOf(schema))
     return declarations ? [declarations] : []
   }
   if (typeof target !== 'function') return []

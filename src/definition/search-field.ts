@@ -1,11 +1,13 @@
 import { htmlToText } from '../analysis/html'
+import { richTextToText } from '../analysis/rich-text'
 import type { SearchFieldOptions } from '../decorators/declarations'
 import { kindOf } from '../typeorm/column-kind'
-import { readPath, resolvePath, type PropertyPath } from './property-path'
+import { SearchError } from '../util/search-error'
+import { readPath, readEachValue, resolvePath, type PropertyPath } from './property-path'
 import type { TableUse } from './table-use'
 
 /** A searchable field of one index. */
-export class SearchableField {
+export class SearchFieldDefinition {
   readonly weight: number
   readonly html: boolean
   readonly paths: readonly PropertyPath[]
@@ -13,7 +15,7 @@ export class SearchableField {
   constructor(
     readonly name: string,
     readonly position: number,
-    options: SearchFieldOptions,
+    private readonly options: SearchFieldOptions,
     use: TableUse,
   ) {
     this.weight = options.weight ?? 1
@@ -22,11 +24,25 @@ export class SearchableField {
     this.paths = paths.flatMap((path) => resolvePath(use, path))
   }
 
+  /**
+   * What decides the field's text, for the index's fingerprint. `transform` and `richText` are left out where unset,
+   * so that such a field has the signature that it had in format 1.
+   */
+  get signature(): unknown[] {
+    const { transform, richText = false } = this.options
+    const reading = transform || richText ? [transform !== undefined, richText] : []
+    return [this.name, this.html, this.paths.map((path) => path.properties), ...reading]
+  }
+
   /** Each text of the field as stored. No phrase runs from one into the next. */
   sources(entity: object, paths = this.paths): string[] {
     const texts: string[] = []
     for (const path of paths) {
-      const value = readPath(entity, path)
+      const { transform, richText } = this.options
+      const value =
+        transform || richText
+          ? readEachValue(entity, path).map((one) => this.converted(one))
+          : readPath(entity, path)
       // Drivers return one decimal as 1.5 or as "1.50".
       const isDecimal = typeof value === 'string' && path.column && kindOf(path.column) === 'decimal'
       collectTexts(
@@ -41,6 +57,20 @@ export class SearchableField {
   /** What a reader sees of one of the `sources`. */
   visibleText(source: string): string {
     return this.html ? htmlToText(source) : source
+  }
+
+  private converted(value: unknown): unknown {
+    const { transform, richText } = this.options
+    const transformed: unknown = transform ? transform(value as never) : value
+    if (typeof (transformed as PromiseLike<unknown> | null | undefined)?.then === 'function') {
+      // Nobody else will catch the promise's error, and an unhandled rejection ends the process.
+      Promise.resolve(transformed).catch(() => undefined)
+      throw new SearchError(
+        'INVALID_DEFINITION',
+        `The transform of "${this.name}" returned a promise. Return the text itself, from a synchronous function.`,
+      )
+    }
+    return richText ? richTextToText(transformed) : transformed
   }
 }
 

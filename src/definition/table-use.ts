@@ -9,7 +9,10 @@ export class TableUse {
   readonly joins = new Map<RelationMetadata, TableUse>()
   /** Users' code is handed the entity, and may read any of it. */
   readsEverything = false
-  /** Only a standalone field needs the row. Until users' code is seen to read more, only `columns` are followed. */
+  /**
+   * The row is joined only for a standalone field. Only `columns` are followed, until users' code is seen to read
+   * more.
+   */
   isOnlyForKey = false
 
   constructor(readonly metadata: EntityMetadata) {
@@ -21,7 +24,7 @@ export class TableUse {
     return entryOf(this.joins, relation, () => new TableUse(relation.inverseEntityMetadata))
   }
 
-  /** Takes in all that `find()` would load, and all of what is joined already. */
+  /** Marks all that `find()` would load as read: every column, the eager relations, and the same for each join. */
   readEverything(passed: readonly RelationMetadata[] = []): void {
     this.readsEverything = true
     // Eager relations may form a ring, which is followed once.

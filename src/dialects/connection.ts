@@ -3,10 +3,9 @@ import { compileSql, type CompiledSql, type Sql } from '../sql/sql'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import type { ColumnMetadata } from '../typeorm/metadata'
 import { SearchError } from '../util/search-error'
-import type { Bulk, Delete, Dialect, Insert, ResultRow, Row } from './dialect'
+import type { Bulk, Delete, Dialect, Insert, Row } from './dialect'
 import { serverDialectOf } from './dialect-for'
-
-export type { ResultRow }
+import type { ResultRow } from './send-query'
 
 /** Something that runs SELECT statements. */
 export type Reader = Pick<Connection, 'dialect' | 'query'>
@@ -58,7 +57,7 @@ export class Connection {
     })
   }
 
-  /** Gives the rows that `returning` asks for. */
+  /** Returns the rows that `returning` asks for. */
   async insert(insert: Bulk<Insert>): Promise<ResultRow[]> {
     const returned: ResultRow[] = []
     for (const rows of this.batches(insert.rows)) {

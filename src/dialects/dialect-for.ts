@@ -1,9 +1,10 @@
 import type { DataSource } from 'typeorm'
 import { SearchError } from '../util/search-error'
 import { cteDialectFor } from './cte/cte-dialect-for'
-import type { Dialect, SendQuery } from './dialect'
+import type { Dialect } from './dialect'
 import { mariadb, mysql } from './mysql'
 import { postgres } from './postgres'
+import type { SendQuery } from './send-query'
 import { sqlServer } from './sql-server'
 import { sqlite } from './sqlite'
 

@@ -1,6 +1,7 @@
 import type { EntityMetadata, EntitySchemaColumnOptions, QueryRunner } from 'typeorm'
 import { NO_SQL, type CompiledSql, type Sql } from '../sql/sql'
 import type { ColumnMetadata } from '../typeorm/metadata'
+import type { SendQuery } from './send-query'
 import type { SessionDialect } from './session-state'
 
 /** `code` is short text and `text` is long; both compare byte by byte. A `bigint` may be given as a string. */
@@ -47,11 +48,6 @@ export const NO_LOCK = { afterTable: NO_SQL, atEnd: NO_SQL }
 
 export type FailureKind = 'retryable' | 'missing-table' | 'missing-column' | 'read-only' | 'other'
 
-/** Drivers differ in how they return a value, so readers convert each with `String` or `Number`. */
-export type ResultRow = Record<string, string | number | null>
-
-export type SendQuery = (statement: Sql) => Promise<ResultRow[]>
-
 /** Everything that search needs to know about a database. */
 export interface Dialect {
   /** TypeORM runs all statements on one connection, and the database has one writer at a time. */
@@ -66,13 +62,16 @@ export interface Dialect {
   readonly truncateCommits: boolean
   /** After a failed statement, a transaction can only be rolled back. */
   readonly failureAbortsTransaction: boolean
-  /** A savepoint ends by a statement. Otherwise only TypeORM's event tells. */
+  /** A savepoint is released by a statement. Where it is not, only TypeORM's commit event shows its end. */
   readonly releasesSavepoints: boolean
   /** The driver rounds integers beyond 2^53. */
   readonly roundsBigints: boolean
   /** TypeORM writes a builder's numbers into the statement, so any number of them fit. */
   readonly inlinesNumbers: boolean
-  /** Rows lie apart from the primary key, so format 1 made a key of every column of a posting. */
+  /**
+   * Rows are stored apart from the primary key's index, in no order. Format 1 therefore put every column of a posting
+   * into the key.
+   */
   readonly storesRowsApart: boolean
   /** A row comes from the disk with every blob that the statement names, even one that a CASE then leaves out. */
   readonly readsBlobsEagerly: boolean
@@ -85,7 +84,7 @@ export interface Dialect {
   /** The id of the connection's last inserted row, where the library's inserts move it and TypeORM relies on it. */
   readonly lastInsertId?: { read: Sql; write(id: string): Sql[] }
 
-  /** Asks the server how it is set up, at start-up. Gives the dialect that suits it, or refuses it by name. */
+  /** Asks the server how it is set up, at start-up. Returns the dialect that suits it, or refuses it by name. */
   adaptTo?(query: SendQuery, holdsIndex: boolean): Promise<Dialect>
   /** A compiled statement with the settings that it must run under, whatever the session has. */
   withSettings?(statement: string): string

@@ -1,6 +1,7 @@
 import { joinSql, sql } from '../sql/sql'
 import { SearchError } from '../util/search-error'
-import type { Dialect, SendQuery } from './dialect'
+import type { Dialect } from './dialect'
+import type { SendQuery } from './send-query'
 
 const SAMPLE = 'é東😀'
 const VARIABLES = [

@@ -1,7 +1,7 @@
 import type { EntityMetadata } from 'typeorm'
 import { joinSql, raw, sql, type Sql } from '../sql/sql'
 import { tableNameOf } from '../typeorm/metadata'
-import type { SendQuery } from './dialect'
+import type { SendQuery } from './send-query'
 import type { SessionDialect, Settings } from './session-state'
 
 /** Objects below this id came with the server. */
@@ -22,14 +22,14 @@ export const postgresSession: SessionDialect = {
   async read(query, own, tables, changes) {
     const flags = tables.map((table, i) => sql`, ${this.isRestricted(table)} AS restricted${raw(i)}`)
     const [row] = await query(
-      sql`SELECT ${this.placeOf(own)} AS place, current_setting('search_path') AS path, current_setting('role') AS role,
+      sql`SELECT ${this.tableSetOf(own)} AS table_set, current_setting('search_path') AS path, current_setting('role') AS role,
         current_setting('transaction_isolation') AS isolation${joinSql(flags, '')}`,
     )
     const restricted: EntityMetadata[] = []
     for (const [i, table] of tables.entries())
       if (row[`restricted${i}`] && !(await showsEveryRow(query, table))) restricted.push(table)
     return {
-      place: String(row.place),
+      tableSet: String(row.table_set),
       restricted: restricted.map(({ tablePath }) => tablePath),
       isolation:
         row.isolation === 'serializable'
@@ -66,7 +66,7 @@ export const postgresSession: SessionDialect = {
   restore: (settings) =>
     sql`SELECT ${joinSql(settings.map(([name, value]) => sql`set_config(${name}, ${value}, true)`))}`,
 
-  placeOf: (own) => sql`${oidOf(own)}::text`,
+  tableSetOf: (own) => sql`${oidOf(own)}::text`,
 
   isRestricted: (table) => sql`COALESCE(row_security_active(${oidOf(table)}), false)`,
 }

@@ -39,12 +39,16 @@ const READ_ONLY_TRANSACTION = '25006'
 /** Bulk rows are sorted, so a value that repeats its neighbour is not quoted again. */
 function arrayLiteral(rows: readonly Row[], column: number): string {
   let [previous, quoted]: [unknown, string | number] = [undefined, '']
-  const elements = rows.map(({ [column]: value }) => {
+  const elements = rows.map((row) => {
+    const value = row[column]
     if (value !== previous) quoted = typeof value === 'number' ? value : `"${escaped(value as string)}"`
     previous = value
     return quoted
   })
-  return `{${elements.join()}}`
+  // The braces go in before the join. Put around it, they would have the driver copy the whole text again.
+  elements[0] = `{${elements[0] ?? ''}`
+  elements.push(`${elements.pop()}}`)
+  return elements.join()
 }
 
 function escaped(element: string): string {
@@ -126,7 +130,7 @@ export const postgres: Dialect = {
     TYPES[type] === 'text' ? { type: 'text', collation: 'C' } : { type: TYPES[type] },
   placeholder: (position) => `$${position + 1}`,
   parameter: (value) => value,
-  rowsPerStatement: () => 5000,
+  rowsPerStatement: () => 2500,
   queryRecurring: queryByName,
   classify(error) {
     const { code } = driverErrorOf(error)

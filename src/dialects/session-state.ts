@@ -1,11 +1,11 @@
 import type { EntityMetadata } from 'typeorm'
 import type { Sql } from '../sql/sql'
-import type { SendQuery } from './dialect'
+import type { SendQuery } from './send-query'
 
 /** What a connection's settings, such as its role and search path, make of the same statement. */
 export interface SessionState {
-  /** Tells apart the copies of the library's tables that unqualified names can lead to. */
-  place: string
+  /** Identifies the set of the library's tables that unqualified names lead to. Each schema may have one. */
+  tableSet: string
   /** The paths of the tables of which row-level security may hide rows. */
   restricted: readonly string[]
   /**
@@ -28,7 +28,7 @@ export interface Access {
 
 /** For a database on which an application changes such settings between and inside transactions. */
 export interface SessionDialect {
-  /** For a statement of the application's that may change them, the part that may name them. Otherwise nothing. */
+  /** If an application's statement may change those settings, returns the text in which their names may occur. */
   changeIn(statement: string, parameters: unknown): string | undefined
   /**
    * `own` is one of the library's tables, and `tables` are those whose restrictions matter. `changes` are what
@@ -45,8 +45,8 @@ export interface SessionDialect {
   accessTo(query: SendQuery, table: EntityMetadata): Promise<Access>
   /** Gives the current transaction the settings of an earlier one. */
   restore(settings: Settings): Sql
-  /** The `place` of the connection, for one of the library's tables. */
-  placeOf(own: EntityMetadata): Sql
+  /** The `tableSet` of the connection, for one of the library's tables. */
+  tableSetOf(own: EntityMetadata): Sql
   /** A condition that holds where row-level security applies to the table. */
   isRestricted(table: EntityMetadata): Sql
 }

@@ -6,7 +6,9 @@ export class SearchDocument {
   declare document: string
   /** A long document's text continues in further rows, which hold nothing else. */
   declare part: number
-  /** Raised by every transaction that locks or changes the document. Its postings carry the revision that wrote them. */
+  /**
+   * Rises with every transaction that locks or changes the document. Each posting carries the revision that wrote it.
+   */
   declare revision: number
   /** Empty while the row is only a lock, or the stub that keeps a removed document's revision. */
   declare partition: string

@@ -14,6 +14,8 @@ export class SearchTotal {
   declare epoch: string
   /** In the row of all buckets, the names of the definition's fields, as JSON. */
   declare layout: string
+  /** In the row of a partition, for each field the documents that have it and their words in it. */
+  declare fields: string
 }
 
 export const totalsLayout: TableLayout<SearchTotal> = {
@@ -28,6 +30,7 @@ export const totalsLayout: TableLayout<SearchTotal> = {
     generation: 'integer',
     epoch: 21,
     layout: 'text',
+    fields: 'text',
   },
   primaryKey: ['indexId', 'bucket', 'fingerprint'],
   narrowRows: true,

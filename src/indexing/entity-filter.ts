@@ -9,6 +9,7 @@ import {
 import { dialectFor } from '../dialects/dialect-for'
 import { allOf } from '../sql/conditions'
 import { raw, sql, Sql } from '../sql/sql'
+import { kindOf } from '../typeorm/column-kind'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import { builderToSql } from '../typeorm/named-parameters'
 import { isPlainObject } from '../util/arguments'
@@ -22,7 +23,10 @@ export function entityBuilder(
   return manager.createQueryBuilder<ObjectLiteral>(metadata.target, metadata.name)
 }
 
-/** Gives the condition that `builder` selects the entity whose key columns equal `keyValues`. Its joins repeat no row. */
+/**
+ * Returns the condition that `builder` selects the entity whose key columns equal `keyValues`. Its joins repeat no
+ * row.
+ */
 export function selectedBy(
   builder: SelectQueryBuilder<ObjectLiteral>,
   metadata: EntityMetadata,
@@ -53,17 +57,22 @@ export function assertNarrows(metadata: EntityMetadata, path: string, condition:
   const below = relation && segments.slice(relation.propertyPath.split('.').length).join('.')
   if (below) return assertNarrows(relation.inverseEntityMetadata, below, condition)
   if (!relation && !metadata.findEmbeddedWithPropertyPath(path)) return
+  const refusal = (what: string, cure: string): SearchError =>
+    new SearchError(
+      'INVALID_FILTER',
+      `The filter on "${path}" of ${metadata.name} is ${what}, which would let every row pass. ${cure}, or leave the filter out.`,
+    )
+  if (
+    typeof condition === 'boolean' &&
+    relation?.inverseEntityMetadata.primaryColumns.every((key) => kindOf(key) !== 'boolean')
+  )
+    throw refusal(String(condition), 'Use IsNull() or Not(IsNull())')
   for (const one of [condition].flat()) {
     const isValue = one instanceof Date || ArrayBuffer.isView(one) || InstanceChecker.isFindOperator(one)
     if (typeof one !== 'object' || one === null || isValue) continue
     const entries = Object.entries(one).filter(([, value]) => value !== undefined)
     for (const [name, inner] of entries) assertNarrows(metadata, `${path}.${name}`, inner)
-    if (entries.length > 0) continue
-    throw new SearchError(
-      'INVALID_FILTER',
-      `The filter on "${path}" of ${metadata.name} is an empty object, which would let every row pass. ` +
-        'Give it a property, or leave the filter out.',
-    )
+    if (entries.length === 0) throw refusal('an empty object', 'Give it a property')
   }
 }
 

@@ -5,6 +5,8 @@ import type { Dialect } from '../dialects/dialect'
 import { dialectFor } from '../dialects/dialect-for'
 import { searchTablesOf, type SearchTables } from '../entities/search-tables'
 import { StorageMemory } from '../storage/memory'
+import { inOwningCopy, takeOwnership } from '../typeorm/owning-copy'
+import { assertFromSameTypeorm } from '../typeorm/same-typeorm'
 import { describe } from '../util/arguments'
 import { SearchError } from '../util/search-error'
 import type { ResolvedSettings } from './settings'
@@ -19,6 +21,10 @@ export class SearchContext {
   readonly tables: SearchTables
   readonly indexes: readonly IndexDefinition[]
   readonly memory: StorageMemory
+  /** The outbox's entries that some write failed to index: whether this process knows of any, or when it last looked. */
+  strandedEntries: 'known' | { lastSoughtAt: number } = { lastSoughtAt: 0 }
+  /** The sets of tables for which it has been checked that a worker would see their queue. */
+  readonly checkedQueues = new Set<string>()
   private connecting: Promise<unknown> | undefined
 
   constructor(
@@ -30,6 +36,7 @@ export class SearchContext {
     this.indexes = resolveIndexes(dataSource, this.dialect)
     this.memory = new StorageMemory(settings.termsInMemory * CACHE_BYTES_PER_TERM)
     contexts.set(dataSource, this)
+    takeOwnership(dataSource)
   }
 
   /** Whether writes reach the index through the outbox rather than in their own transaction. */
@@ -76,9 +83,16 @@ export function findContext(dataSource: DataSource): SearchContext | undefined {
 export function contextOf(dataSource: DataSource): SearchContext {
   const context = findContext(dataSource)
   if (context) return context
+  assertFromSameTypeorm(dataSource)
   throw new SearchError(
     'NOT_CONFIGURED',
-    'This DataSource is not ready for search. Create it with new DataSource(withSearch({ ... })), ' +
-      'and await its initialize().',
+    dataSource?.isInitialized
+      ? 'This DataSource was created without search, so its writes are not indexed either. Create it with ' +
+          'new DataSource(withSearch({ ... })).'
+      : 'This DataSource is not initialized. Create it with new DataSource(withSearch({ ... })), and await its ' +
+          'initialize() first.',
   )
 }
+
+/** The same for a caller that only reads the context, which may belong to another copy of the library. */
+export const owningContextOf = inOwningCopy('contextOf', contextOf)

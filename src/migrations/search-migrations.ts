@@ -54,15 +54,9 @@ export function searchMigrations(
   return [CreateSearchTables, PackSearchPostings]
 }
 
-export function isSearchMigration(migration: unknown): boolean {
-  return (
-    typeof migration === 'function' && ['CreateSearchTables', 'PackSearchPostings'].includes(migration.name)
-  )
-}
-
 /**
  * Unless all are in the current format, replaces the tables whose content follows from the documents' rows by
- * empty ones. Says whether it did. Their new columns make every search and write of the first release fail.
+ * empty ones. Returns whether it did. Their new columns make every search and write of the first release fail.
  */
 export async function replaceDerivedTables(runner: QueryRunner): Promise<boolean> {
   const connection = new Connection(runner)

@@ -1,13 +1,13 @@
 import type { ClassicWeights, SearchOptions } from '../decorators/search-options'
 import type { IndexDefinition } from '../definition/index-definition'
-import type { SearchableField } from '../definition/search-field'
+import type { SearchFieldDefinition } from '../definition/search-field'
 import { assertInteger, assertKnownOptions, assertOneOf, describe, isPlainObject } from '../util/arguments'
 import { SearchError } from '../util/search-error'
 
 export interface ResolvedOptions extends Required<Omit<SearchOptions, 'fields' | 'ranking' | 'signal'>> {
   signal: AbortSignal | undefined
-  fields: readonly SearchableField[]
-  /** Nothing for BM25. */
+  fields: readonly SearchFieldDefinition[]
+  /** Undefined for BM25. */
   classic: Required<ClassicWeights> | undefined
 }
 
@@ -20,10 +20,21 @@ export function checkSearchOptions(options: SearchOptions): void {
       `Search options must be an object, but are ${describe(options)}.`,
     )
   }
-  const known = ['match', 'prefix', 'prefixMinLength', 'typos', 'syntax', 'fields', 'ranking', 'signal']
+  const known = [
+    'match',
+    'prefix',
+    'prefixMinLength',
+    'typos',
+    'syntax',
+    'fields',
+    'ranking',
+    'signal',
+    'blank',
+  ]
   assertKnownOptions('a search', options, known)
   const { match = 'any', prefix = 'last', prefixMinLength = 3, typos = true, syntax = true } = options
-  assertOneOf('match', match, ['any', 'all'])
+  assertOneOf('match', match, ['any', 'all', 'best'])
+  assertOneOf('blank', options.blank ?? 'none', ['none', 'all'])
   assertOneOf('prefix', prefix, ['none', 'last', 'all', 'infix'])
   assertInteger('prefixMinLength', prefixMinLength, 0)
   assertOneOf('typos', typos, [true, false])
@@ -75,6 +86,7 @@ export function resolveOptions(
   const { idfWeight = 1, termFrequencyWeight = 1, termDeviationWeight = 1 } = weights
   return {
     match: pick('match') ?? 'any',
+    blank: pick('blank') ?? 'none',
     prefix: pick('prefix') ?? 'last',
     prefixMinLength: pick('prefixMinLength') ?? 3,
     typos: pick('typos') ?? true,
@@ -88,7 +100,7 @@ export function resolveOptions(
 function fieldsNamed(
   index: IndexDefinition,
   names: readonly string[] | undefined,
-): readonly SearchableField[] {
+): readonly SearchFieldDefinition[] {
   if (!names) return index.fields
   const known = index.fields.map(({ name }) => name)
   for (const name of names)

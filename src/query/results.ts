@@ -4,9 +4,11 @@ import type { Int64 } from '../util/int64'
 import { collectCount, countMatches } from './collect/count'
 import { scoreMatches, type Scored, type ScoredDocument } from './collect/scored-matches'
 import { collectTop } from './collect/top'
-import { expandAll, type Query } from './expand/query'
-import { requiringRows, sharesDatabase } from './filter/filters'
+import { sharesDatabase } from './filter/field-source'
+import { requiringRows } from './filter/row-filters'
 import { loadHits, type Ranked, type SearchHit } from './present/hits'
+import { queriesOf } from './queries'
+import type { Query } from './query'
 import type { Slice } from './request'
 import { SCORE_UNIT } from './scoring/scorer'
 import type { Search } from './search'
@@ -19,7 +21,7 @@ export interface Ranking {
 
 export async function rankingOf(searches: readonly Search[], slice: Slice): Promise<Ranking> {
   const scored: Scored[] = []
-  for (const query of await expandAll(searches)) scored.push(await scoreMatches(query))
+  for (const query of await queriesOf(searches)) scored.push(await scoreMatches(query))
   return { scored, ranked: await rankAll(scored, slice) }
 }
 
@@ -33,7 +35,7 @@ export async function hitsOf(
   const { scored, ranked } = await rankingOf(searches, wider)
   const hits = await loadHits(ranked.slice(0, slice.take))
   const isWhole = slice.take === undefined || hits.length === Math.min(ranked.length, slice.take)
-  if (isWhole || !sharesDatabase(searches[0].session)) return { scored, ranked, hits }
+  if (isWhole || !sharesDatabase(searches[0].connections)) return { scored, ranked, hits }
   // Rows were deleted by raw SQL. Ranking only those that exist fills the page again.
   const strict = scored.map((one) => ({ ...one, query: { ...one.query, filters: requiringRows(one.query) } }))
   const existing = await rankAll(strict, wider)
@@ -48,8 +50,15 @@ export async function totalOf({ scored }: Ranking): Promise<number> {
 
 export async function countOf(searches: readonly Search[]): Promise<number> {
   let total = 0
-  for (const query of await expandAll(searches)) total += await countMatches(query, query.slots)
+  for (const query of await queriesOf(searches)) total += await countMatches(query, query.slots)
   return total
+}
+
+/** A slice of one search's matches, without their keys. */
+export async function scoredDocumentsOf(search: Search, { skip, take }: Slice): Promise<ScoredDocument[]> {
+  const [query] = await queriesOf([search])
+  const top = query ? await collectTop(await scoreMatches(query), skip + (take ?? Infinity)) : []
+  return top.slice(skip).map(({ document, score }) => ({ document, score: score / SCORE_UNIT }))
 }
 
 /** A slice of the matches of one search, or of several merged by score. */

@@ -7,7 +7,8 @@ import {
   type ObjectLiteral,
 } from 'typeorm'
 import type { SearchOptions } from '../decorators/search-options'
-import type { HighlightOptions } from '../query/request'
+import type { BoostOptions, HighlightOptions } from '../query/request'
+import { inOwningCopy } from '../typeorm/owning-copy'
 import { startSearch } from './search-builder'
 import type { SearchResults } from './search-results'
 
@@ -20,7 +21,11 @@ type EntityOf<Target> = Target extends abstract new (...parameters: never[]) => 
 /** A search across entities. Its methods are those of a `SearchBuilder`, and apply to each entity. */
 export interface SearchAllBuilder<Entity> extends SearchResults<Entity, unknown> {
   where(field: keyof Entity & string, value: unknown): SearchAllBuilder<Entity>
-  where(filters: { [Name in keyof Entity]?: unknown }): SearchAllBuilder<Entity>
+  where(
+    filters: { [Name in keyof Entity]?: unknown } | readonly { [Name in keyof Entity]?: unknown }[],
+  ): SearchAllBuilder<Entity>
+  boost(field: keyof Entity & string, options?: BoostOptions): SearchAllBuilder<Entity>
+  distinctBy(field: keyof Entity & string): SearchAllBuilder<Entity>
   withDeleted(): SearchAllBuilder<Entity>
   onlyDeleted(): SearchAllBuilder<Entity>
   acrossScopes(): SearchAllBuilder<Entity>
@@ -30,16 +35,19 @@ export interface SearchAllBuilder<Entity> extends SearchResults<Entity, unknown>
 }
 
 /** Ranks the matches of several entities in one list. Pass a transaction's manager to search inside it. */
-export function searchAll<Target extends EntityTarget<ObjectLiteral>>(
-  source: DataSource | EntityManager,
-  entities: readonly Target[],
-  text: string,
-  options?: SearchOptions,
-): SearchAllBuilder<EntityOf<Target>> {
-  const manager = (): EntityManager => (InstanceChecker.isDataSource(source) ? source.manager : source)
-  return startSearch(
-    { manager, entities: [...new Set(entities)] },
-    text,
-    options,
-  ) as unknown as SearchAllBuilder<EntityOf<Target>>
-}
+export const searchAll = inOwningCopy(
+  'searchAll',
+  <Target extends EntityTarget<ObjectLiteral>>(
+    source: DataSource | EntityManager,
+    entities: readonly Target[],
+    text: string,
+    options?: SearchOptions,
+  ): SearchAllBuilder<EntityOf<Target>> => {
+    const manager = (): EntityManager => (InstanceChecker.isDataSource(source) ? source.manager : source)
+    return startSearch(
+      { manager, entities: [...new Set(entities)] },
+      text,
+      options,
+    ) as unknown as SearchAllBuilder<EntityOf<Target>>
+  },
+)

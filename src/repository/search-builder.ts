@@ -1,10 +1,13 @@
-import type { FindOptionsRelations, ObjectLiteral, SelectQueryBuilder } from 'typeorm'
+import type { FindOptionsRelations, FindOptionsWhere, ObjectLiteral, SelectQueryBuilder } from 'typeorm'
 import type { FieldName, FieldValue } from '../decorators/field-name'
 import type { SearchOptions } from '../decorators/search-options'
-import { expandAll } from '../query/expand/query'
-import { documentOfId, explain, type Explanation } from '../query/present/explain'
+import { documentOfKey } from '../query/document-of-key'
+import { explain, type Explanation } from '../query/present/explain'
+import { assertJoinable, joinHits } from '../query/present/join-hits'
 import { suggest } from '../query/present/suggest'
-import type { FieldFilter, HighlightOptions, SearchRequest, Slice } from '../query/request'
+import { queriesOf } from '../query/queries'
+import type { BoostOptions, FieldFilter, HighlightOptions, SearchRequest, Slice } from '../query/request'
+import { scoredDocumentsOf } from '../query/results'
 import { assertInteger } from '../util/arguments'
 import { SearchResults } from './search-results'
 import { withSearches, type SearchTarget } from './search-target'
@@ -20,9 +23,15 @@ export class SearchBuilder<Entity extends ObjectLiteral, Key = DefaultKey<Entity
     field: Name,
     value: FilterValue<FieldValue<Entity, Name>>,
   ): SearchBuilder<Entity, Key>
-  /** Keeps the matches that pass each of these filters. */
-  where(filters: SearchWhere<Entity>): SearchBuilder<Entity, Key>
+  /** Keeps the matches that pass each of these filters, or those of one object in an array. */
+  where(filters: SearchWhere<Entity> | readonly SearchWhere<Entity>[]): SearchBuilder<Entity, Key>
+  /** Keeps the matches that `find()` would give for this `where`. */
+  where(filters: FindOptionsWhere<Entity> | readonly FindOptionsWhere<Entity>[]): SearchBuilder<Entity, Key>
   where(fieldOrFilters: string | object, value?: unknown): SearchBuilder<Entity, Key> {
+    if (Array.isArray(fieldOrFilters))
+      return this.with({
+        filters: [...this.request.filters, { field: undefined, condition: fieldOrFilters }],
+      })
     const isObject = typeof fieldOrFilters === 'object' && fieldOrFilters !== null
     const entries = isObject ? Object.entries(fieldOrFilters) : [[String(fieldOrFilters), value] as const]
     const added = entries.map(([field, condition]): FieldFilter => ({ field, condition }))
@@ -42,8 +51,24 @@ export class SearchBuilder<Entity extends ObjectLiteral, Key = DefaultKey<Entity
   }
 
   /** Sorts all matches by a field before their relevance. Empty values come last. */
-  orderBy(field: FieldName<Entity>, direction: 'ASC' | 'DESC' = 'ASC'): SearchBuilder<Entity, Key> {
+  orderBy(
+    field: FieldName<Entity>,
+    direction: 'ASC' | 'DESC' | 'asc' | 'desc' = 'ASC',
+  ): SearchBuilder<Entity, Key> {
     return this.with({ order: [...this.request.order, { field, direction }] })
+  }
+
+  /** Multiplies each score by a factor that follows from a standalone field. Calls multiply. */
+  boost<Name extends FieldName<Entity>>(
+    field: Name,
+    options: BoostOptions<FilterValue<FieldValue<Entity, Name>>> = {},
+  ): SearchBuilder<Entity, Key> {
+    return this.with({ boosts: [...(this.request.boosts ?? []), { field, options, now: Date.now() }] })
+  }
+
+  /** Keeps the first hit for each value of a standalone field. Totals, pages and facets then count those groups. */
+  distinctBy(field: FieldName<Entity>): SearchBuilder<Entity, Key> {
+    return this.with({ distinctBy: field })
   }
 
   /** Also finds soft-deleted entities. */
@@ -92,8 +117,17 @@ export class SearchBuilder<Entity extends ObjectLiteral, Key = DefaultKey<Entity
   /** The score of the entity with this primary key, term by term, and the SQL. */
   explain(key: Key): Promise<Explanation> {
     return withSearches(this.target, this.request, async ([search]) => {
-      const document = documentOfId(search, key)
-      return explain((await expandAll([search]))[0], document)
+      const document = documentOfKey(search, key)
+      return explain((await queriesOf([search]))[0], document)
+    })
+  }
+
+  /** A copy of `builder` with only the matches, best first after any order that it has. They are joined as `search_hit`. */
+  async applyTo(builder: SelectQueryBuilder<Entity>): Promise<SelectQueryBuilder<Entity>> {
+    const slice = this.checkedSlice()
+    return withSearches(this.target, this.request, async (searches) => {
+      assertJoinable(searches[0], builder)
+      return joinHits(searches[0], builder, await scoredDocumentsOf(searches[0], slice))
     })
   }
 
@@ -106,6 +140,7 @@ export function startSearch<Entity extends ObjectLiteral, Key>(
   target: SearchTarget,
   text: string,
   options: SearchOptions = {},
+  similarTo?: SearchRequest['similarTo'],
 ): SearchBuilder<Entity, Key> {
   const request: SearchRequest = {
     text,
@@ -116,6 +151,7 @@ export function startSearch<Entity extends ObjectLiteral, Key>(
     order: [],
     deleted: 'without',
     acrossScopes: false,
+    similarTo,
   }
   return new SearchBuilder(target, request, { skip: 0, take: undefined })
 }

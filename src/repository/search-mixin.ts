@@ -1,13 +1,15 @@
-import type { ObjectLiteral, Repository } from 'typeorm'
+import { EntityManager, InstanceChecker, type ObjectLiteral, type Repository } from 'typeorm'
 import type { FieldName } from '../decorators/field-name'
 import type { SearchOptions } from '../decorators/search-options'
 import { contextOf } from '../indexing/search-context'
+import { withRunner } from '../indexing/sync/transactions'
 import { reindex, unindex, type ReindexOptions, type UnindexOptions } from '../indexing/upkeep/reindex'
 import { Upkeep } from '../indexing/upkeep/upkeep'
 import { verifyIndex, type IndexDrift, type VerifyOptions } from '../indexing/upkeep/verify'
 import { PendingTouches } from '../subscriber/pending-touches'
 import { dataSourceOf } from '../typeorm/data-source-of'
-import { withRunner } from '../indexing/sync/transactions'
+import { inOwningCopy } from '../typeorm/owning-copy'
+import { SearchError } from '../util/search-error'
 import { startSearch, type SearchBuilder } from './search-builder'
 import type { DefaultKey } from './types'
 
@@ -17,6 +19,12 @@ export interface SearchMixin {
   search<Entity extends ObjectLiteral>(
     this: Repository<Entity>,
     text: string,
+    options?: SearchOptions<FieldName<Entity>>,
+  ): SearchBuilder<Entity>
+  /** Starts a search for the entities most like the one with this key, in its scope. */
+  similar<Entity extends ObjectLiteral>(
+    this: Repository<Entity>,
+    key: DefaultKey<Entity>,
     options?: SearchOptions<FieldName<Entity>>,
   ): SearchBuilder<Entity>
   /** Indexes the rows that exist. Searches and writes go on meanwhile. */
@@ -37,6 +45,8 @@ export interface SearchMixin {
 export interface SearchMethods<Entity extends ObjectLiteral, Key = DefaultKey<Entity>> {
   /** Starts a search. It runs when it is awaited, or by one of its `get` methods. */
   search(text: string, options?: SearchOptions<FieldName<Entity>>): SearchBuilder<Entity, Key>
+  /** Starts a search for the entities most like the one with this key, in its scope. */
+  similar(key: Key, options?: SearchOptions<FieldName<Entity>>): SearchBuilder<Entity, Key>
   /** Indexes the rows that exist. Searches and writes go on meanwhile. */
   reindex(options?: ReindexOptions<Entity>): Promise<void>
   /** Takes rows out of the index, until they are next written or reindexed. */
@@ -49,29 +59,61 @@ export interface SearchMethods<Entity extends ObjectLiteral, Key = DefaultKey<En
 export type SearchRepository<Entity extends ObjectLiteral, Key = DefaultKey<Entity>> = Repository<Entity> &
   SearchMethods<Entity, Key>
 
-/** The search methods, for `repository.extend()`. */
-export function searchMixin(): SearchMixin {
-  return {
-    search(text, options) {
-      return startSearch({ manager: () => this.manager, entities: [this.target] }, text, options)
-    },
-    reindex(options = {}) {
-      return withUpkeep(this, (upkeep) => reindex(upkeep, options))
-    },
-    unindex(options = {}) {
-      return withUpkeep(this, (upkeep) => unindex(upkeep, options))
-    },
-    verifyIndex(this: Repository<ObjectLiteral>, options = {}) {
-      return withUpkeep(this, (upkeep) => verifyIndex(upkeep, options))
-    },
-  }
+const OWN_METHODS: SearchMixin = {
+  search(text, options) {
+    return startSearch({ manager: () => this.manager, entities: [this.target] }, text, options)
+  },
+  similar(key, options) {
+    return startSearch({ manager: () => this.manager, entities: [this.target] }, '', options, { key })
+  },
+  reindex(options = {}) {
+    return withUpkeep(this, (upkeep) => reindex(upkeep, options))
+  },
+  unindex(options = {}) {
+    return withUpkeep(this, (upkeep) => unindex(upkeep, options))
+  },
+  verifyIndex(this: Repository<ObjectLiteral>, options = {}) {
+    return withUpkeep(this, (upkeep) => verifyIndex(upkeep, options))
+  },
 }
 
-/** A copy of `repository` that can also search. `Key` is the primary key's type, where that is not `id`'s. */
+const callMethod = inOwningCopy(
+  'repository method',
+  (repository: object, name: string, args: unknown[]): unknown =>
+    (OWN_METHODS[name as keyof SearchMixin] as (...args: unknown[]) => unknown).apply(repository, args),
+)
+
+/** The search methods, for `repository.extend()`. */
+export function searchMixin(): SearchMixin {
+  const methods = Object.keys(OWN_METHODS).map((name) => [
+    name,
+    function (this: object, ...args: unknown[]): unknown {
+      return callMethod(this, name, args)
+    },
+  ])
+  return Object.fromEntries(methods) as SearchMixin
+}
+
+/**
+ * A copy of `repository` that can also search. `Key` is the primary key's type, where that is not `id`'s.
+ * A test's mock of a repository comes back as it is, so that the test can give it a `search` of its own.
+ */
 export function searchable<Entity extends ObjectLiteral, Key = DefaultKey<Entity>>(
   repository: Repository<Entity>,
 ): SearchRepository<Entity, Key> {
-  return repository.extend(searchMixin()) as unknown as SearchRepository<Entity, Key>
+  const given: unknown = repository
+  if (typeof given !== 'object' || !given || isDataSourceOrManager(given)) {
+    throw new SearchError(
+      'INVALID_ARGUMENT',
+      'searchable() takes a repository, as in searchable(dataSource.getRepository(Post)).',
+    )
+  }
+  const extended: unknown = (given as Partial<Repository<Entity>>).extend?.(searchMixin())
+  return (extended ?? given) as SearchRepository<Entity, Key>
+}
+
+function isDataSourceOrManager(value: object): boolean {
+  return InstanceChecker.isDataSource(value) || value instanceof EntityManager
 }
 
 async function withUpkeep<Entity extends ObjectLiteral, Result>(

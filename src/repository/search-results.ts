@@ -1,15 +1,16 @@
 import type { FieldName } from '../decorators/field-name'
 import { assertMayBeListed, collectFacets } from '../query/collect/facets'
-import { expandAll } from '../query/expand/query'
+import { collectRangeFacet, type RangeFacet } from '../query/collect/range-facet'
 import { loadHits, type SearchHit } from '../query/present/hits'
-import type { SearchRequest, Slice } from '../query/request'
+import { queriesOf } from '../query/queries'
+import type { FacetOptions, RangeFacetOptions, SearchRequest, Slice } from '../query/request'
 import { countOf, hitsOf, rankingOf, totalOf } from '../query/results'
 import type { Search } from '../query/search'
-import { assertInteger, assertKnownOptions, describe } from '../util/arguments'
+import { assertInteger, assertKnownOptions, assertOneOf, describe } from '../util/arguments'
 import { chunks, unique } from '../util/collections'
 import { SearchError } from '../util/search-error'
 import { withSearches, type SearchTarget } from './search-target'
-import type { Facets, PageOptions, SearchPage, SimpleSearchPage } from './types'
+import type { Facets, PageOptions, RangeValue, SearchPage, SimpleSearchPage } from './types'
 
 const ENTITIES_PER_STREAMED_BATCH = 500
 
@@ -68,9 +69,9 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
     for (const batch of chunks(ranked, ENTITIES_PER_STREAMED_BATCH)) {
       const hits = await withSearches(this.target, request, (searches) => {
         // The connections that ranked them have been given back.
-        const [{ session }] = searches
+        const [{ connections }] = searches
         const queries = new Map(
-          unique(batch.map(({ query }) => query)).map((query) => [query, { ...query, session, request }]),
+          unique(batch.map(({ query }) => query)).map((query) => [query, { ...query, connections, request }]),
         )
         return loadHits(batch.map((one) => ({ ...one, query: queries.get(one.query)! })))
       })
@@ -104,25 +105,44 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
   }
 
   /** How many matches have each value of these fields, the most frequent first. */
-  async getFacets<Name extends FieldName<Entity>>(fields: readonly Name[]): Promise<Facets<Entity, Name>> {
+  async getFacets<Name extends FieldName<Entity>>(
+    fields: readonly Name[],
+    options: FacetOptions = {},
+  ): Promise<Facets<Entity, Name>> {
     if (!isList(fields)) {
       throw new SearchError(
         'INVALID_ARGUMENT',
         `getFacets() takes an array of field names, but got ${describe(fields)}.`,
       )
     }
+    checkFacetOptions('getFacets()', options, ['multiSelect', 'limit'])
     return this.run(async (searches) => {
       for (const search of searches) for (const field of fields) assertMayBeListed(search, field)
-      const facets = await collectFacets(await expandAll(searches), fields)
-      return Object.fromEntries(fields.map((field, i) => [field, facets[i]])) as Facets<Entity, Name>
+      return Object.fromEntries(await collectFacets(await queriesOf(searches), fields, options)) as Facets<
+        Entity,
+        Name
+      >
     })
+  }
+
+  /** The least and the greatest value of a standalone field, and how many matches lie between each two `bounds`. */
+  async getRangeFacet<Name extends FieldName<Entity>>(
+    field: Name,
+    bounds: readonly RangeValue<Entity, Name>[],
+    options: RangeFacetOptions = {},
+  ): Promise<RangeFacet<RangeValue<Entity, Name>>> {
+    checkFacetOptions('getRangeFacet()', options, ['multiSelect'])
+    const facet = await this.run(async (searches) =>
+      collectRangeFacet(searches, await queriesOf(searches), field, bounds, options.multiSelect ?? false),
+    )
+    return facet as RangeFacet<RangeValue<Entity, Name>>
   }
 
   private run<Result>(work: (searches: Search[]) => Promise<Result>): Promise<Result> {
     return withSearches(this.target, this.request, work)
   }
 
-  private checkedSlice(): Slice {
+  protected checkedSlice(): Slice {
     assertInteger('skip()', this.slice.skip, 0)
     if (this.slice.take !== undefined) assertInteger('take()', this.slice.take, 0)
     return this.slice
@@ -132,6 +152,17 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
 // Array.isArray would narrow a readonly array to any[].
 function isList(value: unknown): boolean {
   return Array.isArray(value)
+}
+
+function checkFacetOptions(method: string, options: FacetOptions, known: readonly string[]): void {
+  if (typeof options !== 'object' || options === null)
+    throw new SearchError(
+      'INVALID_ARGUMENT',
+      `The options of ${method} must be an object, but are ${describe(options)}.`,
+    )
+  assertKnownOptions(method, options, known)
+  assertOneOf('multiSelect', options.multiSelect ?? false, [true, false])
+  assertInteger('limit', options.limit ?? 0, 0)
 }
 
 function readPage(options: PageOptions): Required<PageOptions> & { slice: Slice } {

@@ -1,13 +1,12 @@
 import type { EntityManager, EntityTarget, ObjectLiteral } from 'typeorm'
-import { Connection } from '../dialects/connection'
 import { contextOf } from '../indexing/search-context'
-import { withIndexRunner, type Session } from '../indexing/sync/session'
+import { readerConnections, withIndexRunner, type Connections } from '../indexing/sync/connections'
 import { withRunner } from '../indexing/sync/transactions'
-import { FULL_VIEW } from '../indexing/sync/view'
+import { prepareSearches } from '../query/prepare'
 import { checkHighlightOptions } from '../query/present/highlight'
 import { mergeRelations } from '../query/present/relations'
 import type { SearchRequest } from '../query/request'
-import { prepareSearch, type Search } from '../query/search'
+import type { Search } from '../query/search'
 import { StaleRead } from '../storage/reading/load-runs'
 import { PendingTouches } from '../subscriber/pending-touches'
 import { dataSourceOf } from '../typeorm/data-source-of'
@@ -19,7 +18,7 @@ export interface SearchTarget {
   entities: readonly EntityTarget<ObjectLiteral>[]
 }
 
-/** Lends `work` the request's searches, on the caller's transaction if there is one and else on a replica. */
+/** Runs `work` with the request's searches, on the caller's transaction if there is one and else on a replica. */
 export async function withSearches<Result>(
   target: SearchTarget,
   request: SearchRequest,
@@ -40,15 +39,9 @@ export async function withSearches<Result>(
         context,
         runner,
         (store) => {
-          const session: Session = {
-            context,
-            data: new Connection(runner),
-            store,
-            view: FULL_VIEW,
-            readsSnapshot: false,
-          }
-          return retrying(session, (attempt) => {
-            const searches = metadatas.map((metadata) => prepareSearch(session, metadata, request, attempt))
+          const connections = readerConnections(context, runner, store)
+          return retrying(connections, (attempt) => {
+            const searches = prepareSearches(connections, metadatas, request, attempt)
             if (request.highlight) checkHighlightOptions(request.highlight, searches)
             return work(searches)
           })
@@ -62,7 +55,7 @@ export async function withSearches<Result>(
 
 /** A search starts again if a compaction took away what it was reading, or if it lost a deadlock outside a transaction. */
 async function retrying<Result>(
-  { context, store }: Session,
+  { context, store }: Connections,
   work: (attempt: number) => Promise<Result>,
 ): Promise<Result> {
   const { dialect, runner } = store.connection

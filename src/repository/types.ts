@@ -1,14 +1,7 @@
 import type { FindOperator } from 'typeorm'
-import type { FieldName, FieldValue } from '../decorators/field-name'
+import type { FieldName, FieldValue, Item } from '../decorators/field-name'
 import type { FacetCount } from '../query/collect/facets'
 import type { SearchHit } from '../query/present/hits'
-
-type Item<Value> =
-  Value extends PromiseLike<infer Inner>
-    ? Item<Inner>
-    : Value extends readonly (infer Element)[]
-      ? Element
-      : Value
 
 type Scalar = string | number | boolean | bigint | Date | Uint8Array
 
@@ -33,6 +26,10 @@ export type DefaultKey<Entity> = Entity extends { id: infer Id } ? Id : unknown
 export type Facets<Entity, Name extends string> = {
   [Field in Name]: FacetCount<NonNullable<Item<FieldValue<Entity, Field>>>>[]
 }
+
+/** What a range of a field is given and told in: its dates, or else numbers, also for a decimal that comes as text. */
+export type RangeValue<Entity, Name extends string> =
+  NonNullable<Item<FieldValue<Entity, Name>>> extends Date ? Date : number
 
 /** Which page to return. */
 export interface PageOptions {

@@ -1,12 +1,10 @@
-import { EntitySchema, type DataSource, type DataSourceOptions, type MixedList } from 'typeorm'
+import type { DataSource, DataSourceOptions } from 'typeorm'
 import { Connection } from '../dialects/connection'
-import { adaptDialect, dialectFor } from '../dialects/dialect-for'
-import { isSearchEntity, searchEntitySchemas } from '../entities/search-tables'
+import { adaptDialect } from '../dialects/dialect-for'
 import { SearchContext } from '../indexing/search-context'
-import type { ResolvedSettings, SearchSettings } from '../indexing/settings'
+import type { SearchSettings } from '../indexing/settings'
 import { withRunner } from '../indexing/sync/transactions'
 import { assertNoEntityOnOurTables, assertNoForeignTable } from '../migrations/foreign-tables'
-import { isSearchMigration, searchMigrations } from '../migrations/search-migrations'
 import { leavingOutUnmigratedTables } from '../migrations/unmigrated-tables'
 import { checkSearchOptions } from '../query/options'
 import { migrating } from '../subscriber/migrating'
@@ -15,50 +13,36 @@ import { WriteInterceptor } from '../subscriber/write-interceptor'
 import { assertInstanceInternals } from '../typeorm/assert-internals'
 import { interceptTypeorm, type Interceptor } from '../typeorm/interception'
 import { followLifecycle } from '../typeorm/lifecycle'
+import { restoreAdditions, settingsIn, withAdditions } from './additions'
 import { resolveSettings } from './resolve-settings'
 import { upgrade } from './upgrade'
-
-// On the options themselves, so that it survives the copies that TypeORM's command and NestJS make of them.
-const SETTINGS = Symbol('typeorm-searchable settings')
-
-type SearchableOptions = DataSourceOptions & { [SETTINGS]?: ResolvedSettings }
 
 /** Returns `options` with the index's entities, subscriber and migrations added. The user's own entries stay. */
 export function withSearch<Options extends DataSourceOptions>(
   options: Options,
+  settings?: SearchSettings,
+): Options & DataSourceOptions
+/** The same for options in which every property is optional, such as Nest's `TypeOrmModuleOptions`. */
+export function withSearch<Options extends Partial<DataSourceOptions>>(
+  options: Options,
+  settings?: SearchSettings,
+): Options & DataSourceOptions
+export function withSearch(
+  options: Partial<DataSourceOptions>,
   settings: SearchSettings = {},
-): Options & DataSourceOptions {
+): Partial<DataSourceOptions> {
   const resolved = resolveSettings(settings)
   const { tablePrefix, indexDataSource } = resolved
-  const schemas = searchEntitySchemas(dialectFor(options), tablePrefix)
-  interceptTypeorm(interceptorFor)
-  if (indexDataSource && !indexDataSource.isInitialized && !settingsOf(indexDataSource)) {
+  const searchOptions = withAdditions(options, resolved)
+  interceptTypeorm({ prepare: restoreAdditions, interceptorFor })
+  if (indexDataSource && !indexDataSource.isInitialized && !settingsIn(indexDataSource.options)) {
     indexDataSource.setOptions(withSearch(indexDataSource.options, { tablePrefix }))
   }
-  const isOurs = (entity: unknown): boolean =>
-    entity instanceof EntitySchema && isSearchEntity(entity.options.target)
-  return {
-    ...options,
-    entities: [...listOf(options.entities).filter((entity) => !isOurs(entity)), ...schemas],
-    subscribers: [...listOf(options.subscribers).filter((one) => one !== SearchSubscriber), SearchSubscriber],
-    migrations: [
-      ...searchMigrations(tablePrefix, upgrade),
-      ...listOf(options.migrations).filter((one) => !isSearchMigration(one)),
-    ],
-    [SETTINGS]: resolved,
-  }
-}
-
-function listOf<Item>(list: MixedList<Item> = []): Item[] {
-  return Object.values(list)
-}
-
-function settingsOf(dataSource: DataSource): ResolvedSettings | undefined {
-  return (dataSource.options as SearchableOptions)[SETTINGS]
+  return searchOptions
 }
 
 function interceptorFor(dataSource: DataSource): Interceptor | undefined {
-  const settings = settingsOf(dataSource)
+  const settings = settingsIn(dataSource.options)
   if (!settings) return undefined
   assertInstanceInternals(dataSource)
   // TypeORM's command drops all subscribers, but a migration's writes must be indexed too.

@@ -1,6 +1,6 @@
 import { joinSql, NO_SQL, raw, sql, type Sql } from './sql'
 
-export const ALWAYS = raw('1 = 1')
+const ALWAYS = raw('1 = 1')
 const NEVER = raw('1 = 0')
 
 export function allOf(conditions: readonly Sql[]): Sql {

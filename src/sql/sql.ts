@@ -1,3 +1,5 @@
+import { recogniseAcrossCopies } from '../util/copies'
+
 /** A piece of SQL whose values stay apart from its text until the driver binds them. */
 export class Sql {
   /** `values[i]` stands between `texts[i]` and `texts[i + 1]`. A value that is itself `Sql` is spliced in. */
@@ -6,6 +8,8 @@ export class Sql {
     readonly values: readonly unknown[],
   ) {}
 }
+
+recogniseAcrossCopies('Sql', Sql)
 
 /** SQL text and the values for its placeholders, ready for a driver. */
 export interface CompiledSql {

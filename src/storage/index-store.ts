@@ -11,8 +11,10 @@ export interface IndexReader {
 export interface IndexStore extends IndexReader {
   connection: Connection
   memory: StorageMemory
-  /** Which copy of the tables the connection reaches, where a search path can lead to several. */
-  place?: string
+  /**
+   * Which set of the library's tables the connection reaches. PostgreSQL's search path can lead to one in each schema.
+   */
+  tableSet?: string
   /** Whether the transaction is the library's own, and so will soon end. */
   isUpkeep?: boolean
 }

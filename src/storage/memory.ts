@@ -1,21 +1,40 @@
 import type { IndexLayout } from '../definition/index-definition'
-import { entryOf } from '../util/collections'
+import type { Sql } from '../sql/sql'
+import { entryOf, sumOf } from '../util/collections'
 import { LruCache } from '../util/lru-cache'
 import type { DueLists } from './compaction/due-lists'
 import type { RunData } from './postings/run'
 import { bytesIn } from './postings/value-run'
-import type { Selects } from './reading/lookup-selects'
 import { thresholds } from './thresholds'
 import type { Delta } from './vocabulary/delta'
-import type { CachedWords } from './vocabulary/word-lists'
+import type { WordList } from './vocabulary/word-list'
 
 /** What a database adds to a row's own data. */
 const BYTES_PER_ROW = 100
-const MAX_PLACES = 10_000
+/**
+ * How many dead bytes are worth reclaiming. Doing so reads the tables' indexes whole, so a larger index waits for more,
+ * by about a fiftieth of its size.
+ */
+const [LEAST_DEAD_BYTES, DEAD_BYTES_PER_WORD] = [20_000_000, 0.5]
+const MAX_TABLE_SETS = 10_000
 const MAX_REMEMBERED_SEARCHES = 200
 const MAX_WORDS = 3_000_000
 /** Writing this many postings is as much work for a compaction as one more write. */
 const POSTINGS_PER_WRITE = 200
+
+export interface CachedWords {
+  epoch: string
+  generation: number
+  list: WordList
+  /** The load in progress, which other searches wait for instead of repeating it. */
+  loading?: Promise<void>
+}
+
+/**
+ * The SELECTs of a lookup up to their WHERE, which bind no value. Those for terms come first in the UNION, and name
+ * its columns.
+ */
+export type Selects = Record<'namedTerms' | 'namedRows' | 'names' | 'terms' | 'runs' | 'rows' | 'totals', Sql>
 
 /** What a process keeps of one database's indexes between searches. No result depends on it. */
 export class StorageMemory {
@@ -32,6 +51,11 @@ export class StorageMemory {
     )
   }
 
+  get hasSpaceToReclaim(): boolean {
+    const words = sumOf(this.indexes.values(), (index) => index.words)
+    return this.deadBytes >= Math.max(LEAST_DEAD_BYTES, DEAD_BYTES_PER_WORD * words)
+  }
+
   noteDeadRow(bytes: number): void {
     this.deadBytes += BYTES_PER_ROW + bytes
   }
@@ -42,18 +66,24 @@ export class StorageMemory {
 }
 
 export class IndexMemory {
-  /** How many documents the last search met, in all scopes. */
+  /** How many documents the index had at the last search, in all scopes. */
   documents: number | undefined
-  /** The other definitions that it met, by fingerprint. */
+  /** How many words its documents had at the last compaction. */
+  words = 0
+  /** The layouts of the other definitions that the last search found documents of, by fingerprint. */
   otherLayouts = new Map<string, IndexLayout>()
-  hasWarned = false
+  hasWarnedOfOutdated = false
+  /** Whether the process has found out if the table's rows are indexed, and has warned if they are not. */
+  knowsCoverage = false
   /** The pending deltas that the last search of some buckets read. A delta never changes, so it is sent once. */
   readonly deltas = new LruCache<Map<string, Delta>>(MAX_REMEMBERED_SEARCHES)
   readonly wordLists = new LruCache<CachedWords>(MAX_WORDS, ({ list }) => list.size)
-  private readonly backlogs = new LruCache<Backlog>(MAX_PLACES)
+  /** How many searches could have used the word lists while they were not loaded. */
+  missedWordLists = 0
+  private readonly backlogs = new LruCache<Backlog>(MAX_TABLE_SETS)
 
-  backlogIn(place = ''): Backlog {
-    return entryOf(this.backlogs, place, () => new Backlog())
+  backlogIn(tableSet = ''): Backlog {
+    return entryOf(this.backlogs, tableSet, () => new Backlog())
   }
 }
 
@@ -74,7 +104,7 @@ export class Backlog {
     this.writes += 1 + Math.floor(postings / POSTINGS_PER_WRITE)
   }
 
-  /** Says whether it is `patience` times the usual, and if so starts anew. */
+  /** Returns whether the backlog has reached `patience` times the usual threshold. If so, it starts again from 0. */
   takeIfDue(patience: number): boolean {
     if (this.writes < thresholds.writesPerCompaction * patience) return false
     this.writes = 0

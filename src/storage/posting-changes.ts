@@ -10,6 +10,7 @@ import { ByteWriter } from './postings/bytes'
 import { PostingBuffer } from './postings/posting-buffer'
 import { thresholds } from './thresholds'
 import { formatDelta } from './vocabulary/delta'
+import { FieldSizes } from './vocabulary/field-sizes'
 import { isCountChanged, PartitionChange, type TermCounts } from './vocabulary/partition-change'
 import { addTerms } from './vocabulary/term-rows'
 import { addTotals } from './vocabulary/totals'
@@ -31,7 +32,7 @@ interface Pending {
 
 /**
  * Collects what some documents, given in ascending order, change in the postings and the statistics. It only
- * ever inserts: a changed posting is written again under a higher revision, and one that is gone as a removal mark.
+ * ever inserts: a changed posting is written again under a higher revision, and one that is gone as a tombstone.
  */
 export class PostingChanges {
   private readonly partitions = new Map<string, Pending>()
@@ -56,9 +57,9 @@ export class PostingChanges {
       return revision
     }
     const old = new Map<string, Posting>()
-    for (const posting = before && new DocumentPostings(before, this.payloads); posting?.advance();)
+    for (const posting = before && this.postingsOf(before, -1); posting?.advance();)
       old.set(posting.term, posting.copy())
-    for (const posting = after && new DocumentPostings(after, this.payloads); posting?.advance();) {
+    for (const posting = after && this.postingsOf(after, 1); posting?.advance();) {
       const earlier = from === to ? old.get(posting.term) : undefined
       this.note(to!, posting, 1, !earlier || !this.haveSamePayload(earlier, posting))
       if (!earlier) continue
@@ -81,7 +82,7 @@ export class PostingChanges {
   async write(store: IndexStore): Promise<void> {
     await this.writeNoted(store)
     for (const [document, revision, sign] of this.streamed) {
-      const posting = new DocumentPostings(document, this.payloads)
+      const posting = this.postingsOf(document, sign)
       for (let noted = POSTINGS_PER_STEP; noted === POSTINGS_PER_STEP;) {
         const pending = this.begin(document, revision, 0)
         for (noted = 0; noted < POSTINGS_PER_STEP && posting.advance(); noted++)
@@ -93,12 +94,12 @@ export class PostingChanges {
   }
 
   private async writeNoted(store: IndexStore): Promise<void> {
-    const { connection, tables, memory, place } = store
+    const { connection, tables, memory, tableSet } = store
     const { index, partitions } = this
     const packedFrom = this.packs ? thresholds.shortList : Infinity
     // Tails are written under the lock on compaction, which a user's transaction must not hold.
     const withTails = this.packs && this.documents >= thresholds.largeBatch && store.isUpkeep === true
-    const backlog = memory.of(index.id).backlogIn(place)
+    const backlog = memory.of(index.id).backlogIn(tableSet)
     const [rows, runs]: Row[][] = [[], []]
     const insertPostings = async (): Promise<void> => {
       await connection.insert(tables.postings.insertion(rows.splice(0)))
@@ -113,7 +114,8 @@ export class PostingChanges {
       for (const term of own) {
         const postings = buffer.postingsIn(term.number)
         const pieces = postings >= packedFrom || term.tail ? 1 : postings
-        // By chance, because a counter would be one more thing to store and to read back.
+        // A list becomes due at random, about once in `piecesPerPacking` pieces. A counter would have to be stored and
+        // read back.
         term.isDue = Math.random() * thresholds.piecesPerPacking < pieces
         allPieces += pieces
       }
@@ -130,7 +132,10 @@ export class PostingChanges {
     await connection.insert(tables.deltas.insertion(deltas))
   }
 
-  /** Writes the statistics along with the tails. That leaves the deltas only to say which lists are due. */
+  /**
+   * Writes the statistics straight into their tables, together with the tails. The deltas then say only which lists
+   * are due.
+   */
   private async applyAtOnce(
     store: IndexStore,
     changes: ReadonlyMap<string, PartitionChange>,
@@ -141,13 +146,14 @@ export class PostingChanges {
     await addTerms(store, terms, await addTotals(store, id, changes, layouts))
     for (const [partition, change] of changes) {
       change.documents = change.length = 0
+      change.fields = new FieldSizes()
       for (const term of terms.get(partition)!) term.documents = term.leads = 0
     }
   }
 
   private deltaRows(
     partition: string,
-    { documents, length }: PartitionChange,
+    { documents, length, fields }: PartitionChange,
     terms: readonly TermCounts[],
   ): Row[] {
     const { index } = this
@@ -158,7 +164,7 @@ export class PostingChanges {
         TERMS_PER_DELTA,
       ),
     ]
-    if (batches.length === 0 && (documents !== 0 || length !== 0)) batches.push([])
+    if (batches.length === 0 && (documents !== 0 || !fields.isEmpty || length !== 0)) batches.push([])
     const layout = fingerprint === index.fingerprint ? JSON.stringify(index.layout) : ''
     return batches.map((some, i) => [
       index.id,
@@ -166,23 +172,39 @@ export class PostingChanges {
       bucket,
       fingerprint,
       ...(i === 0 ? [documents, length] : [0, 0]),
-      formatDelta(layout, some),
+      formatDelta({ layout, fields: i === 0 ? fields : new FieldSizes(), terms: some }),
     ])
   }
 
-  /** Starts on a document's postings, and counts the document `sign` times. */
+  /** Starts on a document's postings, and adds `sign` to its partition's number of documents. */
   private begin({ partition, document, length }: IndexedDocument, revision: number, sign: number): Pending {
-    const pending = entryOf(this.partitions, partition, () => ({
-      change: new PartitionChange(),
-      buffer: new PostingBuffer(),
-    }))
+    const pending = this.pendingIn(partition)
     pending.change.documents += sign
     pending.change.length += sign * length
     pending.buffer.begin(document, revision)
     return pending
   }
 
-  /** Counts a posting `sign` times. If it `isWritten`, a negative sign makes it a removal mark. */
+  /**
+   * A cursor over the document's postings. It also adds the document's field lengths, times `sign`, to the statistics.
+   */
+  private postingsOf(document: IndexedDocument, sign: number): DocumentPostings {
+    const postings = new DocumentPostings(document, this.payloads)
+    this.pendingIn(document.partition).change.fields.addDocument(postings.fieldLengths, sign)
+    return postings
+  }
+
+  private pendingIn(partition: string): Pending {
+    return entryOf(this.partitions, partition, () => ({
+      change: new PartitionChange(),
+      buffer: new PostingBuffer(),
+    }))
+  }
+
+  /**
+   * Adds `sign` to the counts of a posting's term. If `isWritten`, also writes the posting, or for a negative sign its
+   * tombstone.
+   */
   private note({ change, buffer }: Pending, posting: Posting, sign: number, isWritten: boolean): void {
     const { term, stem, hits, leads, start, end } = posting
     const list = change.addTerm(term, stem, sign, leads ? sign : 0)

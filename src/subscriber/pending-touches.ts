@@ -74,7 +74,8 @@ export class PendingTouches {
   async flush(): Promise<void> {
     if (this.failure) throw this.failure
     if (this.savepoints.isEmpty) return
-    // A write records its rows before it changes them, so a hook's search in between must not use them up.
+    // A write records its rows before it changes them. If a hook searches in between, the touches are kept, to be
+    // indexed again afterwards.
     await this.handOverAll(this.isBusy)
   }
 

@@ -1,6 +1,6 @@
 import { hasKey, keysPerCondition, type Key } from '../definition/key-parts'
 import { readRows, rowPages } from '../indexing/sync/row-pages'
-import { joinSql } from '../sql/sql'
+import { joinSql, sql } from '../sql/sql'
 import type { ChangeStatement } from '../typeorm/change-statement'
 import { kindOf } from '../typeorm/column-kind'
 import { quotedColumn } from '../typeorm/metadata'
@@ -37,7 +37,12 @@ export async function runChange(
     // fraction may have lost digits on its way through the driver, and then would not find its row.
     if (mayLock && query.key.every((column) => !['timestamp', 'decimal'].includes(kindOf(column)))) {
       const keys = first.map((row) => row.slice(0, query.key.length) as Key)
-      return statement.executeWhere(runner, hasKey(dialect, query.key, keys))
+      const hasOneOfKeys = hasKey(dialect, query.key, keys)
+      // On SQLite an integer key is no parameter. One is added, because libSQL fails if null is the only one.
+      return statement.executeWhere(
+        runner,
+        dialect.inlinesNumbers ? sql`${hasOneOfKeys} AND ${''} = ''` : hasOneOfKeys,
+      )
     }
   } else if (!selection.isLimited) {
     for await (const rows of rowPages(reader, query)) {

@@ -29,7 +29,8 @@ export async function runInsert(statement: InsertStatement, recorder: TouchRecor
 /** An upsert that changes a key or a link leaves documents behind that only the old values lead to. */
 async function recordOverwritten(statement: InsertStatement, recorder: TouchRecorder): Promise<void> {
   const { metadata: table, overwritten = [] } = statement
-  // Where rows meet on a number or a UUID, it is the same afterwards. Text may be spelt otherwise.
+  // If the conflict is on a number or a UUID, that value stays the same. A text may be overwritten by another spelling
+  // that the collation takes for equal.
   const meetsOnTarget =
     recorder.connection.dialect.insertsReturnKeys || statement.uniqueColumnSets.length === 1
   const kept = meetsOnTarget
@@ -50,7 +51,11 @@ async function recordOverwritten(statement: InsertStatement, recorder: TouchReco
   }
 }
 
-/** Keys come from the values, from TypeORM where it is right, from above the highest id, or from unique values. */
+/**
+ * Runs an insert on a database that cannot return its keys. They are taken from the given values, or from TypeORM's
+ * result where that is reliable. Failing that, the rows are found by ids above the highest earlier one, or by their
+ * unique values.
+ */
 async function runAndFindKeys(statement: InsertStatement, recorder: TouchRecorder): Promise<InsertResult> {
   const { connection } = recorder
   const { metadata, valueSets, reportsKeys } = statement
@@ -111,7 +116,7 @@ async function conditionForNewRows(counter: ColumnMetadata, { connection }: Touc
   return highest ? [sql`${name} > ${connection.dialect.asColumnValue(sql`${highest[0]}`, counter)}`] : []
 }
 
-/** Conditions that find every row that an upsert can meet. Nothing if only the database knows the values. */
+/** Conditions that find every row that an upsert can meet. Undefined if only the database knows the values. */
 function conflictConditions(statement: InsertStatement, recorder: TouchRecorder): Sql[] | undefined {
   const { valueSets, uniqueColumnSets } = statement
   const isComputed = (column: ColumnMetadata, values: ObjectLiteral): boolean => {

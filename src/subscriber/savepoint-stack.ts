@@ -6,7 +6,10 @@ interface Level {
   touches: Touches
   /** Whether the outbox holds further touches of this level. */
   hasParked: boolean
-  /** All levels as they were when first cleared inside this savepoint. Its rollback undoes what became of them. */
+  /**
+   * All levels as they were before touches were first indexed inside this savepoint. Rolling it back undoes that
+   * indexing, so those touches are pending again.
+   */
   beforeClearing?: Level[]
 }
 

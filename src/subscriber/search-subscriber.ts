@@ -1,6 +1,7 @@
 import { EventSubscriber, type EntitySubscriberInterface, type QueryRunner } from 'typeorm'
 import { findContext } from '../indexing/search-context'
 import { dataSourceOf } from '../typeorm/data-source-of'
+import { assertBuiltBySameTypeorm } from '../typeorm/same-typeorm'
 import {
   openSavepointOf,
   transactionDepthOf,
@@ -19,6 +20,10 @@ interface TransactionEvent {
 /** Indexes what a transaction inserted, updated and removed, inside that transaction. Savepoints fire these too. */
 @EventSubscriber()
 export class SearchSubscriber implements EntitySubscriberInterface {
+  constructor() {
+    assertBuiltBySameTypeorm()
+  }
+
   beforeTransactionStart({ queryRunner }: TransactionEvent): void {
     if (transactionDepthOf(queryRunner) > 0) return
     PendingTouches.close(queryRunner)

@@ -40,7 +40,10 @@ export class TouchRecorder {
       this.absent.add(column)
   }
 
-  /** Only a delete or a cascade can reach rows that the connection may not lock or see. */
+  /**
+   * What the connection may do with the table's rows. Only a delete or a cascade can reach rows that it may not lock
+   * or see.
+   */
   accessTo(table: EntityMetadata): Promise<Access> {
     const { connection } = this
     const read = connection.dialect.session?.accessTo.bind(connection.dialect.session)

@@ -15,7 +15,7 @@ import { TouchRecorder } from './touch-recorder'
 import { WatchedTables } from './watched-tables'
 import { isSyncPaused } from './without-search-sync'
 
-/** Stands in front of one DataSource's writes, and lets those through untouched that no index cares about. */
+/** Sees each write of one DataSource before it runs. A write that concerns no index passes through unchanged. */
 export class WriteInterceptor {
   private readonly watched: WatchedTables
   private readonly sharedRunner: QueryRunner | undefined
@@ -68,7 +68,10 @@ export class WriteInterceptor {
     })
   }
 
-  /** Where all share one connection, a write must not land inside a transaction of the library's. */
+  /**
+   * SQLite has one connection. There, `work` waits until the library's own transactions have ended, so that it does
+   * not run inside one.
+   */
   inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
     return this.sharedRunner ? exclusively(this.sharedRunner, work) : work()
   }

@@ -24,13 +24,13 @@ export interface Selection {
 
 /** An update, soft delete, restore or delete. */
 export class ChangeStatement extends WriteStatement<UpdateResult | DeleteResult> {
-  /** Nothing for a delete. */
+  /** Undefined for a delete. */
   assignments(): Assignments | undefined {
     const { metadata, builder } = this
     const { queryType, valuesSet, callListeners } = builder.expressionMap
     if (queryType === 'delete') return undefined
     const assignments = new Map<string, (() => unknown) | undefined>()
-    // A subscriber may still add any value, though hardly a key.
+    // A `beforeUpdate` subscriber may set any column. It is taken not to set the key.
     const isOpen = queryType === 'update' && callListeners && hasSubscriber(metadata, 'beforeUpdate')
     for (const column of metadata.columns) {
       const isSet = isOpen || (column.isDeleteDate && queryType !== 'update') || changesByItself(column)

@@ -21,6 +21,12 @@ export function kindOf(column: ColumnMetadata): ColumnKind {
   return entryOf(kinds, column, () => classify(column))
 }
 
+/** Whether it holds one text, which is no enum's. */
+export function holdsText(column: ColumnMetadata): boolean {
+  const isText = column.type === String || /char|text|clob/.test(String(column.type))
+  return isText && !column.isArray && kindOf(column) === 'other'
+}
+
 function classify(column: ColumnMetadata): ColumnKind {
   if (column.type === Boolean || column.type === 'boolean' || column.type === 'bool') return 'boolean'
   if (column.generationStrategy === 'uuid') return 'uuid'

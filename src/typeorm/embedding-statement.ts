@@ -7,8 +7,8 @@ import { executeOn, internalsOf } from './write-statement'
 type Builder = QueryBuilder<ObjectLiteral>
 
 /**
- * A statement whose rows no SELECT with its WITH clause can ask for first: an expression would write once more, or
- * hides the table that the statement writes.
+ * A statement whose rows cannot be selected before it runs. Either one of its expressions writes, and would write
+ * twice, or an expression hides the table that it writes.
  */
 export interface EmbeddingStatement {
   /** What it writes to entities, for inspection only. */
@@ -18,7 +18,7 @@ export interface EmbeddingStatement {
   execute(runner: QueryRunner | undefined): Promise<unknown>
 }
 
-/** Nothing for any other statement. `original` does what TypeORM would have done. */
+/** Undefined for any other statement. `original` does what TypeORM would have done. */
 export function embeddingStatementOf(
   builder: Builder,
   original: () => Promise<unknown>,

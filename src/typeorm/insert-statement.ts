@@ -32,7 +32,7 @@ export class InsertStatement extends WriteStatement<InsertResult> {
     return column.isInsert && (this.valueSets.length > 0 || !column.isGenerated)
   }
 
-  /** The columns that an upsert sets in a row that exists. Nothing for any other insert. */
+  /** The columns that an upsert sets in a row that exists. Undefined for any other insert. */
   get overwritten(): ColumnMetadata[] | undefined {
     const { onUpdate } = this.builder.expressionMap as Partial<typeof this.builder.expressionMap>
     if (!onUpdate && !this.expressions.onConflict) return undefined
@@ -40,7 +40,7 @@ export class InsertStatement extends WriteStatement<InsertResult> {
     return this.metadata.columns.filter((column) => !names || names.includes(column.databaseName))
   }
 
-  /** The columns that an upsert names as those on which rows meet. MySQL ignores them. */
+  /** The columns that an upsert names as its conflict target. MySQL ignores them. */
   get conflictTarget(): ColumnMetadata[] {
     const { conflict } = (this.builder.expressionMap.onUpdate as { conflict?: unknown } | undefined) ?? {}
     return this.metadata.columns.filter(
@@ -48,7 +48,7 @@ export class InsertStatement extends WriteStatement<InsertResult> {
     )
   }
 
-  /** Each set of columns on which a new row can meet an old one. */
+  /** Each set of columns on which a new row can conflict with an existing one. */
   get uniqueColumnSets(): ColumnMetadata[][] {
     const { primaryColumns, uniques, indices } = this.metadata
     const declared = [...uniques, ...indices.filter(({ isUnique }) => isUnique)].map(

@@ -19,6 +19,7 @@ import { ChangeStatement } from './change-statement'
 import { dataSourceOf } from './data-source-of'
 import { embeddingStatementOf, type EmbeddingStatement } from './embedding-statement'
 import { InsertStatement } from './insert-statement'
+import { whileBuildingMetadata } from './same-typeorm'
 
 /*
  * TypeORM's events miss or misreport most writes other than save(), so the methods that all writes pass
@@ -42,16 +43,26 @@ export interface Interceptor {
 const interceptors = new WeakMap<DataSource, Interceptor>()
 let isInstalled = false
 
-/** `interceptorFor` is asked whenever a DataSource has built its metadata, before it migrates. */
-export function interceptTypeorm(interceptorFor: (dataSource: DataSource) => Interceptor | undefined): void {
+/** What happens each time that a DataSource builds its metadata, which it does before it migrates. */
+export interface StartUp {
+  /** Before the build. It may still change the options. */
+  prepare(dataSource: DataSource): void
+  /** After the build. Undefined for a DataSource without search. */
+  interceptorFor(dataSource: DataSource): Interceptor | undefined
+}
+
+export function interceptTypeorm(startUp: StartUp): void {
   if (isInstalled) return
   assertInternals()
   isInstalled = true
-  wrap<DataSource>(DataSource.prototype, 'buildMetadatas', async (dataSource, build) => {
-    await build()
-    const interceptor = interceptorFor(dataSource)
-    if (interceptor) interceptors.set(dataSource, interceptor)
-  })
+  wrap<DataSource>(DataSource.prototype, 'buildMetadatas', (dataSource, build) =>
+    whileBuildingMetadata(async () => {
+      startUp.prepare(dataSource)
+      await build()
+      const interceptor = startUp.interceptorFor(dataSource)
+      if (interceptor) interceptors.set(dataSource, interceptor)
+    }),
+  )
   wrapWrite(InsertQueryBuilder.prototype, (to, builder, run) => to.insert(new InsertStatement(builder, run)))
   for (const { prototype } of [UpdateQueryBuilder, DeleteQueryBuilder, SoftDeleteQueryBuilder]) {
     wrapWrite(prototype, (to, builder, run) => to.change(new ChangeStatement(builder, run)))

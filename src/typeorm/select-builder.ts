@@ -36,6 +36,11 @@ export function selectKeys(
   builder.addSelect(missing.map(({ propertyPath }) => `${builder.alias}.${propertyPath}`))
 }
 
+/** Leaves the builder only the selections that have a name, which its order may use. */
+export function selectOnlyAliased({ expressionMap }: SelectQueryBuilder<ObjectLiteral>): void {
+  expressionMap.selects = expressionMap.selects.filter(({ aliasName }) => aliasName)
+}
+
 /** Whether the builder selects the whole entity behind `alias`, and the property paths that it selects by name. */
 export function selectionOf(
   builder: SelectQueryBuilder<ObjectLiteral>,

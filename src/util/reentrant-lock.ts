@@ -5,7 +5,10 @@ interface Queue {
   tail: Promise<unknown>
 }
 
-/** A turn at a resource. What its holder starts queues inside it, so nesting cannot deadlock. */
+/**
+ * One holder's turn at a resource. Calls that the holder makes for the same resource queue inside this turn, so
+ * nesting cannot deadlock.
+ */
 interface Turn extends Queue {
   resource: object
   open: boolean

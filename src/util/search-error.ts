@@ -1,3 +1,5 @@
+import { recogniseAcrossCopies } from './copies'
+
 /** Says what went wrong, for programs. The message says what to do about it, for people. */
 export type SearchErrorCode =
   | 'DOCUMENT_TOO_LARGE'
@@ -32,3 +34,5 @@ export class SearchError extends Error {
     super(message, options)
   }
 }
+
+recogniseAcrossCopies('SearchError', SearchError)

@@ -1,6 +1,14 @@
 // `npm run typecheck:all` compiles this file. Each expected error fails the check if it stops being one.
-import { In, MoreThan, type Repository } from 'typeorm'
-import { defineSearchable, searchable, searchMixin, type FacetCount } from '../../src'
+import type { TypeOrmModuleOptions } from '@nestjs/typeorm'
+import { DataSource, In, MoreThan, type FindOptionsWhere, type Repository } from 'typeorm'
+import {
+  defineSearchable,
+  searchable,
+  SearchField,
+  searchMixin,
+  withSearch,
+  type FacetCount,
+} from '../../src'
 import { Post } from '../search/blog'
 
 export async function whatCompiles(repository: Repository<Post>) {
@@ -12,11 +20,35 @@ export async function whatCompiles(repository: Repository<Post>) {
     .where({ genre: In(['tale']), featured: true })
   search.where('author', 1).where('publishedAt', null).orderBy('rating', 'DESC').relations({ author: true })
 
+  defineSearchable(Post, {
+    fields: {
+      title: { transform: (title) => title.trim() },
+      tags: { paths: ['name'], transform: (name: string) => name.trim() },
+    },
+  })
+  SearchField({ transform: (markdown) => markdown.trim() })
+  SearchField({ transform: (price: number) => price.toFixed() })
+
+  const existing: FindOptionsWhere<Post> | FindOptionsWhere<Post>[] = [
+    { author: { name: 'Ada' } },
+    { views: 1 },
+  ]
+  search
+    .where(existing)
+    .orderBy('tags.name', 'asc')
+    .boost('genre', { equals: 'tale' })
+    .distinctBy('author.id')
+  const names: FacetCount<string>[] = (await search.getFacets(['tags.name'], { multiSelect: true }))[
+    'tags.name'
+  ]
+  const latest: Date | null = (await posts.similar(1).getRangeFacet('publishedAt', [new Date()])).max
+  const listed: Post[] = await (await search.applyTo(repository.createQueryBuilder())).getMany()
+
   const stillRepository: Repository<Post> = posts
   const entities: Post[] = await repository.extend(searchMixin()).search('fox')
   const keys: number[] = await search.getKeys()
   const genres: FacetCount<string>[] = (await search.getFacets(['genre'])).genre
-  return [stillRepository, entities, keys, genres]
+  return [stillRepository, entities, keys, genres, names, latest, listed]
 }
 
 export async function whatDoesNot(repository: Repository<Post>) {
@@ -43,6 +75,19 @@ export async function whatDoesNot(repository: Repository<Post>) {
   search.where({ rating: MoreThan('high') })
   // @ts-expect-error undefined would widen the search
   search.where('genre', undefined)
+  // @ts-expect-error no such field
+  search.boost('ratnig')
+  // @ts-expect-error a string for a number
+  search.boost('rating', { equals: 'high' })
+  // @ts-expect-error a number for a date
+  await search.getRangeFacet('publishedAt', [1])
+  // @ts-expect-error no such field
+  search.where([{ author: { nmae: 'Ada' } }])
   // @ts-expect-error the key is a number
   await search.explain('1')
 }
+
+// Every property of Nest's options is optional.
+declare const nestOptions: TypeOrmModuleOptions
+export const forNest: TypeOrmModuleOptions = withSearch(nestOptions)
+export const forMigrations = new DataSource(withSearch(nestOptions))

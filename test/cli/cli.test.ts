@@ -40,6 +40,9 @@ describe.each([anyShareable])('the command on $name', (database) => {
     })
     expect(run('unindex', 'card').status).toBe(0)
     expect(run('status').stdout).toMatch(/^index +entity +documents.*\n.*\ncard +Card +0 +0 /)
+    expect(run('status').stdout).toContain(
+      'Card has rows that are not indexed. Run "typeorm-searchable reindex Card".',
+    )
   })
 
   test('status shows an index that no entity declares, and drop removes it', async () => {

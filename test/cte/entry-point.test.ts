@@ -11,7 +11,8 @@ test('loading the entry point for expressions loads nothing of search', () => {
   const loaded = (JSON.parse(output) as string[])
     .filter((file) => file.startsWith(SOURCE))
     .map((file) => relative(SOURCE, file).replaceAll(sep, '/'))
-  const shared = /^((dialects\/|typeorm\/)?cte|sql|util)\/|^typeorm\/(named-parameters|data-source-of)\.ts$/
+  const shared =
+    /^((dialects\/|typeorm\/)?cte|sql|util)\/|^typeorm\/(named-parameters|data-source-of|owning-copy)\.ts$/
   expect(loaded).toContain('cte/index.ts')
   expect(loaded.filter((file) => !shared.test(file))).toEqual([])
 })

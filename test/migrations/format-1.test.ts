@@ -61,8 +61,8 @@ describeEachDatabase('a database that the first release wrote', (database) => {
         expect([text, await north(text).getKeys()]).toEqual([text, keys])
       expect(await sorted(parts.search('haus').getKeys())).toEqual(['A-1', 'B-2'])
       expect(await searchStatus(dataSource)).toMatchObject([
-        { documents: 6, queued: 2 },
-        { documents: 2, queued: 1 },
+        { outdated: 6, queued: 2 },
+        { outdated: 2, queued: 1 },
       ])
 
       expect((await drainSearchQueue(dataSource)).failed).toEqual([])
@@ -76,6 +76,9 @@ describeEachDatabase('a database that the first release wrote', (database) => {
         [1, 5],
         ['A-1'],
       ])
+      await tales.reindex()
+      await parts.reindex()
+      expect(await searchStatus(dataSource)).toMatchObject([{ outdated: 0 }, { documents: 1, outdated: 0 }])
       expect([await tales.verifyIndex(), await parts.verifyIndex()]).toEqual([IN_STEP, IN_STEP])
     },
   )

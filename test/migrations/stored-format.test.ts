@@ -13,7 +13,7 @@ describeEachDatabase('the stored format', (database) => {
   usePacking('no')
   const dataSource = useSearchable(database, [Card])
 
-  test('of a posting and of a removal mark stays as it is', async () => {
+  test('of a posting and of a tombstone stays as it is', async () => {
     await searchable(dataSource().getRepository(Card)).save({ id: 7, title: 'Foxes', text: 'the red fox' })
     await cardsOf(dataSource()).update(7, { text: 'the old fox' })
     const rows = await dataSource().manager.find(SearchIndex, { order: { term: 'ASC', revision: 'ASC' } })
@@ -22,13 +22,13 @@ describeEachDatabase('the stored format', (database) => {
         [row.partition, row.term, row.document, row.revision, row.hits, hex(row.data)].join(' '),
       ),
     ).toEqual([
-      // Document 7, 7 bytes: 4 words; once in field 0 of 3 words, and once in field 1 of 1; at 2 and at 0.
-      'jRqF fox 7 1 2 0e1c04010302010200',
-      'jRqF foxes 7 1 2 0e140401030201',
-      'jRqF old 7 2 1 0e110204000301',
-      'jRqF red 7 1 1 0e1004000301',
-      'jRqF red 7 2 0 0e0102',
-      'jRqF the 7 1 1 0e1004000300',
+      // Document 7, 6 bytes: its stem is once in field 0 of 3 words and once in field 1 of 1; itself at 2 of field 0.
+      'T95j fox 7 1 2 0e1801030a010004',
+      'T95j foxes 7 1 2 0e18090300020100',
+      'T95j old 7 2 1 0e0d02000302',
+      'T95j red 7 1 1 0e0c000302',
+      'T95j red 7 2 0 0e0102',
+      'T95j the 7 1 1 0e0c000300',
     ])
   })
 
@@ -40,7 +40,7 @@ describeEachDatabase('the stored format', (database) => {
       'SELECT "term", "postings", "first", "last", "data" FROM search_run',
     )
     expect([run.term, run.postings, run.first, run.last, hex(run.data)].join(' ')).toBe(
-      `hen 16 101 116 ca011001000100${'021001000100'.repeat(15)}`,
+      `hen 16 101 116 ca010c000100${'020c000100'.repeat(15)}`,
     )
   })
 })

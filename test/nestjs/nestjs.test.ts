@@ -1,5 +1,5 @@
 import { join } from 'node:path'
-import { connectionOf, startNode } from '../support/child-process'
+import { connectionOf, runNode, startNode } from '../support/child-process'
 import { describeEachDatabase } from '../support/each-database'
 
 describeEachDatabase('a Nest application', (database) => {
@@ -28,4 +28,9 @@ describeEachDatabase('a Nest application', (database) => {
       for (const scratch of scratches) await scratch.drop()
     }
   })
+})
+
+test('a unit test may mock the plain repository, or the one that searches', () => {
+  const { stdout, stderr } = runNode(join(__dirname, 'mocked-app.ts'), [])
+  expect([stdout, stderr]).toEqual(['[[1],[1]]\n[[2],[1]]\n', ''])
 })

@@ -23,6 +23,12 @@ test('a DataSource without withSearch says so', async () => {
   await expect(authors.search('x').getMany()).rejects.toEqual(searchError('NOT_CONFIGURED', 'withSearch'))
 })
 
+test('searchable() refuses what is plainly no repository', () => {
+  const dataSource = new DataSource({ type: 'sqljs', entities: BLOG })
+  for (const given of [undefined, Author, dataSource, dataSource.manager])
+    expect(() => searchable(given as any)).toThrow(searchError('INVALID_ARGUMENT', 'getRepository'))
+})
+
 describeEachDatabase('bad input', (database) => {
   const { dataSource, posts } = useBlog(database)
   const search = (options?: any): any => posts().search('fox', options)

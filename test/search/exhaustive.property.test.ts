@@ -35,27 +35,52 @@ const KEYS = {
   text: (n: number) => createHash('md5').update(String(n)).digest('hex'),
 }
 
-/** BM25 of every row, straight from its text. */
+const FIELDS = [
+  ['title', 3],
+  ['body', 1],
+] as const
+const sum = (numbers: number[]) => numbers.reduce((a, b) => a + b, 0)
+const split = (field: string) => field.split(' ').filter(Boolean)
+const has = (row: Row, phrase: string) => FIELDS.some(([name]) => ` ${row[name]} `.includes(` ${phrase} `))
+
+/** The score of every row as docs/ranking.md gives it, straight from its text. */
 function scoreAll(rows: ReadonlyMap<unknown, Row>, { words, without, below }: Query): Map<unknown, number> {
-  const split = (field: string) => field.split(' ').filter(Boolean)
-  const hitsOf = (row: Row, one: string) =>
-    3 * split(row.title).filter((own) => own === one).length +
-    split(row.body).filter((own) => own === one).length
-  const lengthOf = (row: Row) => split(row.title).length + split(row.body).length
   const all = [...rows.values()]
-  const averageLength = all.reduce((sum, row) => sum + lengthOf(row), 0) / all.length
+  const frequencyIn = (row: Row, one: string) =>
+    sum(
+      FIELDS.map(([name, weight]) => {
+        const lengths = all.map((other) => split(other[name]).length).filter(Boolean)
+        const excess = split(row[name]).length / (sum(lengths) / lengths.length || 1) - 1
+        const hits = split(row[name]).filter((own) => own === one).length
+        return (weight * hits) / (1 + excess * (excess > 0 ? 0.75 / weight : name === 'body' ? 0.4 : 0.75))
+      }),
+    )
+  const bestOf = (one: string) => {
+    const documents = all.filter((row) => has(row, one)).length
+    return documents && 2.2 * Math.log(1 + (all.length - documents + 0.5) / (documents + 0.5))
+  }
+  const typed = words.flatMap(([sign, one]) => (sign === '-' ? [] : one))
+  const known = typed.filter((one) => bestOf(one) > 0)
+  const best = sum(typed.map(bestOf))
+  const bonusOf = (row: Row) => {
+    const isShort = typed.length <= 3
+    const pairs = typed.slice(1).map((right, i) => {
+      const points = isShort
+        ? (0.25 * best) / (typed.length - 1)
+        : 0.14 * Math.min(bestOf(typed[i]), bestOf(right))
+      return has(row, `${typed[i]} ${right}`) ? points : 0
+    })
+    const whole = FIELDS.find(([name]) => row[name] === typed.join(' '))
+    const hasAll = isShort && known.length > 1 && known.every((one) => has(row, one))
+    return sum(pairs) + (hasAll ? best : 0) + (whole ? best * (1 + whole[1] / 3) : 0)
+  }
+
   const scores = new Map<unknown, number>()
   for (const [key, row] of rows) {
-    if (words.some(([sign, one]) => sign === (hitsOf(row, one) > 0 ? '-' : '+'))) continue
-    if (without && [row.title, row.body].some((field) => ` ${field} `.includes(` ${without} `))) continue
-    if (below !== null && row.shelf >= below) continue
-    let score = 0
-    for (const [, one] of words) {
-      const [hits, frequency] = [hitsOf(row, one), all.filter((other) => hitsOf(other, one) > 0).length]
-      const idf = Math.log(1 + (all.length - frequency + 0.5) / (frequency + 0.5))
-      score += (idf * hits * 2.2) / (hits + 1.2 * (0.25 + (0.75 * lengthOf(row)) / averageLength))
-    }
-    if (score > 0) scores.set(key, score)
+    if (words.some(([sign, one]) => sign === (has(row, one) ? '-' : '+'))) continue
+    if ((without && has(row, without)) || (below !== null && row.shelf >= below)) continue
+    const score = sum(typed.map((one) => bestOf(one) / (1 + 1.2 / frequencyIn(row, one))))
+    if (score > 0) scores.set(key, score + bonusOf(row))
   }
   return scores
 }
@@ -96,8 +121,10 @@ describeEachDatabase('between random writes', (database) => {
           .search(typed, { prefix: 'none', typos: false })
           .where(query.below === null ? {} : { shelf: LessThan(query.below) })
         const expected = scoreAll(rows, query)
-        const { hits, total } = await search.paginate({ perPage: 25 })
-        const best = [...expected.values()].sort((a, b) => b - a).slice(0, 25)
+        // A short page leaves most matches without their bonuses read.
+        const perPage = step % 2 === 0 ? 25 : 3
+        const { hits, total } = await search.paginate({ perPage })
+        const best = [...expected.values()].sort((a, b) => b - a).slice(0, perPage)
         expect([
           typed,
           total,

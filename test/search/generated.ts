@@ -53,6 +53,9 @@ const piece = fc.oneof(
   word.map((one) => `-${one}`),
   word.map((one) => `${one.slice(0, 3)}*`),
   text(2).map((phrase) => `"${phrase}"`),
+  word.map((one) => `title:${one}`),
+  fc.tuple(word, word).map((choice) => choice.join(' OR ')),
+  fc.constantFrom('water wood', 'walkstone', 'marktef', 'stone field'),
   fc.constantFrom('w', 's', 'ca', 'mar', 'watre', 'carpte', 'stoen', 'unknown'),
 )
 
@@ -62,6 +65,7 @@ export const anyQuery = fc.record({
     { weight: 4, arbitrary: fc.constant({}) },
     fc.constantFrom<SearchOptions<'title'>>(
       { match: 'all' },
+      { match: 'best' },
       { prefix: 'none' },
       { prefix: 'all' },
       { prefix: 'infix' },

@@ -42,6 +42,23 @@ describeEachDatabase('what a query matches', (database) => {
     expect(await scoresOf('fo* fox*')).toEqual([wide[0] + narrow[0], wide[1] + narrow[1], wide[2]])
   })
 
+  test('many prefixes of one letter find and score what each does alone', async () => {
+    const prefixes = [...'bcdefghijklmnop'].map((letter) => `z${letter}`).concat('zbx', 'zoology')
+    await given(...prefixes.map((prefix) => `${prefix}xy`), 'zulu')
+    const scoresOf = async (some: string[]) =>
+      (
+        await posts()
+          .search(`${some.join('* ')}*`)
+          .orderBy('id')
+          .getHits()
+      ).map(({ key, score }) => [key, score])
+    const sums = new Map<number, number>()
+    for (const prefix of prefixes)
+      for (const [key, score] of await scoresOf([prefix])) sums.set(key, (sums.get(key) ?? 0) + score)
+    expect(sums.size).toBe(prefixes.length)
+    expect(new Map((await scoresOf(prefixes)) as [number, number][])).toEqual(sums)
+  })
+
   test('an infix finds its words where most of the vocabulary has it', async () => {
     const wordsAfter = (first: string) => Array.from({ length: 200 }, (_, i) => `${first}${i}zq`).join(' ')
     await given(...[...'abcdя𐐨'].map(wordsAfter), 'a1z', 'zqa')

@@ -1,9 +1,9 @@
-import type { SearchOptions } from '../../src'
+import { searchAll, type SearchOptions } from '../../src'
 import { describeEachDatabase } from '../support/each-database'
-import { useBlog } from './blog'
+import { Author, Post, Tag, useBlog } from './blog'
 
 describeEachDatabase('ranking', (database) => {
-  const { posts, given } = useBlog(database)
+  const { dataSource, posts, given } = useBlog(database)
   const scores = async (text: string, options: SearchOptions<'title'> = {}) =>
     (await posts().search(text, options).getHits()).map(({ score }) => score)
 
@@ -36,14 +36,79 @@ describeEachDatabase('ranking', (database) => {
     expect(await posts().search('car').getKeys()).toEqual([2, 3, 4, 5, 1])
   })
 
-  test('BM25 follows its formula, with field weights', async () => {
-    await given({ title: 'fox', body: 'fox den' }, 'fox', 'hen hen', 'owl owl')
+  test('BM25 follows its formula, with the weight and the length of each field', async () => {
+    await given({ title: 'red fox', body: 'fox den by elm' }, 'fox den', 'hen hen hen', 'owl owl owl')
     const idf = Math.log(1 + (4 - 2 + 0.5) / (2 + 0.5))
-    const expected = (hits: number, length: number) =>
-      (idf * hits * 2.2) / (hits + 1.2 * (0.25 + (0.75 * length) / 2))
+    const expected = (frequency: number) => (idf * frequency * 2.2) / (frequency + 1.2)
     expect(await scores('fox')).toEqual([
-      expect.closeTo(expected(4, 3), 8),
-      expect.closeTo(expected(1, 1), 8),
+      expect.closeTo(expected(3 + 1 / (1 + 0.75 / 3)), 8),
+      expect.closeTo(expected(1 / (1 - 0.4 / 3)), 8),
+    ])
+  })
+
+  test('one item of a list may be the whole query, and a title beats it', async () => {
+    const names = ['red', 'fox', 'red fox', 'a long name for a tag']
+    const [red, fox, redFox, long] = await dataSource().manager.save(
+      Tag,
+      names.map((name, id) => ({ id, name })),
+    )
+    await given(
+      { tags: [red, fox] },
+      { title: 'red fox, red fox' },
+      { tags: [long, redFox] },
+      { title: 'red fox' },
+    )
+    expect(await posts().search('red fox').getKeys()).toEqual([4, 3, 2, 1])
+    const { terms } = await posts().search('red fox').explain(1)
+    expect(terms.map(({ parts }) => parts.pairs + parts.wholeField)).toEqual([0, 0])
+  })
+
+  test('the best match is first on every page size, however low its hits score', async () => {
+    await given(
+      ...Array<string>(60)
+        .fill('fox red fox red')
+        .map((title) => ({ title })),
+      'red fox',
+    )
+    for (const perPage of [1, 5, 100])
+      expect((await posts().search('red fox').paginate({ perPage })).hits[0].key).toBe(61)
+  })
+
+  test('another form is not the whole field where another entity has the word', async () => {
+    await given({ title: 'organic tea' })
+    await dataSource().manager.save(Author, { id: 1, name: 'Organ' })
+    const found = await searchAll(dataSource(), [Author, Post], 'organic')
+    expect(found.map((entity) => entity.constructor)).toEqual([Post, Author])
+  })
+
+  test('explain shows each part of a score', async () => {
+    await given({ title: 'red fox' }, 'foxes are red', 'hen')
+    const best = 2 * 2.2 * Math.log(1 + 1.5 / 2.5)
+    const explained = (key: number) => posts().search('red fox').explain(key)
+    const [whole, scattered] = [await explained(1), await explained(2)]
+    const half = (points: number) => expect.closeTo(points / 2, 8)
+    const parts = { allWords: half(best), pairs: half(best / 4), wholeField: half(2 * best) }
+    expect(whole.terms).toMatchObject([
+      { word: 'red', parts },
+      { word: 'fox', parts },
+    ])
+    expect(scattered.terms[1]).toMatchObject({
+      term: 'foxes',
+      share: 0.8,
+      parts: { ...parts, pairs: 0, wholeField: 0 },
+    })
+    for (const { score, terms } of [whole, scattered])
+      expect(terms.flatMap((term) => Object.values(term.parts)).reduce((a, b) => a + b)).toBeCloseTo(score, 8)
+  })
+
+  test('explain names what a guess found', async () => {
+    await given('dish washer', 'backpack')
+    expect((await posts().search('dishwasher').explain(1)).terms).toMatchObject([
+      { term: 'dish washer', via: 'alias' },
+    ])
+    expect((await posts().search('back pack').explain(2)).terms).toMatchObject([
+      { word: 'back', term: 'backpack', via: 'alias' },
+      { word: 'pack', term: 'backpack', via: 'alias' },
     ])
   })
 
@@ -69,6 +134,17 @@ describeEachDatabase('ranking', (database) => {
       expect.closeTo(idf * 2, 6),
     ])
   })
+
+  test.each(['fo* foxgl*', 'foxgl* fo*'])(
+    'classic ranking scores a term once, by the closer of %s',
+    async (text) => {
+      await given('foxglove', 'hen', 'owl', 'owl')
+      const idf = 1 + Math.log(4 / (1 + 1))
+      expect(await scores(text, { ranking: 'classic' })).toEqual([
+        expect.closeTo(idf * (1 + Math.sqrt(1 / 4)), 6),
+      ])
+    },
+  )
 
   test('classic ranking follows its formula, with its weights and the standalone filters', async () => {
     const tales = ['fox fox hens', 'foxglove', 'hen', 'owl', 'owl'].map((body) => ({ body, genre: 'tale' }))

@@ -1,6 +1,12 @@
 import fc from 'fast-check'
-import { DataSource } from 'typeorm'
-import { searchable, withSearch, type SearchableOptions, type SearchSettings } from '../../src'
+import { DataSource, EntitySchema } from 'typeorm'
+import {
+  defineSearchable,
+  searchable,
+  withSearch,
+  type SearchableOptions,
+  type SearchSettings,
+} from '../../src'
 import type { ScratchDatabase } from '../support/databases'
 import { describeEachDatabase } from '../support/each-database'
 import { usePacking } from '../support/packing'
@@ -82,6 +88,18 @@ describeEachDatabase('what a process remembers', (database) => {
     }
   })
 
+  test('splits a rare word alike before and after it has the list of words', async () => {
+    const { reader, writer } = await readerAndWriter()
+    await writer.notes.insert(['foxhole', 'fox hole', 'hole fox'].map((text, i) => ({ id: 3 + i, text })))
+    await writer.notes.reindex()
+    const before = await reader.notes.search('foxhole').getHits()
+    expect([before.map(({ key }) => key), await reader.find('hoel')]).toEqual([
+      [3, 4],
+      [4, 5],
+    ])
+    expect(await reader.notes.search('foxhole').getHits()).toEqual(before)
+  })
+
   test('keeps nothing of a transaction that is rolled back', async () => {
     const { reader, writer } = await readerAndWriter()
     const undone = reader.notes.manager.transaction(async (manager) => {
@@ -93,6 +111,27 @@ describeEachDatabase('what a process remembers', (database) => {
     await expect(undone).rejects.toThrow('undone')
     await writer.notes.insert({ id: 4, text: 'otter' })
     expect([await reader.find('otter'), await reader.find('badger')]).toEqual([[4], []])
+  })
+
+  test('is sent a pending delta once, also where it reads a standalone field', async () => {
+    const Card = new EntitySchema<Note & { shelf: number }>({
+      name: 'card',
+      columns: { id: { type: Number, primary: true }, text: { type: String }, shelf: { type: Number } },
+    })
+    defineSearchable(Card, { fields: ['text'], standalone: ['shelf'] })
+    const dataSource = new DataSource(withSearch({ ...scratch.options, entities: [Card], synchronize: true }))
+    opened.push(await dataSource.initialize())
+    // No compaction comes before the commit, so the delta stays pending.
+    await dataSource.transaction(async (manager) => {
+      const cards = searchable(manager.getRepository(Card))
+      await cards.insert({ id: 1, text: 'fox den', shelf: 1 })
+      await cards.search('fox').getCount()
+      const query = jest.spyOn(manager.queryRunner!, 'query')
+      for (let i = 0; i < 2; i++) expect(await cards.search('fox').where('shelf', 1).getKeys()).toEqual([1])
+      const results = await Promise.all(query.mock.results.map(({ value }) => value))
+      const received = results.flat().flatMap((row) => Object.values(row).map(String))
+      expect(['fox', 'den'].map((word) => received.join().includes(word))).toEqual([true, false])
+    })
   })
 
   test('notices documents of another definition', async () => {

@@ -145,6 +145,13 @@ describeEachDatabase('running a search', (database) => {
     expect(await search.explain(3)).toMatchObject({ matches: false, score: 0, terms: [] })
   })
 
+  test("explain's statement gives each match its own score", async () => {
+    const search = (await given('hen', 'hen', 'fox', 'fox hen')).search('fox hen')
+    const { sql, parameters } = await search.explain(1)
+    const rows = await dataSource().query(sql, parameters)
+    expect(rows.map(({ id }: any) => Number(id))).toEqual(await search.getKeys())
+  })
+
   test.each(['bm25', 'classic'] as const)(
     'explain shows no word of rows outside the filters (%s)',
     async (ranking) => {

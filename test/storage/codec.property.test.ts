@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { ByteWriter } from '../../src/storage/postings/bytes'
-import { Hits, PLACES_PER_FIELD, writeHits } from '../../src/storage/postings/hits'
+import { Hits, MAX_SPAN, PLACES_PER_FIELD, shapeOf, writeHits } from '../../src/storage/postings/hits'
 import { runDataOf } from '../../src/storage/postings/run'
 import { RunCursor } from '../../src/storage/postings/run-cursor'
 import { RunWriter } from '../../src/storage/postings/run-writer'
@@ -78,33 +78,42 @@ test('a run with a changed bit, or cut short, is known to be damaged', () => {
   fc.assert(property, { seed: 2, numRuns: 200 })
 })
 
-test('a payload gives back its counts, lengths and places', () => {
-  const anyPlace = fc.tuple(fc.oneof(fc.nat(4), fc.nat(46)), fc.oneof(fc.nat(200), fc.nat(6_000_000)))
-  const anyPlaces = fc.uniqueArray(
-    anyPlace.map(([field, position]) => field * PLACES_PER_FIELD + position),
-    { minLength: 1, maxLength: 60, size: 'max' },
-  )
-  const property = fc.property(
-    anyPlaces,
-    fc.nat(6_000_000),
-    fc.boolean(),
-    (places, length, withPositions) => {
-      places.sort((a, b) => a - b)
-      const lengths = Array.from({ length: 47 }, (_, field) => length + field)
-      const [out, hits, ones] = [new ByteWriter(), new Hits(), lengths.map(() => 1)]
-      writeHits(out, length, lengths, places, withPositions)
-      hits.read(out.bytes, 0, out.length)
-      const fields = [...new Set(places.map((place) => Math.floor(place / PLACES_PER_FIELD)))]
-      expect([hits.length, hits.fields, hits.fieldLengths, hits.counted(ones)]).toEqual([
-        length,
-        fields,
-        fields.map((field) => lengths[field]),
-        places.length,
-      ])
-      const read: number[] = []
-      hits.forEachPlace(ones, (place) => read.push(place))
-      expect(read).toEqual(withPositions ? places : [])
-    },
-  )
+test('a payload gives back its counts, lengths, places and shapes', () => {
+  const lengths = Array.from({ length: 47 }, (_, field) => 5 ** (field % 10))
+  const anyWord = fc.record({
+    field: fc.oneof(fc.nat(4), fc.nat(46)),
+    position: fc.oneof(fc.nat(200), fc.nat(6_000_000)),
+    shape: fc.option(fc.tuple(fc.integer({ min: 1, max: MAX_SPAN }), fc.nat(6_000_000), fc.boolean())),
+    isOfTerm: fc.boolean(),
+  })
+  const property = fc.property(fc.array(anyWord, { minLength: 1, maxLength: 60, size: 'max' }), (words) => {
+    words.sort((a, b) => a.field - b.field || a.position - b.position)
+    const shapes = words.map(
+      ({ shape, field, position }) => shape ?? ([1, lengths[field], position === 0] as const),
+    )
+    const source = {
+      fieldLengths: lengths,
+      fieldOf: (word: number) => words[word].field,
+      positionOf: (word: number) => words[word].position,
+      shapeOf: (word: number) => shapeOf(shapes[word][0], shapes[word][1], shapes[word][2]),
+    }
+    const ofTerm = [...words.keys()].filter((word) => words[word].isOfTerm)
+    const [out, hits, ones] = [new ByteWriter(), new Hits(), lengths.map(() => 1)]
+    writeHits(out, source, [...words.keys()], ofTerm)
+    hits.read(out.bytes, 0)
+
+    const fields = [...new Set(words.map(({ field }) => field))]
+    expect([hits.fields, hits.fieldLengths, hits.counted(ones), hits.counted(ones, hits.ownCounts)]).toEqual([
+      fields,
+      fields.map((field) => lengths[field]),
+      words.length,
+      ofTerm.length,
+    ])
+    const read = []
+    while (hits.nextHit(ones)) read.push([hits.place, hits.span, hits.passageLength, hits.opensPassage])
+    expect(read).toEqual(
+      ofTerm.map((i) => [words[i].field * PLACES_PER_FIELD + words[i].position, ...shapes[i]]),
+    )
+  })
   fc.assert(property, { seed: 3, numRuns: 300 })
 })

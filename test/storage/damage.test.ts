@@ -54,7 +54,7 @@ describeEachDatabase('packed postings', (database) => {
       .where({ term })
       .execute()
     await expect(count(term)).rejects.toEqual(searchError('INDEX_DAMAGED', 'repair: true'))
-    await cards().update(1, { text: 'fox fox hen' })
+    await cards().update(1, { title: 'rare rare', text: 'fox fox hen' })
     expect(await count('hen')).toBe(40)
 
     const { stale } = await cards().verifyIndex()

@@ -1,14 +1,15 @@
 import { mkdtempSync, rmSync } from 'node:fs'
+import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import type { DataSourceOptions } from 'typeorm'
 import type { ScratchDatabase, TestDatabase } from './test-database'
 import { typeormVersion } from './typeorm-version'
 
-function scratchFile(type: string): ScratchDatabase {
+function scratchFile(type: string, more: object = {}): ScratchDatabase {
   const folder = mkdtempSync(join(tmpdir(), 'typeorm-searchable-'))
   return {
-    options: { type, database: join(folder, 'test.sqlite'), enableWAL: true } as DataSourceOptions,
+    options: { type, database: join(folder, 'test.sqlite'), enableWAL: true, ...more } as DataSourceOptions,
     drop: async () => rmSync(folder, { recursive: true, force: true }),
   }
 }
@@ -30,6 +31,13 @@ export const sqliteDatabases: TestDatabase[] = [
       if (typeormVersion.startsWith('0.')) return scratchFile('sqlite')
       throw new Error(`TypeORM ${typeormVersion} has no sqlite3 driver. Set TEST_TYPEORM=lowest.`)
     },
+  },
+  {
+    id: 'libsql',
+    name: 'libSQL',
+    family: 'sqlite',
+    shareable: true,
+    create: async () => scratchFile('better-sqlite3', { driver: createRequire(__filename)('libsql') }),
   },
   {
     id: 'sqljs',

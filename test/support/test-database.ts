@@ -7,7 +7,7 @@ export interface ScratchDatabase {
 }
 
 export type DatabaseId =
-  'sqlite' | 'sqlite3' | 'sqljs' | 'postgres' | 'postgres18' | 'mariadb' | 'mysql' | 'mssql'
+  'sqlite' | 'sqlite3' | 'sqljs' | 'libsql' | 'postgres' | 'postgres18' | 'mariadb' | 'mysql' | 'mssql'
 
 export interface TestDatabase {
   /** What TEST_DATABASES calls it. */

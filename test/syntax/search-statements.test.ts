@@ -5,16 +5,18 @@ import { unionAll, withCte } from '../../src/cte'
 import { Outbox } from '../../src/indexing/queue/outbox'
 import { contextOf } from '../../src/indexing/search-context'
 import { addDocuments } from '../../src/indexing/sync/add-documents'
-import { writerSession } from '../../src/indexing/sync/session'
+import { writerConnections } from '../../src/indexing/sync/connections'
 import { syncDocuments, targetsOf } from '../../src/indexing/sync/sync-documents'
 import { Upkeep } from '../../src/indexing/upkeep/upkeep'
 import { collectCount } from '../../src/query/collect/count'
 import { scoreMatches } from '../../src/query/collect/scored-matches'
 import { collectTop } from '../../src/query/collect/top'
-import { openSearch } from '../../src/query/expand/query'
+import { openSearch } from '../../src/query/expand/open-search'
 import { Matches } from '../../src/query/match/matches'
+import { prepareSearches } from '../../src/query/prepare'
+import { joinHits } from '../../src/query/present/join-hits'
 import type { SearchRequest } from '../../src/query/request'
-import { prepareSearch, type Search } from '../../src/query/search'
+import type { Search } from '../../src/query/search'
 import { allLists, untidyLists } from '../../src/storage/compaction/list-names'
 import { deleteIndex } from '../../src/storage/delete-index'
 import { documentPages } from '../../src/storage/documents/document-pages'
@@ -26,6 +28,7 @@ import { loadRuns, StaleRead } from '../../src/storage/reading/load-runs'
 import { lookUp } from '../../src/storage/reading/look-up'
 import { thresholds } from '../../src/storage/thresholds'
 import { applyDeltas } from '../../src/storage/vocabulary/apply-deltas'
+import { FieldSizes } from '../../src/storage/vocabulary/field-sizes'
 import { everyBucketOf, termCount } from '../../src/storage/vocabulary/index-sizes'
 import { clearTails, withCounts } from '../../src/storage/vocabulary/term-rows'
 import { forgetDefinition, lockCompaction } from '../../src/storage/vocabulary/totals'
@@ -68,17 +71,24 @@ const NARROWINGS: Partial<SearchRequest>[] = [
     order: [
       { field: 'genre', direction: 'ASC' },
       { field: 'views', direction: 'DESC' },
+      { field: 'text', direction: 'ASC' },
     ],
   },
 ]
 
 /** What a search sends about its matches, had it found some. */
 async function collect(search: Search): Promise<void> {
-  const { opened } = await openSearch(search)
-  const query = { ...opened, slots: [], collection: { documents: 2, averageLength: 1, frequencyOf: () => 1 } }
+  const opened = await openSearch(search)
+  const collection = { documents: 2, frequencyOf: () => 1, bestShareOf: () => 1 }
+  const query = { ...opened, slots: [], wording: [], isShort: true, collection }
   const matches = new Matches(DocumentSet.of([1, 2]))
   for (const count of [10, Infinity]) await collectTop({ ...(await scoreMatches(query)), matches }, count)
   await collectCount(query, matches)
+  const listed = search.connections.data.runner.manager.createQueryBuilder(search.metadata.target, 'e')
+  await joinHits(search, listed, [{ document: 1, score: 1 }])
+    .skip(1)
+    .take(2)
+    .getManyAndCount()
 }
 
 async function useStorage(store: IndexStore, index: Search['index']): Promise<void> {
@@ -91,7 +101,13 @@ async function useStorage(store: IndexStore, index: Search['index']): Promise<vo
   const run = { ...list, id: 1, postings: 1, size: 1, first: 1, last: 1, data: undefined }
   await expect(loadRuns(store, [run])).rejects.toThrow(StaleRead)
   for (const generation of [1, 2]) {
-    const state = { documents: 1, length: 1, pending: [], version: { epoch: 'e', generation } }
+    const state = {
+      documents: 1,
+      length: 1,
+      fields: new FieldSizes(),
+      pending: [],
+      version: { epoch: 'e', generation },
+    }
     await wordListsOf(store, id, new Map([[fingerprint, state]]), new Pacer(undefined))
   }
 
@@ -137,8 +153,8 @@ async function statementsFor(type: string): Promise<Statement[]> {
     return isStructured ? { records: rows } : rows
   }
   const context = contextOf(dataSource)
-  const session = writerSession(context, runner)
-  const { store, data } = session
+  const connections = writerConnections(context, runner)
+  const { store, data } = connections
 
   for (const index of context.indexes) {
     for (const narrowing of NARROWINGS) {
@@ -152,12 +168,17 @@ async function statementsFor(type: string): Promise<Statement[]> {
         acrossScopes: false,
       }
       await collect(
-        prepareSearch(session, index.metadata, { ...request, deleted: 'without', ...narrowing }, 1),
+        prepareSearches(
+          connections,
+          [index.metadata],
+          { ...request, deleted: 'without', ...narrowing },
+          1,
+        )[0],
       )
     }
     await useStorage(store, index)
-    await syncDocuments(session, index, targetsOf(index, [index.keys.columns.map(() => '1')]), 'update')
-    await addDocuments(session, index, targetsOf(index, [index.keys.columns.map(() => '1')]), 'rebuild')
+    await syncDocuments(connections, index, targetsOf(index, [index.keys.columns.map(() => '1')]), 'update')
+    await addDocuments(connections, index, targetsOf(index, [index.keys.columns.map(() => '1')]), 'rebuild')
     await new Upkeep(context, index.metadata, runner).rows(index, [{ views: 1 }]).next()
     await data.columnNamesOf(index.metadata)
   }

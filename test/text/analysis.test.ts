@@ -1,5 +1,9 @@
-import { algorithms } from 'snowball-stemmers'
+import fc from 'fast-check'
+import { algorithms, newStemmer } from 'snowball-stemmers'
 import { searchable, type Language, type SearchableOptions } from '../../src'
+import { Analyser } from '../../src/analysis/analyser'
+import { stemmerFor } from '../../src/analysis/languages'
+import { shortDigest } from '../../src/util/digest'
 import { describeEachDatabase } from '../support/each-database'
 import { noteEntity, notesOf, useSearchable, type Note } from '../support/search-source'
 
@@ -60,4 +64,28 @@ describeEachDatabase('analysis', (database) => {
     await notes.insert(notesOf(texts))
     expect((await notes.search(query, { prefix: 'none', typos: false }).getKeys()).sort()).toEqual(expected)
   })
+})
+
+// A changed signature would make search throw after an upgrade, where it should only count documents as outdated.
+test.each([
+  ['none', {}, 'pHdH'],
+  ['a stemmer', { stemmer: (word: string) => word.replace(/s$/, '') }, 'F9F_'],
+  ['a tokenizer', { tokenizer: (text: string) => text.split(/[\s,]+/) }, 'sbV0'],
+])('an analyser with %s of its own keeps the signature of the first release', (_, options, digest) => {
+  expect(shortDigest(JSON.stringify(new Analyser(options).signature), 4)).toBe(digest)
+})
+
+// Stems are stored, so a release of either library that changed them would hide words that are indexed.
+test("English stems are those of Snowball's own algorithm, which the first release used", () => {
+  const [ours, snowball] = [stemmerFor('english'), newStemmer('english')]
+  const pieces =
+    `a e i o u y b d l ll n s ss t w x ed eed ied ies ing ly li at bl iz ic er us sses al ful ion ize ogi
+    ness ment ation ative gener commun arsen sky dying news proceed`.split(/\s+/)
+  const anyWord = fc
+    .array(fc.constantFrom(...pieces), { minLength: 1, maxLength: 5 })
+    .map((some) => some.join(''))
+  fc.assert(
+    fc.property(anyWord, (word) => ours(word) === snowball.stem(word)),
+    { seed: 1, numRuns: 20_000 },
+  )
 })

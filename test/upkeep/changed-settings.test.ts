@@ -42,6 +42,8 @@ describeEachDatabase('an index whose definition changes', (database) => {
     ['language', { language: 'german' }],
     ['stemmer', { stemmer: (word) => word.slice(0, 2) }],
     ['list of fields', { fields: ['title', 'body'] }],
+    ['transform', { fields: { title: { transform: (title) => title } } }],
+    ['reading of rich text', { fields: { title: { richText: true } } }],
     ['list of standalone fields', { standalone: ['body'] }],
   ])('reports another %s, until it is rebuilt', async (_, change) => {
     const pages = await open(change)

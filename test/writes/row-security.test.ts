@@ -126,12 +126,26 @@ describeSomeDatabases('row-level security', isPostgres, (database) => {
           total: (await search.paginate({ page: 2, perPage: 1 })).total,
           facets: (await search.getFacets(['tenant'])).tenant,
           suggestions: await lettersOf(manager).search('ap').getSuggestions(),
+          browsesOthers: (await lettersOf(manager).search('-apple', { blank: 'all' }).getCount()) > 0,
+          likesOthers:
+            (await lettersOf(manager).similar(2).getCount()) +
+              (await lettersOf(manager).similar(1).getCount()) >
+            0,
           explainsOthers: JSON.stringify(await lettersOf(manager).search('ap').explain(2)).includes(
             'apricot',
           ),
         }
       })
-    const nothing = { keys: [], count: 0, total: 0, facets: [], suggestions: [], explainsOthers: false }
+    const nothing = {
+      keys: [],
+      count: 0,
+      total: 0,
+      facets: [],
+      suggestions: [],
+      browsesOthers: false,
+      likesOthers: false,
+      explainsOthers: false,
+    }
     expect(await view('a')).toEqual({
       ...nothing,
       keys: [1],

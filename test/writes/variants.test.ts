@@ -64,7 +64,7 @@ describeEachDatabase('kinds of index', (database) => {
   test('a parent finds every type in its table, and a child its own', async () => {
     await of(Photo).save(of(Photo).create({ id: 1, title: 'rain', place: 'oslo' }))
     await of(Song).insert({ id: 2, title: 'rain' })
-    expect((await of(Media).search('rain')).map((one) => one.constructor)).toEqual([Song, Photo])
+    expect((await of(Media).search('rain')).map((one) => one.constructor)).toEqual([Photo, Song])
     expect(await of(Photo).search('rain').getKeys()).toEqual([1])
 
     await of(Photo).update({ title: 'rain' }, { title: 'snow', place: 'lima' })

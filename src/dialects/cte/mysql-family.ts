@@ -6,7 +6,7 @@ export const MAX_ITERATIONS = 4_294_967_295
 /** What MySQL, MariaDB and SingleStore share. */
 export const mysqlFamily: typeof standard = {
   ...standard,
-  spelling: {
+  syntax: {
     literal: /'(?:[^'\\]|\\[\s\S]|'')*'|"(?:[^"\\]|\\[\s\S]|"")*"/,
     quotedName: /`[^`]*(?:``[^`]*)*`/,
     comment: /(?:--(?=\s)|#)[^\n]*|\/\*[\s\S]*?\*\//,

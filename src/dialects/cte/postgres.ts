@@ -5,8 +5,8 @@ export const postgres: CteDialect = {
   ...standard,
   name: 'postgres',
   title: 'PostgreSQL',
-  spelling: {
-    ...standard.spelling,
+  syntax: {
+    ...standard.syntax,
     literal:
       /[Ee]'(?:[^'\\]|\\[\s\S]|'')*'|'[^']*(?:''[^']*)*'|\$(?<tag>(?:[A-Za-z_]\w*)?)\$[\s\S]*?\$\k<tag>\$/,
   },

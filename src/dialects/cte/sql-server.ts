@@ -9,7 +9,7 @@ export const sqlServer: CteDialect = {
   ...standard,
   name: 'mssql',
   title: 'SQL Server',
-  spelling: { ...standard.spelling, quotedName: /"[^"]*(?:""[^"]*)*"|\[[^\]]*(?:\]\][^\]]*)*\]/ },
+  syntax: { ...standard.syntax, quotedName: /"[^"]*(?:""[^"]*)*"|\[[^\]]*(?:\]\][^\]]*)*\]/ },
   placeholder: (position) => `@${position}`,
   hasRecursiveKeyword: false,
   hasRecursiveUnion: false,
@@ -45,7 +45,7 @@ export const sqlServer: CteDialect = {
 
 /** Returns `sql` without its WITH clauses. Their definitions go to `found`, each after those inside it. */
 function takeDefinitions(sql: SqlText, found: Set<string>): string {
-  const { tokens, text, spelling } = sql
+  const { tokens, text, syntax } = sql
   const cuts: Edit[] = []
   for (let i = 0; i < tokens.length; i++) {
     if (tokens[i].keyword !== 'WITH' || bodyOfDefinition(sql, i + 1) === undefined) continue
@@ -53,7 +53,7 @@ function takeDefinitions(sql: SqlText, found: Set<string>): string {
     let open = bodyOfDefinition(sql, i + 1)
     while (open !== undefined) {
       const close = sql.closing(open)
-      const body = new SqlText(text.slice(tokens[open].end, tokens[close].start), spelling)
+      const body = new SqlText(text.slice(tokens[open].end, tokens[close].start), syntax)
       found.add(`${text.slice(tokens[i + 1].start, tokens[open].end)}${takeDefinitions(body, found)})`)
       i = close + 1
       open = tokens[i]?.text === ',' ? bodyOfDefinition(sql, i + 1) : undefined

@@ -1,4 +1,4 @@
-import { STANDARD_SPELLING } from '../../typeorm/cte/sql-text'
+import { STANDARD_SYNTAX } from '../../typeorm/cte/sql-text'
 import type { CteDialect, PathSql } from './cte-dialect'
 
 export const standardPath: PathSql = {
@@ -17,7 +17,7 @@ export function inNoRowsOf(table: string): CteDialect['inEmptyList'] {
 
 /** What most databases do. Each dialect states where it differs. */
 export const standard: Omit<CteDialect, 'name' | 'title'> = {
-  spelling: STANDARD_SPELLING,
+  syntax: STANDARD_SYNTAX,
   quote: (name) => `"${name.replaceAll('"', '""')}"`,
   placeholder: () => '?',
   hasRecursiveKeyword: true,

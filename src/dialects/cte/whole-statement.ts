@@ -40,7 +40,7 @@ export function commonNeed(dialect: CteDialect, needs: readonly RecursionNeed[])
 export function finishStatement(text: string): string {
   const dialect = notedDialect(text)
   if (!dialect) return text
-  const { tokens } = new SqlText(text, dialect.spelling)
+  const { tokens } = new SqlText(text, dialect.syntax)
   const ends = tokens.filter((token) => token.text === ';' && token.depth === 0)
   return [0, ...ends.map(({ end }) => end)]
     .map((start, i) => finishOne(dialect, text.slice(start, ends[i]?.start)))
@@ -48,7 +48,7 @@ export function finishStatement(text: string): string {
 }
 
 function finishOne(dialect: CteDialect, text: string): string {
-  const parse = (statement: string): SqlText => new SqlText(statement, dialect.spelling)
+  const parse = (statement: string): SqlText => new SqlText(statement, dialect.syntax)
   const sql = parse(text)
   const notes = sql.comments.flatMap(({ start, end, text: comment }) => {
     const written = comment.startsWith(NOTE_START) ? NOTE.exec(comment)?.[2] : undefined

@@ -1,9 +1,9 @@
 import type { ObjectLiteral } from 'typeorm'
+import { takesPlace } from '../../analysis/tokenizer'
 import type { IndexDefinition } from '../../definition/index-definition'
 import type { Key } from '../../definition/key-parts'
 import { toSortableText } from '../../definition/sortable-text'
-import type { DocumentText } from '../../storage/documents/document-text'
-import { DocumentTextWriter } from '../../storage/documents/document-text-writer'
+import { DocumentTextWriter, type WrittenText } from '../../storage/documents/document-text-writer'
 import type { IndexedDocument } from '../../storage/documents/indexed-document'
 import { bucketOf } from '../../storage/partition'
 import { describe } from '../../util/arguments'
@@ -39,6 +39,7 @@ export function buildDocument(
     length,
     stems: text.stems,
     forms: text.forms,
+    words: text.words,
   }
 }
 
@@ -60,15 +61,15 @@ function readSources(index: IndexDefinition, entity: ObjectLiteral, key: Key, ma
 function analyse(
   index: IndexDefinition,
   sources: readonly string[][],
-): { text: DocumentText; length: number } {
+): { text: WrittenText; length: number } {
   const writer = new DocumentTextWriter()
   let length = 0
   for (const field of index.fields) {
     for (const source of sources[field.position]) {
-      index.analyser.scan(field.visibleText(source), (word, _start, _end, role) => {
-        if (role === 'alias') return writer.addAlias(field.position, word)
+      index.analyser.scan(field.visibleText(source), (word, start, end, role) => {
+        if (!takesPlace(role)) return writer.addAlias(field.position, word, start, end)
         length++
-        writer.addWord(field.position, word)
+        writer.addWord(field.position, word, start, end)
       })
       writer.endPassage(field.position)
     }

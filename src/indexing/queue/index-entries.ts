@@ -2,13 +2,13 @@ import type { QueryRunner } from 'typeorm'
 import type { Int64 } from '../../util/int64'
 import type { SearchContext } from '../search-context'
 import { inBatches } from '../sync/batches'
+import type { Connections } from '../sync/connections'
 import { hiddenRowsError, hidesAnyOf, mayLeadToHidden } from '../sync/hidden-rows'
 import { OWN_ROWS, routeOf } from '../sync/routes'
-import type { Session } from '../sync/session'
 import { syncDocuments } from '../sync/sync-documents'
 import { deletedDocuments, touchedDocuments } from '../sync/touched-documents'
-import { Touches, type Touch } from '../sync/touches'
-import type { View } from '../sync/view'
+import { isDocument, Touches } from '../sync/touches'
+import type { Visibility } from '../sync/visibility'
 import type { Outbox, OutboxEntry } from './outbox'
 
 /** The entries that failed, each with its error. */
@@ -16,24 +16,24 @@ export type Errors = Map<OutboxEntry, unknown>
 
 /** A related row is replaced by entries for its documents, so that each of those can fail alone. */
 export async function indexEntries(
-  session: Session,
+  connections: Connections,
   outbox: Outbox,
   entries: OutboxEntry[],
   group?: string,
 ): Promise<Errors> {
   const errors: Errors = new Map()
   const touches = new Touches(entries.flatMap(({ touch }) => touch ?? []))
-  for (const index of session.context.indexes) {
+  for (const index of connections.context.indexes) {
     const own = touches.of(index).filter(isDocument)
     const failures = new Map<Int64, unknown>()
-    await inBatches(touchedDocuments(session, index, own), async (batch) => {
-      const outcome = await syncDocuments(session, index, batch, 'update', deletedDocuments(index, own))
+    await inBatches(touchedDocuments(connections, index, own), async (batch) => {
+      const outcome = await syncDocuments(connections, index, batch, 'update', deletedDocuments(index, own))
       for (const { key, error } of outcome.failures) failures.set(index.keys.documentOf(key), error)
       return outcome
     })
     const route = routeOf(index, OWN_ROWS)!
     const related = touches.of(index).filter((touch) => !isDocument(touch))
-    for await (const page of touchedDocuments(session, index, related)) {
+    for await (const page of touchedDocuments(connections, index, related)) {
       await outbox.add(
         [...page.values()].flatMap((key) => (key ? { route, key } : [])),
         group,
@@ -43,8 +43,8 @@ export async function indexEntries(
       if (entry.touch?.route.index !== index) continue
       const document = isDocument(entry.touch) ? index.keys.documentOf(entry.touch.key) : undefined
       if (document !== undefined && failures.has(document)) errors.set(entry, failures.get(document))
-      else if (mayLeadToHidden(session.view, entry.touch.route))
-        errors.set(entry, hiddenRowsError(session.view, index))
+      else if (mayLeadToHidden(connections.visibility, entry.touch.route))
+        errors.set(entry, hiddenRowsError(connections.visibility, index))
     }
   }
   return errors
@@ -54,7 +54,7 @@ export async function indexEntries(
 export async function isolateFailures(
   context: SearchContext,
   runner: QueryRunner,
-  view: View,
+  visibility: Visibility,
   entries: OutboxEntry[],
   handle: (entries: OutboxEntry[]) => Promise<Errors>,
 ): Promise<Errors> {
@@ -65,18 +65,16 @@ export async function isolateFailures(
     if (entries.length === 1) {
       const index = entries[0].touch?.route.index
       return new Map(
-        index && [[entries[0], hidesAnyOf(view, index) ? hiddenRowsError(view, index, error) : error]],
+        index && [
+          [entries[0], hidesAnyOf(visibility, index) ? hiddenRowsError(visibility, index, error) : error],
+        ],
       )
     }
     const middle = entries.length >> 1
-    const first = await isolateFailures(context, runner, view, entries.slice(0, middle), handle)
+    const first = await isolateFailures(context, runner, visibility, entries.slice(0, middle), handle)
     return new Map([
       ...first,
-      ...(await isolateFailures(context, runner, view, entries.slice(middle), handle)),
+      ...(await isolateFailures(context, runner, visibility, entries.slice(middle), handle)),
     ])
   }
-}
-
-export function isDocument(touch: Touch | undefined): boolean {
-  return touch?.route.id === OWN_ROWS
 }

@@ -13,7 +13,7 @@ import type { Touch } from '../sync/touches'
 export interface OutboxEntry {
   id: string
   attempts: number
-  /** Nothing where the index no longer reads that table. */
+  /** Undefined where the index no longer reads that table. */
   touch: Touch | undefined
 }
 

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { DataSource } from 'typeorm'
+import { inOwningCopy } from '../../typeorm/owning-copy'
 import { assertInteger, assertKnownOptions, describe } from '../../util/arguments'
 import { reportError } from '../../util/report'
 import { SearchError } from '../../util/search-error'
@@ -23,33 +24,36 @@ export interface SearchWorker {
 }
 
 /** Indexes what arrives in the outbox, until it is stopped or the DataSource is destroyed. */
-export function startSearchWorker(dataSource: DataSource, options: SearchWorkerOptions = {}): SearchWorker {
-  assertKnownOptions('startSearchWorker()', options, ['intervalMs', 'onError', 'onDrain'])
-  const { intervalMs = 250, onError = reportError, onDrain } = options
-  assertInteger('intervalMs', intervalMs, 1)
-  const context = contextOf(dataSource)
-  const stopping = new AbortController()
-  const isRunning = (): boolean => !stopping.signal.aborted && dataSource.isInitialized
-  const run = async (): Promise<void> => {
-    while (isRunning()) {
-      try {
-        const result = await drain(context, undefined, { dueAt: Date.now() }, { goOn: isRunning })
-        for (const failure of result.failed) onError(errorOf(failure))
-        if (result.indexed + result.failed.length > 0) onDrain?.(result)
-      } catch (error) {
-        if (dataSource.isInitialized) onError(error)
+export const startSearchWorker = inOwningCopy(
+  'startSearchWorker',
+  (dataSource: DataSource, options: SearchWorkerOptions = {}): SearchWorker => {
+    assertKnownOptions('startSearchWorker()', options, ['intervalMs', 'onError', 'onDrain'])
+    const { intervalMs = 250, onError = reportError, onDrain } = options
+    assertInteger('intervalMs', intervalMs, 1)
+    const context = contextOf(dataSource)
+    const stopping = new AbortController()
+    const isRunning = (): boolean => !stopping.signal.aborted && dataSource.isInitialized
+    const run = async (): Promise<void> => {
+      while (isRunning()) {
+        try {
+          const result = await drain(context, undefined, { dueAt: Date.now() }, { goOn: isRunning })
+          for (const failure of result.failed) onError(errorOf(failure))
+          if (result.indexed + result.failed.length > 0) onDrain?.(result)
+        } catch (error) {
+          if (dataSource.isInitialized) onError(error)
+        }
+        await sleep(intervalMs, undefined, { signal: stopping.signal }).catch(() => undefined)
       }
-      await sleep(intervalMs, undefined, { signal: stopping.signal }).catch(() => undefined)
     }
-  }
-  const finished = run()
-  return {
-    stop() {
-      stopping.abort()
-      return finished
-    },
-  }
-}
+    const finished = run()
+    return {
+      stop() {
+        stopping.abort()
+        return finished
+      },
+    }
+  },
+)
 
 export function errorOf({ index, key, attempts, error }: QueueFailure): SearchError {
   const documents = key === undefined ? 'Some documents' : `The document ${describe(key)}`

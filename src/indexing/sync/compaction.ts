@@ -2,34 +2,35 @@ import type { QueryRunner } from 'typeorm'
 import { compactBacklog } from '../../storage/compaction/compact'
 import type { Transact } from '../../storage/index-store'
 import type { SearchContext } from '../search-context'
-import { inIndexTransaction, withIndexRunner } from './session'
+import { inIndexTransaction, withIndexRunner } from './connections'
 import { withRunner } from './transactions'
-import type { View } from './view'
+import type { Visibility } from './visibility'
 
-/** After this many dead bytes, their space is reclaimed where the server does not see to that. */
-const BYTES_BETWEEN_VACUUMS = 20_000_000
-
-/** Compacts the indexes with a backlog of `patience` times the usual; with 0, all of them. */
+/** Compacts each index whose backlog has reached `patience` times the usual threshold. With 0, it compacts them all. */
 export async function compactWhatIsDue(
   context: SearchContext,
   runner: QueryRunner,
-  view: View,
+  visibility: Visibility,
   patience = 1,
 ): Promise<void> {
   // Inside a user's transaction, a compaction would hold shared rows for as long as the user likes.
   if (runner.isTransactionActive) return
   const { indexes, memory } = context
-  const transact = transactOn(context, runner, view)
+  const transact = transactOn(context, runner, visibility)
   for (const { id } of indexes)
-    await compactBacklog(transact, id, memory.of(id).backlogIn(view.place), patience)
+    await compactBacklog(transact, id, memory.of(id).backlogIn(visibility.tableSet), patience)
 }
 
 /** Without a runner, each step takes a connection only while it runs. */
-export function transactOn(context: SearchContext, runner: QueryRunner | undefined, view: View): Transact {
+export function transactOn(
+  context: SearchContext,
+  runner: QueryRunner | undefined,
+  visibility: Visibility,
+): Transact {
   return async (step) => {
     const result = await withRunner(context, runner, async (own) => {
-      if (context.memory.deadBytes >= BYTES_BETWEEN_VACUUMS) await reclaimSpace(context, own)
-      return inIndexTransaction(context, own, view, ({ store }) => step(store))
+      if (context.memory.hasSpaceToReclaim) await reclaimSpace(context, own)
+      return inIndexTransaction(context, own, visibility, ({ store }) => step(store))
     })
     // SQLite's driver never yields to the event loop by itself.
     if (!runner) await new Promise(setImmediate)

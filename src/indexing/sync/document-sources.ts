@@ -7,7 +7,7 @@ import type { Int64 } from '../../util/int64'
 import { SearchError } from '../../util/search-error'
 import { buildDocument } from '../document/build-document'
 import { loadForIndexing } from './entity-loader'
-import type { Session } from './session'
+import type { Connections } from './connections'
 
 /** A row that gave no document. What the index had for it stays. */
 export interface DocumentFailure {
@@ -18,23 +18,23 @@ export interface DocumentFailure {
 /** A row that was found. Users' code runs for it, and what that throws must fail no other row. */
 export interface DocumentSource {
   key: Key
-  /** Has neither where the index leaves the row out. */
+  /** Returns neither a document nor a failure for a row that `when` leaves out. */
   build(): { document?: IndexedDocument; failure?: DocumentFailure }
 }
 
 export async function loadSources(
-  session: Session,
+  connections: Connections,
   index: IndexDefinition,
   keys: readonly Key[],
 ): Promise<Map<Int64, DocumentSource>> {
   const sources = new Map<Int64, DocumentSource>()
   const load = async (some: readonly Key[]): Promise<void> => {
     try {
-      for (const [number, { entity, key }] of await loadForIndexing(session.data, index, some)) {
+      for (const [number, { entity, key }] of await loadForIndexing(connections.data, index, some)) {
         const build: DocumentSource['build'] = () => {
           try {
             return {
-              document: buildDocument(index, entity, key, session.context.settings.limits.documentBytes),
+              document: buildDocument(index, entity, key, connections.context.settings.limits.documentBytes),
             }
           } catch (error) {
             return { failure: { key, error } }

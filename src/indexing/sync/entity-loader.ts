@@ -51,7 +51,7 @@ export async function loadForIndexing(
     loadByKeys(connection, index, keys, () => {
       const builder = runner.manager.createQueryBuilder(index.metadata.target, 'e', runner).select([])
       select(builder, 'e', index.use, relations)
-      // Only now, so that the joins leave soft-deleted relatives out.
+      // Called after the joins, so that those still leave soft-deleted related rows out.
       return builder.withDeleted()
     })
   // Two lists in one query would multiply their rows.

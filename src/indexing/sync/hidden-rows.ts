@@ -9,33 +9,34 @@ import { SearchError } from '../../util/search-error'
 import { hopCondition, joinsAlong } from './route-joins'
 import { EVERYTHING, OWN_ROWS, watchesOf, type Route } from './routes'
 import { keyPages } from './row-pages'
-import type { Session } from './session'
-import type { View } from './view'
+import type { Connections } from './connections'
+import type { Visibility } from './visibility'
 
 /*
  * Under row-level security a row that a statement does not find may still exist. What depends on such a row is
  * left as it is, and reported. Where two related tables both have policies, their rows are taken to go together.
  */
 
-export function hides({ restricted }: View, table: EntityMetadata): boolean {
+export function hides({ restricted }: Visibility, table: EntityMetadata): boolean {
   return restricted.includes(table.tablePath)
 }
 
-export function hidesAnyOf(view: View, index: IndexDefinition): boolean {
-  return watchesOf(index).some(({ table }) => hides(view, table))
+export function hidesAnyOf(visibility: Visibility, index: IndexDefinition): boolean {
+  return watchesOf(index).some(({ table }) => hides(visibility, table))
 }
 
 /** Whether a written row may belong to documents that cannot be found from here. */
-export function mayLeadToHidden(view: View, { id, index, hops, sharedTables }: Route): boolean {
+export function mayLeadToHidden(visibility: Visibility, { id, index, hops, sharedTables }: Route): boolean {
   if (id === OWN_ROWS) return false
-  if (id === EVERYTHING) return hidesAnyOf(view, index)
-  if (![index.metadata, ...hops.map(({ table }) => table)].some((table) => hides(view, table))) return false
-  return !view.isWriters || sharedTables.some((table) => !hides(view, table))
+  if (id === EVERYTHING) return hidesAnyOf(visibility, index)
+  if (![index.metadata, ...hops.map(({ table }) => table)].some((table) => hides(visibility, table)))
+    return false
+  return !visibility.isWriters || sharedTables.some((table) => !hides(visibility, table))
 }
 
 /** Those of `keys` whose documents may lack a related row. */
 export async function withHiddenRelatives(
-  { data, view }: Session,
+  { data, visibility }: Connections,
   index: IndexDefinition,
   keys: readonly Key[],
 ): Promise<Key[]> {
@@ -43,10 +44,10 @@ export async function withHiddenRelatives(
   const found: Key[] = []
   for (const { table, row } of watchesOf(index)) {
     const [hop, before] = [row.hops.at(-1), row.hops.slice(0, -1)]
-    if (!hop || !hides(view, table)) continue
+    if (!hop || !hides(visibility, table)) continue
     if (!hop.refers) {
-      // Nothing tells of a hidden row that refers to a visible one.
-      if (hides(view, before.at(-1)?.table ?? index.metadata)) continue
+      // A hidden row may refer to a visible one, and no query can find that out.
+      if (hides(visibility, before.at(-1)?.table ?? index.metadata)) continue
       return [...keys]
     }
     const target = sql`${quotedTable(table)} ${quotedAlias(dataSourceOf(table), `t${row.hops.length}`)}`
@@ -69,9 +70,13 @@ export async function withHiddenRelatives(
 }
 
 /** `cause` is the database's error, for a policy that fails without its setting. */
-export function hiddenRowsError(view: View, index: IndexDefinition, cause?: unknown): SearchError {
+export function hiddenRowsError(
+  visibility: Visibility,
+  index: IndexDefinition,
+  cause?: unknown,
+): SearchError {
   const tables = unique(
-    watchesOf(index).flatMap(({ table }) => (hides(view, table) ? `"${table.tablePath}"` : [])),
+    watchesOf(index).flatMap(({ table }) => (hides(visibility, table) ? `"${table.tablePath}"` : [])),
   )
   const failure = cause instanceof Error ? ` (${cause.message})` : ''
   return new SearchError(

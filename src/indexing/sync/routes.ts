@@ -21,7 +21,7 @@ export interface Route {
   index: IndexDefinition
   hops: readonly Hop[]
   match: readonly ColumnMetadata[]
-  /** The tables on the way to the written row in which many documents can share a row. */
+  /** The tables along the route whose rows many documents can share, such as tags. */
   sharedTables: readonly EntityMetadata[]
 }
 
@@ -34,7 +34,7 @@ export interface Watch {
   follows(column: string): boolean
   /** Finds the documents that read a row now, by its primary key. */
   row: Route
-  /** Finds those that read it before it was deleted or unlinked, by what it had in `columns`. */
+  /** Finds the documents that read a row before it was deleted or unlinked, by the values that it had in `columns`. */
   link?: { route: Route; columns: readonly ColumnMetadata[] }
 }
 

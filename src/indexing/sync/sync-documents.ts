@@ -9,7 +9,7 @@ import { compareInt64, type Int64 } from '../../util/int64'
 import { SearchError } from '../../util/search-error'
 import { loadSources, type DocumentFailure } from './document-sources'
 import { hiddenRowsError, hides, hidesAnyOf, withHiddenRelatives } from './hidden-rows'
-import type { Session } from './session'
+import type { Connections } from './connections'
 
 /** Documents by number, each with its entity's key. One without a key is removed. */
 export type Targets = Map<Int64, Key | undefined>
@@ -37,7 +37,7 @@ export interface SyncOutcome {
 
 /** One call of `syncDocuments`, with what it has gathered so far. */
 interface Sync {
-  session: Session
+  connections: Connections
   index: IndexDefinition
   targets: Targets
   mode: SyncMode
@@ -46,7 +46,8 @@ interface Sync {
   changes: PostingChanges
 }
 
-// Only postings gain from a larger batch: the more are packed together, the fewer runs they make.
+// How many documents are loaded at a time. Their postings are collected over the whole batch, so that they make fewer
+// runs.
 export const DOCUMENTS_IN_MEMORY = 1000
 
 export function targetsOf(index: IndexDefinition, keys: readonly Key[]): Targets {
@@ -54,12 +55,13 @@ export function targetsOf(index: IndexDefinition, keys: readonly Key[]): Targets
 }
 
 /**
- * Locks documents, loads their entities and writes the difference. Whoever locks
- * a document last also reads its entity last, so the index ends up matching the row that won. The rows of
- * `deleted` are known to be gone if they are not found, even where row-level security hides others.
+ * Locks documents, loads their entities and writes the difference. An entity is loaded only after its document is
+ * locked. So of two writers, the second waits for the first, sees its change, and leaves the index matching the row.
+ * Under row-level security a row that is not found may only be hidden, so `deleted` names those that are known to be
+ * gone.
  */
 export async function syncDocuments(
-  session: Session,
+  connections: Connections,
   index: IndexDefinition,
   targets: Targets,
   mode: SyncMode,
@@ -75,7 +77,7 @@ export async function syncDocuments(
     failures: [],
   }
   const sync = {
-    session,
+    connections,
     index,
     targets,
     mode,
@@ -87,9 +89,9 @@ export async function syncDocuments(
   for (const numbers of chunks([...targets.keys()].sort(compareInt64), DOCUMENTS_IN_MEMORY))
     strangers.push(...(await syncRows(sync, numbers)))
   if (mode === 'check') return outcome
-  await sync.changes.write(session.store)
+  await sync.changes.write(connections.store)
   if (strangers.length > 0) {
-    const { uncertain, failures } = await syncDocuments(session, index, targetsOf(index, strangers), mode)
+    const { uncertain, failures } = await syncDocuments(connections, index, targetsOf(index, strangers), mode)
     outcome.uncertain.push(...uncertain)
     outcome.failures.push(...failures)
   }
@@ -97,33 +99,34 @@ export async function syncDocuments(
 }
 
 /**
- * Writes the rows of some documents, and notes what changes in their postings. Gives the keys of entities that
+ * Writes the rows of some documents, and notes what changes in their postings. Returns the keys of entities that
  * were found under another spelling, as 'abc' finds 'ABC' in some collations.
  */
 async function syncRows(
-  { session, index, targets, mode, deleted, outcome, changes }: Sync,
+  { connections, index, targets, mode, deleted, outcome, changes }: Sync,
   numbers: Int64[],
 ): Promise<Key[]> {
-  const { store, view } = session
+  const { store, visibility } = connections
   const rows = new DocumentRows(store, index.id)
   const locks = mode !== 'check' && !store.connection.dialect.hasSingleConnection
-  const inSnapshot = session.readsSnapshot ? await rows.read(numbers) : undefined
+  const inSnapshot = connections.readsSnapshot ? await rows.read(numbers) : undefined
   const stored = await (locks ? rows.lock(numbers) : rows.read(numbers))
   const keys =
     mode === 'remove' ? [] : numbers.map((number) => targets.get(number)).filter((key) => key !== undefined)
-  const sources = await loadSources(session, index, keys)
-  const incomplete = targetsOf(index, await withHiddenRelatives(session, index, keys))
-  const hiddenRows = hidesAnyOf(view, index) ? hiddenRowsError(view, index) : undefined
+  const sources = await loadSources(connections, index, keys)
+  const incomplete = targetsOf(index, await withHiddenRelatives(connections, index, keys))
+  const hiddenRows = hidesAnyOf(visibility, index) ? hiddenRowsError(visibility, index) : undefined
 
   const written: DocumentWrite[] = []
   const unlocked: Int64[] = []
   for (const number of numbers) {
     const [before, source, key] = [stored.documents.get(number), sources.get(number), targets.get(number)]
-    const isUnseen = !source && mode !== 'remove' && hides(view, index.metadata) && !deleted.has(number)
+    const isUnseen = !source && mode !== 'remove' && hides(visibility, index.metadata) && !deleted.has(number)
     const isIncomplete = source !== undefined && incomplete.has(number)
     if (key && (isUnseen || isIncomplete)) outcome.failures.push({ key, error: hiddenRows })
-    // A writer has changed the row, so what it sees is nearer the truth than the stored document.
-    const isLeft = isUnseen || (isIncomplete && !view.isWriters)
+    // Upkeep leaves a document alone if related rows are hidden. A writer has just changed the row, so it indexes what
+    // it can see.
+    const isLeft = isUnseen || (isIncomplete && !visibility.isWriters)
     const { document, failure } = isLeft ? {} : (source?.build() ?? {})
     if (failure) outcome.failures.push(failure)
     const after = isLeft || failure ? before : document

@@ -5,24 +5,25 @@ import { documentPages } from '../../storage/documents/document-pages'
 import type { IndexReader } from '../../storage/index-store'
 import { chunks, groupBy } from '../../util/collections'
 import type { Int64 } from '../../util/int64'
+import type { Connections } from './connections'
 import { hides } from './hidden-rows'
 import { joinsAlong } from './route-joins'
 import { EVERYTHING, OWN_ROWS, type Route } from './routes'
-import { keyPages } from './row-pages'
-import type { Session } from './session'
+import { keyPages, readRows } from './row-pages'
 import { targetsOf, type Targets } from './sync-documents'
-import type { Touch } from './touches'
+import { isDocument, type Touch } from './touches'
 
 /** The documents that one index's touches lead to, in pages. */
 export async function* touchedDocuments(
-  session: Session,
+  connections: Connections,
   index: IndexDefinition,
   touches: readonly Touch[],
 ): AsyncGenerator<Targets> {
   const byRoute = groupBy(touches, ({ route }) => route.id)
   if (byRoute.has(EVERYTHING)) {
-    if (!hides(session.view, index.metadata)) yield* documentsWithoutRows(session.data, session.store, index)
-    for await (const keys of keyPages(session.data, { key: index.keys.columns, where: [] })) {
+    if (!hides(connections.visibility, index.metadata))
+      yield* documentsWithoutRows(connections.data, connections.store, index)
+    for await (const keys of keyPages(connections.data, { key: index.keys.columns, where: [] })) {
       yield targetsOf(index, keys)
     }
     return
@@ -30,13 +31,13 @@ export async function* touchedDocuments(
   for (const [id, group] of byRoute) {
     const keys = group.map(({ key }) => key)
     if (id === OWN_ROWS) yield targetsOf(index, keys)
-    else for await (const page of followRoute(session, group[0].route, keys)) yield targetsOf(index, page)
+    else for await (const page of followRoute(connections, group[0].route, keys)) yield targetsOf(index, page)
   }
 }
 
 /** The documents whose rows the touches say were deleted. */
 export function deletedDocuments(index: IndexDefinition, touches: readonly Touch[]): Set<Int64> {
-  const deleted = touches.filter(({ route, isDeleted }) => isDeleted && route.id === OWN_ROWS)
+  const deleted = touches.filter((touch) => touch.isDeleted && isDocument(touch))
   return new Set(deleted.map(({ key }) => index.keys.documentOf(key)))
 }
 
@@ -61,13 +62,13 @@ export async function withoutRows(data: Reader, index: IndexDefinition, targets:
   const keys = [...targets.values()].filter((key) => key !== undefined)
   for (const batch of chunks(keys, keysPerCondition(columns))) {
     const query = { key: columns, where: [hasKey(data.dialect, columns, batch)] }
-    for await (const found of keyPages(data, query))
-      for (const key of found) orphans.delete(index.keys.documentOf(key))
+    for (const key of await readRows(data, query, undefined, batch.length))
+      orphans.delete(index.keys.documentOf(key as Key))
   }
   return orphans
 }
 
-/** Nothing for a document from a time when the entity had another kind of key. */
+/** Undefined for a document from a time when the entity had another kind of key. */
 function storedKey({ keys }: IndexDefinition, document: Int64, text: string): Key | undefined {
   if (keys.areNumbers && text !== '') return undefined
   try {
@@ -79,7 +80,7 @@ function storedKey({ keys }: IndexDefinition, document: Int64, text: string): Ke
 }
 
 async function* followRoute(
-  { data }: Session,
+  { data }: Connections,
   { index, hops, match }: Route,
   keys: readonly Key[],
 ): AsyncGenerator<Key[]> {

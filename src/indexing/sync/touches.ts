@@ -1,16 +1,21 @@
 import type { IndexDefinition } from '../../definition/index-definition'
 import type { Key } from '../../definition/key-parts'
 import { entryOf } from '../../util/collections'
-import type { Route } from './routes'
+import { OWN_ROWS, type Route } from './routes'
 
 /** A written row that some documents depend on. */
 export interface Touch {
   route: Route
   key: Key
-  /** This transaction inserted the row, and it is the entity's own or one that others must first refer to. */
+  /** This transaction inserted the row, so no other can have indexed it or linked to it yet. */
   isNew?: boolean
   /** The write deleted the row. Under row-level security, not finding it would prove nothing. */
   isDeleted?: boolean
+}
+
+/** Whether the touched row is one of the searchable entity itself, and not a related one. */
+export function isDocument(touch: Touch | undefined): boolean {
+  return touch?.route.id === OWN_ROWS
 }
 
 /** A set of touches. */

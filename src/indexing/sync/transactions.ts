@@ -8,7 +8,7 @@ import type { SearchContext } from '../search-context'
 
 const FIRST_BACKOFF_MS = 25
 
-/** Lends `work` a runner that nothing else of the library uses meanwhile: the caller's, or a new one. */
+/** Runs `work` with the caller's runner, or with a new one. No other work of the library uses that runner meanwhile. */
 export async function withRunner<Result>(
   context: SearchContext,
   given: QueryRunner | undefined,

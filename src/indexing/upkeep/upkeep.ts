@@ -24,7 +24,7 @@ import { inBatches } from '../sync/batches'
 import { compactWhatIsDue, transactOn } from '../sync/compaction'
 import { hiddenRowsError, hides, hidesAnyOf } from '../sync/hidden-rows'
 import { keyPages, readRows } from '../sync/row-pages'
-import { inIndexTransaction, withIndexRunner } from '../sync/session'
+import { inIndexTransaction, withIndexRunner } from '../sync/connections'
 import {
   syncDocuments,
   targetsOf,
@@ -34,12 +34,12 @@ import {
 } from '../sync/sync-documents'
 import { documentsWithoutRows } from '../sync/touched-documents'
 import { withRunner } from '../sync/transactions'
-import { FULL_VIEW, viewOf, type View } from '../sync/view'
+import { FULL_VISIBILITY, visibilityOf, type Visibility } from '../sync/visibility'
 import { FailedRows } from './failed-rows'
 
 const BULK_PATIENCE = 60
 /** Each batch adds a run to each of its terms' lists, so large ones leave less to merge. */
-const BULK_BATCH = { documents: 30_000, characters: 10_000_000 }
+const BULK_BATCH = { documents: 30_000, characters: 9_000_000 }
 
 /**
  * The steps that rebuilding, removing and verifying share. Each takes a connection only while it runs, so
@@ -48,7 +48,7 @@ const BULK_BATCH = { documents: 30_000, characters: 10_000_000 }
 export class Upkeep {
   readonly indexes: readonly IndexDefinition[]
   readonly data: Reader
-  private view = FULL_VIEW
+  private visibility = FULL_VISIBILITY
   private readonly failures = new FailedRows()
 
   constructor(
@@ -57,7 +57,7 @@ export class Upkeep {
     private readonly runner: QueryRunner | undefined,
     private readonly afterCommit?: (
       runner: QueryRunner,
-      task: (runner: QueryRunner, view: View) => Promise<void>,
+      task: (runner: QueryRunner, visibility: Visibility) => Promise<void>,
     ) => Promise<void>,
   ) {
     this.indexes = context.indexesOf(metadata)
@@ -69,27 +69,28 @@ export class Upkeep {
 
   /** Runs `work` on the rows that the connection can see, and then reports those that it could not index. */
   async run<Result>(work: () => Promise<Result>): Promise<Result> {
-    const view = (this.view = await viewOf(this.context, this.data, this.indexes))
-    const restricted = this.indexes.find((index) => hidesAnyOf(view, index))
-    const hidesOwnRows = hides(view, this.metadata)
+    const visibility = (this.visibility = await visibilityOf(this.context, this.data, this.indexes))
+    const restricted = this.indexes.find((index) => hidesAnyOf(visibility, index))
+    const hidesOwnRows = hides(visibility, this.metadata)
     try {
       const query = { key: this.metadata.primaryColumns, where: [] }
       if (hidesOwnRows && (await readRows(this.data, query, undefined, 1)).length === 0)
-        throw hiddenRowsError(view, restricted!)
+        throw hiddenRowsError(visibility, restricted!)
       const result = await work()
       this.failures.assertNone()
-      if (hidesOwnRows) warn(hiddenRowsError(view, restricted!).message)
+      if (hidesOwnRows) warn(hiddenRowsError(visibility, restricted!).message)
       return result
     } catch (error) {
       const mayBePolicy =
         restricted && error instanceof QueryFailedError && this.context.dialect.classify(error) === 'other'
-      throw mayBePolicy ? hiddenRowsError(view, restricted, error) : error
+      throw mayBePolicy ? hiddenRowsError(visibility, restricted, error) : error
     }
   }
 
   /** The index's documents whose rows are gone. None where a row that is not found may only be hidden. */
   async *orphans(index: IndexDefinition): AsyncGenerator<Targets> {
-    if (!hides(this.view, index.metadata)) yield* documentsWithoutRows(this.data, await this.store(), index)
+    if (!hides(this.visibility, index.metadata))
+      yield* documentsWithoutRows(this.data, await this.store(), index)
   }
 
   /** A reader of the database that holds the index. */
@@ -105,7 +106,7 @@ export class Upkeep {
 
   /** Whether `where` and row-level security leave none of the index's rows out. */
   coversAll(index: IndexDefinition, where: unknown): boolean {
-    return where === undefined && index.metadata === this.metadata && !hides(this.view, index.metadata)
+    return where === undefined && index.metadata === this.metadata && !hides(this.visibility, index.metadata)
   }
 
   async *rows(index: IndexDefinition, where?: FindOptionsWhere<ObjectLiteral>[]): AsyncGenerator<Targets> {
@@ -128,17 +129,17 @@ export class Upkeep {
     mode: SyncMode,
     onBatch: (outcome: SyncOutcome, batch: Targets) => unknown,
   ): Promise<void> {
-    const { context, runner, view } = this
-    // Where the last batch had no documents, the next will probably have none.
+    const { context, runner, visibility } = this
+    // If nearly all rows of the last batch were new to the index, those of the next probably are too.
     let isFilling = false
     const syncBatch = async (batch: Targets): Promise<SyncOutcome> => {
       const outcome = await withRunner(context, runner, async (own) => {
-        const result = await inIndexTransaction(context, own, view, (session) =>
-          isFilling && mayAddInRebuild(session, index)
-            ? addDocuments(session, index, batch, 'rebuild')
-            : syncDocuments(session, index, batch, mode),
+        const result = await inIndexTransaction(context, own, visibility, (connections) =>
+          isFilling && mayAddInRebuild(connections, index)
+            ? addDocuments(connections, index, batch, 'rebuild')
+            : syncDocuments(connections, index, batch, mode),
         )
-        if (mode !== 'check') await compactWhatIsDue(context, own, view, BULK_PATIENCE)
+        if (mode !== 'check') await compactWhatIsDue(context, own, visibility, BULK_PATIENCE)
         return result
       })
       this.failures.add(index, outcome.failures)
@@ -158,12 +159,12 @@ export class Upkeep {
 
   /** The documents that damaged lists lack or wrongly have. With `repair`, the lists are mended. */
   audit(index: IndexDefinition, repair: boolean): Promise<Set<Int64>> {
-    return auditLists(transactOn(this.context, this.runner, this.view), index, repair)
+    return auditLists(transactOn(this.context, this.runner, this.visibility), index, repair)
   }
 
   /**
-   * Leaves no trace of a deleted word in deltas, in the lists of `swept`, or in the queue entries of `rebuilt`.
-   * After many changes, also refreshes what the planner knows.
+   * Erases what is left of deleted words: in the deltas, in the lists of the `swept` indexes, and in the queue entries
+   * of the `rebuilt` ones. After many changes, it also refreshes the planner's statistics.
    */
   async finish(
     changed: number,
@@ -171,16 +172,16 @@ export class Upkeep {
     rebuilt: readonly IndexDefinition[] = [],
   ): Promise<void> {
     const { context, runner } = this
-    const indexes = rebuilt.filter((index) => !hidesAnyOf(this.view, index))
-    const tidy = async (given: QueryRunner | undefined, view: View): Promise<void> => {
-      if (indexes.length > 0) await drain(context, given, { indexes }, { view })
-      const transact = transactOn(context, given, view)
+    const indexes = rebuilt.filter((index) => !hidesAnyOf(this.visibility, index))
+    const tidy = async (given: QueryRunner | undefined, visibility: Visibility): Promise<void> => {
+      if (indexes.length > 0) await drain(context, given, { indexes }, { visibility })
+      const transact = transactOn(context, given, visibility)
       for (const { id } of context.indexes) await compact(transact, id)
       for (const { id } of swept) await sweep(transact, id)
     }
     if (runner?.isTransactionActive)
       return withRunner(context, runner, async (own) => this.afterCommit?.(own, tidy))
-    await tidy(runner, this.view)
+    await tidy(runner, this.visibility)
     if (changed < 1000) return
     await withRunner(context, runner, (own) =>
       withIndexRunner(context, own, async ({ connection, tables }) => {

@@ -1,16 +1,20 @@
-import type { StoredField } from '../../definition/stored-field'
 import { sql } from '../../sql/sql'
-import { readValues, type FieldValues } from '../../storage/reading/standalone-values'
+import { readValues } from '../../storage/reading/standalone-values'
 import { entityValueOf } from '../../typeorm/column-value'
 import { quotedColumn, type ColumnMetadata } from '../../typeorm/metadata'
-import { ascending, entryOf, unique } from '../../util/collections'
+import { ascending, entryOf, groupBy, unique } from '../../util/collections'
 import { SearchError } from '../../util/search-error'
-import type { Query } from '../expand/query'
-import { sourceOf } from '../filter/filters'
+import { sourceOf } from '../filter/field-source'
+import { passingInIndex } from '../filter/standalone-filter'
 import { passingEntities, queryPassing } from '../filter/table-filter'
 import type { Matches } from '../match/matches'
+import type { Query } from '../query'
+import type { FacetOptions } from '../request'
 import type { Search } from '../search'
+import { readColumn } from './column-values'
+import { groupsOf } from './distinct'
 import { findMatches } from './scored-matches'
+import { countedFor, tally } from './tally'
 
 /** How many matches have one value of a field. */
 export interface FacetCount<Value = unknown> {
@@ -18,7 +22,7 @@ export interface FacetCount<Value = unknown> {
   count: number
 }
 
-/** A facet gives out a column's values, so it must not pass by `select: false`. */
+/** A facet shows a column's values, so it must respect `select: false`. */
 export function assertMayBeListed(search: Search, field: string): void {
   if (sourceOf(search, field).column?.isSelect !== false) return
   throw new SearchError(
@@ -32,39 +36,66 @@ export function assertMayBeListed(search: Search, field: string): void {
 export async function collectFacets(
   queries: readonly Query[],
   fields: readonly string[],
-): Promise<FacetCount[][]> {
-  const facets = fields.map(() => new Map<string, FacetCount>())
+  { multiSelect = false, limit }: FacetOptions,
+): Promise<Map<string, FacetCount[]>> {
+  const facets = new Map(fields.map((field) => [field, new Map<string, FacetCount>()]))
   for (const query of queries) {
-    const sources = fields.map((field) => sourceOf(query, field))
-    const names = unique(sources.flatMap(({ stored }) => stored?.name ?? []))
-    const found = await findMatches(query, query.slots)
-    const matches = names.length > 0 ? await passingEntities(query, found) : found
-    const tables = await readValues(query.searcher, matches.documents, names)
-    for (const [i, { stored, column }] of sources.entries()) {
-      const counts = stored
-        ? countStored(stored, tables[names.indexOf(stored.name)], matches.members)
-        : await countColumn(query, column, matches)
-      for (const { value, count } of counts)
-        entryOf(facets[i], textOf(value), () => ({ value, count: 0 })).count += count
+    // The fields without a filter to leave out share their matches, which are among those of any other field.
+    const groups = [...groupBy(facets.keys(), (field) => countedFor(query, field, multiSelect))]
+    let found: Matches | undefined
+    for (const [counted, own] of groups.sort(([a], [b]) => Number(a === query) - Number(b === query))) {
+      found = await (found && counted === query
+        ? passingInIndex(query, found)
+        : findMatches(counted, query.slots))
+      for (const [i, counts] of (await countFields(counted, found, own)).entries())
+        for (const { value, count } of counts)
+          entryOf(facets.get(own[i])!, textOf(value), () => ({ value, count: 0 })).count += count
     }
   }
   const byValue = (a: unknown, b: unknown): number =>
     typeof a === 'number' && typeof b === 'number' ? a - b : ascending(textOf(a), textOf(b))
-  return facets.map((facet) =>
-    [...facet.values()].sort((a, b) => b.count - a.count || byValue(a.value, b.value)),
+  return new Map(
+    [...facets].map(([field, facet]) => [
+      field,
+      [...facet.values()].sort((a, b) => b.count - a.count || byValue(a.value, b.value)).slice(0, limit),
+    ]),
   )
 }
 
-function countStored(
-  field: StoredField,
-  { values, ordinals }: FieldValues,
-  members: Int32Array,
+async function countFields(query: Query, found: Matches, fields: readonly string[]): Promise<FacetCount[][]> {
+  const sources = fields.map((field) => sourceOf(query, field))
+  const names = unique(sources.flatMap(({ standalone }) => standalone?.name ?? []))
+  const matches = names.length > 0 ? await passingEntities(query, found) : found
+  const groups = await groupsOf(query, matches.documents)
+  const tables = await readValues(query.searcher, matches.documents, names)
+  const facets: FacetCount[][] = []
+  for (const { standalone, column } of sources) {
+    if (standalone) {
+      const { values, ordinals } = tables[names.indexOf(standalone.name)]
+      facets.push(
+        countValues(matches, ordinals, groups, (i) => (values[i] ? standalone.decode(values[i]) : [])),
+      )
+    } else if (groups) {
+      const { values, ordinals } = await readColumn(query, column, matches)
+      facets.push(
+        countValues(matches, ordinals, groups, (i) => (i > 0 ? [entityValueOf(column, values[i])] : [])),
+      )
+    } else facets.push(await countColumn(query, column, matches))
+  }
+  return facets
+}
+
+function countValues(
+  matches: Matches,
+  ordinals: Int32Array,
+  groups: Int32Array | undefined,
+  itemsOf: (ordinal: number) => unknown[],
 ): FacetCount[] {
-  const counts = new Int32Array(values.length)
-  for (let i = 0; i < members.length; i++) counts[ordinals[members[i]]]++
-  return values.flatMap((stored, i) =>
-    stored && counts[i] > 0 ? field.decode(stored).map((value) => ({ value, count: counts[i] })) : [],
+  const [items, buckets] = [[] as unknown[], new Map<string, number>()]
+  const counts = tally(matches, ordinals, groups, (ordinal) =>
+    unique(itemsOf(ordinal).map((item) => entryOf(buckets, textOf(item), () => items.push(item) - 1))),
   )
+  return [...counts].map(([bucket, count]) => ({ value: items[bucket], count }))
 }
 
 async function countColumn(query: Query, column: ColumnMetadata, matches: Matches): Promise<FacetCount[]> {

@@ -6,7 +6,7 @@ export function firstOf(
 ): number[] {
   const kept: number[] = []
   const trim = (): number => (kept.sort(compare).length = Math.min(kept.length, count))
-  // Most lose against the last of the best so far, at one comparison each.
+  // Most members rank below the worst one kept so far, and one comparison rules them out.
   for (let i = 0, last = -1; i < members.length; i++) {
     if (last >= 0 && compare(members[i], last) > 0) continue
     if (kept.push(members[i]) >= 2 * count + 16) last = kept[trim() - 1]

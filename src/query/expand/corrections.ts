@@ -1,14 +1,43 @@
+import type { Analyser } from '../../analysis/analyser'
+import { editDistance, startsNearly } from '../../analysis/edit-distance'
 import { characterCount } from '../../analysis/normalize'
 import type { WordList } from '../../storage/vocabulary/word-list'
+import { phraseOfWords, readingOf, typedWordOf, type QueryWord, type Reading } from '../parse/query-word'
+import { SHARES } from '../parse/shares'
 
 const LETTERS_FOR_ONE_EDIT = 4
 const LETTERS_FOR_TWO_EDITS = 7
+const LETTERS_FOR_AN_EDITED_START = 5
 
 const HAS_DIGIT = /\p{N}/u
 
 export function allowedEdits(folded: string): number {
-  const letters = HAS_DIGIT.test(folded) ? 0 : characterCount(folded)
+  const letters = lettersIn(folded)
   return letters >= LETTERS_FOR_TWO_EDITS ? 2 : Number(letters >= LETTERS_FOR_ONE_EDIT)
+}
+
+/** What a misspelt word may stand for. These come from word lists in memory, so some may no longer be in the index. */
+export interface NearMisses {
+  corrections: Reading[]
+  completions: string[]
+}
+
+export function nearMissesOf(
+  analyser: Analyser,
+  lists: readonly WordList[],
+  word: QueryWord,
+  isHalfTyped: boolean,
+): NearMisses {
+  const { folded } = typedWordOf(word)
+  return {
+    corrections: [...correctionsOf(lists, folded, allowedEdits(folded))].map(([correction, edits]) =>
+      readingOf(phraseOfWords([analyser.word(correction)]), {
+        source: 'typo',
+        share: SHARES.perEdit ** edits,
+      }),
+    ),
+    completions: isHalfTyped ? correctedCompletionsOf(lists, folded) : [],
+  }
 }
 
 /** The words within `limit` edits of `folded`, each with its number of edits. */
@@ -24,4 +53,29 @@ export function correctionsOf(
     })
   }
   return corrections
+}
+
+/** The words whose start is one edit away from `folded`, such as "refrigerator" for "refrid". */
+export function correctedCompletionsOf(lists: readonly WordList[], folded: string): string[] {
+  const words = new Set<string>()
+  for (const list of lettersIn(folded) >= LETTERS_FOR_AN_EDITED_START ? lists : [])
+    list.startingNear(folded, (word) => HAS_DIGIT.test(word) || words.add(word))
+  return [...words]
+}
+
+/**
+ * The share that `word` gets as a correction of `typed`, or 0 if it is none. For synonyms, which no word list holds.
+ */
+export function shareAsCorrection(word: string, typed: string, isPrefix: boolean): number {
+  const limit = allowedEdits(typed)
+  const edits = editDistance(typed, word, limit)
+  const isStart = isPrefix && lettersIn(typed) >= LETTERS_FOR_AN_EDITED_START && startsNearly(word, typed)
+  return Math.max(
+    edits <= limit ? SHARES.perEdit ** edits : 0,
+    isStart ? SHARES.perEdit * SHARES.guessAtKnown : 0,
+  )
+}
+
+function lettersIn(folded: string): number {
+  return HAS_DIGIT.test(folded) ? 0 : characterCount(folded)
 }

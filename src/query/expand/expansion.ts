@@ -1,198 +1,169 @@
-import type { Word } from '../../analysis/word'
+import { joinsCompounds } from '../../analysis/languages'
 import type { Searcher } from '../../storage/reading/searcher'
-import type { TermEntry } from '../../storage/vocabulary/terms'
-import { append, entryOf, sumOf, unique } from '../../util/collections'
-import type { QueryWord, Reading } from '../parse/query-word'
-import { allowedEdits, correctionsOf } from './corrections'
-import type { Slot, SlotTerm, TermGroup } from './slot'
+import { sumOf, unique } from '../../util/collections'
+import type { TermReader } from '../match/term-reader'
+import {
+  isPrefix,
+  MAX_GUESSED_WORDS,
+  readingOf,
+  typedWordOf,
+  type QueryWord,
+  type Reading,
+} from '../parse/query-word'
+import { withAlternatives } from '../parse/read-query'
+import { SHARES } from '../parse/shares'
+import { addGuessedSynonyms } from '../parse/synonyms'
+import { addOverlappingCodes, isSplittableCode, splitsOfCode } from './codes'
+import { addCompounds } from './compounds'
+import { allowedEdits, nearMissesOf, shareAsCorrection, type NearMisses } from './corrections'
+import { addJoin, neighboursToJoin } from './joins'
+import { Lexicon } from './lexicon'
+import { Sieve } from './sieve'
+import {
+  hasPieces,
+  hasSplits,
+  keepRealSplits,
+  mayBeSplit,
+  openSplitsOf,
+  splitsOfKnown,
+  splitsOfUnknown,
+} from './splits'
+import { hasTerms } from './terms-of'
 
-// What a match is worth, beside one of the word exactly as typed.
-const OTHER_SPELLING = 0.99
-const OTHER_FORM = 0.98
-const COMPLETION_OF_A_FRAGMENT = 0.9
-const COMPLETION_OF_A_WORD = 0.5
-const PER_EDIT = 0.6
-const STOP_WORD = 0.1
+/** A word that fewer documents have is tried as two words too. It may be a rare way to write them. */
+const RARE_WORD = 10
 
-/** Beyond this many, and a quarter of all, words are quicker to read by their first letters than one by one. */
-const MANY_WORDS = 1000
-
-/** Turns the words of a query into slots of terms that the index really has. */
+/** Gives the words of a query the readings that only the index's vocabulary can tell. */
 export class Expansion {
-  /** For each infix, the terms that have it after their start. */
-  private readonly infixes = new Map<string, TermEntry[]>()
+  readonly lexicon: Lexicon
+  readonly words: readonly QueryWord[]
+  private readonly guessed: readonly QueryWord[]
+  private readonly searcher: Searcher
 
   constructor(
-    readonly words: readonly QueryWord[],
-    readonly searcher: Searcher,
-  ) {}
+    words: readonly QueryWord[],
+    private readonly reader: TermReader,
+  ) {
+    this.searcher = reader.searcher
+    this.lexicon = new Lexicon(this.searcher)
+    this.words = withAlternatives(words)
+    this.guessed = this.words.slice(0, MAX_GUESSED_WORDS)
+  }
 
+  /** Looks up the words as they were typed, and the longer words that have them inside. */
   async lookUp(): Promise<void> {
+    const { lexicon, guessed } = this
     const readings = this.words.flatMap((word) => word.readings)
-    const whole = readings.flatMap(({ words, isOpen }) => (isOpen ? words.slice(0, -1) : words))
-    const open = readings.filter(({ isOpen, wildcard }) => isOpen || wildcard !== 'none')
-    await this.load(
-      whole,
-      open.map(({ words }) => words.at(-1)!.folded),
+    for (const word of guessed)
+      for (const typed of word.readings[0].words.slice(0, MAX_GUESSED_WORDS)) lexicon.respell(typed)
+    await lexicon.load(readings)
+    const infixes = readings.filter(
+      ({ wildcard, words, isOpen }) => wildcard === 'infix' && words.length === 1 && !isOpen,
     )
-    const parts = unique(
-      readings.flatMap(({ words, wildcard }) => (wildcard === 'infix' ? words[0].folded : [])),
-    )
-    if (parts.length > 0) await this.lookUpInfixes(parts)
-  }
-
-  private async lookUpInfixes(parts: readonly string[]): Promise<void> {
-    const { pacer, vocabulary } = this.searcher
-    const partsByWord = new Map<string, string[]>()
-    const lists = await this.searcher.wordLists()
-    for (const list of lists)
-      await list.containing(parts, pacer, (part, word) => append(partsByWord, word, part))
-    const folded = [...partsByWord.keys()]
-    const areMany = folded.length > Math.max(MANY_WORDS, sumOf(lists, ({ size }) => size) / 4)
-    await this.searcher.loadTerms(areMany ? { prefixes: folded.map(([letter]) => letter) } : { folded })
-    for (const [word, own] of partsByWord) {
-      if (pacer.isDue) await pacer.pause()
-      for (const entry of vocabulary.spelt(word))
-        for (const part of unique(own)) append(this.infixes, part, entry)
+    if (infixes.length > 0) {
+      const found = await lexicon.containing(unique(infixes.map(({ words }) => words[0].folded)))
+      for (const infix of infixes) infix.found = found.get(infix.words[0].folded) ?? []
     }
+    for (const reading of readings)
+      if (reading.wildcard === 'found' && reading.mayComplete)
+        reading.found = await lexicon.startingAs(reading.mayComplete)
+    if (joinsCompounds(this.searcher.index.analyser.language)) await addCompounds(lexicon, guessed)
   }
 
+  /** Whether the index has the word in one piece. */
   matchesAnything(word: QueryWord): boolean {
-    return (
-      this.searcher.vocabulary.formsOf(word.readings[0].words[0]).length > 0 ||
-      word.readings.some((reading) => this.termsOf(reading).length > 0)
+    return word.readings.some(
+      (reading) => reading.source !== 'split' && hasTerms(this.lexicon, word, reading),
     )
   }
 
-  /** Gives each of `words` its near misses as further readings. */
-  async correct(words: readonly QueryWord[]): Promise<void> {
-    const typed = (word: QueryWord): string => word.readings[0].words[0].folded
-    const correctable = words.filter((word) => allowedEdits(typed(word)) > 0)
-    if (correctable.length === 0) return
-    const { pacer, vocabulary, index } = this.searcher
-    const lists = await this.searcher.wordLists()
-    const found: Word[] = []
-    for (const word of correctable) {
-      if (pacer.isDue) await pacer.pause()
-      for (const [folded, edits] of correctionsOf(lists, typed(word), allowedEdits(typed(word)))) {
-        found.push(index.analyser.word(folded))
-        word.readings.push({
-          words: found.slice(-1),
-          isOpen: false,
-          source: 'typo',
-          share: PER_EDIT ** edits,
-          wildcard: 'none',
-        })
-      }
-    }
-    await this.load(found, [])
-    // The lists may hold words that are gone, and those must not lead to their other forms.
-    const exists = ({ source, words }: Reading): boolean =>
-      source !== 'typo' || vocabulary.spelt(words[0].folded).length > 0
-    for (const word of correctable) word.readings = word.readings.filter(exists)
-  }
+  /**
+   * Adds the guesses: neighbours joined, rare words split, and corrections for the unknown words that `mayCorrect`
+   * allows.
+   */
+  async guess(mayCorrect: (word: QueryWord) => boolean): Promise<void> {
+    const { lexicon, searcher, guessed } = this
+    const { analyser } = searcher.index
+    const unknown = new Set(this.words.filter((word) => word.isLoose && !this.matchesAnything(word)))
+    await addOverlappingCodes(lexicon, guessed, unknown)
+    const misspelt = [...unknown].filter(
+      (word) => word.mayHaveTypo && allowedEdits(typedWordOf(word).folded) > 0 && mayCorrect(word),
+    )
+    const rare = guessed.filter((word) =>
+      unknown.has(word) ? splitterOf(word) : mayBeSplit(word) && this.isRare(word),
+    )
+    const joinable = neighboursToJoin(guessed)
+    if (unknown.size + rare.length + joinable.length === 0 && !guessed.some(hasSplits)) return
+    const needsLists = misspelt.length > 0 || rare.some((word) => unknown.has(word))
+    const wantsLists = needsLists || (rare.length + joinable.length > 0 && searcher.wordListsPayOff())
+    const lists = wantsLists ? await searcher.wordLists() : undefined
+    const sieve = new Sieve(lists)
 
-  async slots(words: readonly QueryWord[], query: string): Promise<Slot[]> {
-    const { pacer } = this.searcher
-    const slots = new Map<string, Slot[]>()
-    for (const word of words) {
-      if (pacer.isDue) await pacer.pause()
-      const readings = word.readings.map(({ words, wildcard, share }) => [
-        words.map(({ term }) => term),
-        wildcard,
-        share,
-      ])
-      const same = entryOf(slots, `${word.demand} ${readings.join(' ')}`, () => this.slotsOf(word, query))
-      for (const slot of same) slot.repeats++
+    for (const neighbours of joinable)
+      addJoin(analyser, sieve, neighbours, neighbours.at(-1) === this.words.at(-1))
+    for (const word of guessed) if (unknown.has(word)) word.readings.push(...openSplitsOf(word))
+    const splits: Reading[][] = []
+    for (const word of rare) {
+      if (searcher.pacer.isDue) await searcher.pacer.pause()
+      const splitsOf = unknown.has(word) ? splitterOf(word)! : splitsOfKnown
+      splits.push(splitsOf(analyser, sieve, word))
     }
-    return [...slots.values()].flat()
-  }
-
-  private load(words: readonly Word[], prefixes: readonly string[]): Promise<void> {
-    return this.searcher.loadTerms({
-      stems: words.map(({ stem }) => stem),
-      folded: words.map(({ folded }) => folded),
-      prefixes,
-    })
-  }
-
-  private slotsOf(word: QueryWord, query: string): Slot[] {
-    const terms = ([] as SlotTerm[]).concat(...word.readings.map((reading) => this.termsOf(reading)))
-    const corrections = terms.filter(({ source }) => source === 'typo')
-    // One frequency for all, or the rarest correction would win.
-    const group = {
-      name: `~${word.readings[0].words[0].folded}`,
-      documents: sumOf(corrections, ({ entry }) => entry.leads),
+    const typos: NearMisses[] = []
+    for (const word of misspelt) {
+      if (searcher.pacer.isDue) await searcher.pacer.pause()
+      typos.push(nearMissesOf(analyser, lists!, word, isPrefix(word) && guessed.includes(word)))
     }
-    for (const term of corrections) Object.assign(term, { group, extra: 1 })
-    const slot = { text: query.slice(word.start, word.end), role: word.demand, repeats: 0, terms }
-    if (!word.isMinor) return [slot]
-    const itself = terms.filter(({ source }) => source === 'typed')
-    for (const term of itself) term.share *= STOP_WORD
-    if (word.demand !== 'optional') return [slot]
-    // "the" finds nothing by itself, but it may be the start of "theory".
-    const others = terms.filter(({ source }) => source !== 'typed')
-    return [
-      { ...slot, role: 'minor', terms: itself },
-      { ...slot, terms: others },
-    ]
-  }
-
-  private termsOf(reading: Reading): SlotTerm[] {
-    const { words, isOpen, source, share, wildcard } = reading
-    const { vocabulary, index } = this.searcher
-    const term = (entry: TermEntry, group: TermGroup, worth: number, extra = 0): SlotTerm => ({
-      entry,
-      group,
-      source: extra > 0 ? 'completion' : source,
-      share: share * worth,
-      extra,
-      phrase: undefined,
-      weight: NaN,
-    })
-    if (words.length > 1) {
-      // Another definition may have stemmed the word otherwise.
-      const standsFor = (word: Word) => (entry: TermEntry) =>
-        entry.stem === word.stem || !entry.partition.startsWith(index.fingerprint)
-      const lists = (isOpen ? words.slice(0, -1) : words).map((word): readonly TermEntry[] =>
-        vocabulary.formsOf(word).filter(standsFor(word)),
-      )
-      const sizes = lists.map((entries) => sumOf(entries, ({ leads }) => leads))
-      const rarest = sizes.indexOf(sizes.reduce((a, b) => Math.min(a, b)))
-      const group = { name: words.map(({ stem }) => stem).join(' '), documents: sizes[rarest] }
-      if (isOpen) lists.push(vocabulary.startingWith(words.at(-1)!.folded))
-      const phrase = { words, isOpen, lists }
-      return lists[rarest].map((entry) => Object.assign(term(entry, group, 1), { phrase }))
-    }
-    const [word] = words
-    const forms = isOpen ? vocabulary.startingWith(word.folded) : vocabulary.formsOf(word)
-    const group = {
-      name: word.stem,
-      documents: sumOf(forms, (entry) => (entry.stem === word.stem ? entry.leads : entry.documents)),
-    }
-    const terms = forms.map((entry) =>
-      term(
-        entry,
-        group,
-        isOpen || entry.term === word.term ? 1 : entry.folded === word.folded ? OTHER_SPELLING : OTHER_FORM,
+    const guesses = ([] as Reading[]).concat(
+      ...guessed.map(({ readings }) =>
+        readings.filter(({ source }) => source === 'join' || source === 'split'),
       ),
+      ...splits,
+      ...typos.map(({ corrections }) => corrections),
     )
-    if (wildcard === 'none') return terms
-    const inside = wildcard === 'infix' ? (this.infixes.get(word.folded) ?? []) : []
-    const longer = vocabulary
-      .startingWith(word.folded)
-      .concat(inside)
-      .filter(({ stem, folded }) => stem !== word.stem && folded !== word.folded)
-    // One frequency for all, and never rarer than the word itself, so that no completion outranks it.
-    const completions = {
-      name: `${word.folded}*`,
-      documents: group.documents + sumOf(longer, ({ documents }) => documents),
-    }
-    const worth = forms.length > 0 ? COMPLETION_OF_A_WORD : COMPLETION_OF_A_FRAGMENT
-    for (const entry of longer) {
-      const closeness = (1 + word.folded.length / entry.folded.length) / 2
-      terms.push(term(entry, completions, worth * closeness, entry.folded.length - word.folded.length))
-    }
-    return terms
+    if (guesses.length + typos.length === 0) return
+    await lexicon.load(
+      guesses,
+      typos.flatMap(({ completions }) => completions),
+      !lists,
+    )
+
+    rare.forEach((word, i) =>
+      word.readings.push(...splits[i].filter((split) => hasPieces(lexicon, split, !unknown.has(word)))),
+    )
+    for (const word of guessed.filter(hasSplits)) await keepRealSplits(lexicon, this.reader, word)
+    misspelt.forEach((word, i) => this.correct(word, typos[i]))
+    if (searcher.index.options.synonyms) await lexicon.load(guessed.flatMap(({ readings }) => readings))
   }
+
+  private isRare(word: QueryWord): boolean {
+    return sumOf(this.lexicon.formsOf(typedWordOf(word)), ({ entry }) => entry.leads) < RARE_WORD
+  }
+
+  private correct(word: QueryWord, { corrections, completions }: NearMisses): void {
+    const isWellSplit = word.readings.some(({ source, share }) => source === 'split' && share >= SHARES.split)
+    if (isWellSplit || this.matchesAnything(word)) return
+    const { vocabulary, index } = this.searcher
+    // The lists may hold words that are gone, and those must not lead to their other forms.
+    const real = corrections.filter(({ words }) => vocabulary.spelt(words[0].folded).length > 0)
+    const found = completions.flatMap((folded) => vocabulary.spelt(folded))
+    word.readings.push(
+      ...real,
+      readingOf(word.readings[0], { source: 'typo', share: SHARES.perEdit, wildcard: 'found', found }),
+    )
+    if (!this.guessed.includes(word)) return
+    addGuessedSynonyms(
+      index,
+      this.words,
+      word,
+      ({ stem, folded }) =>
+        shareAsCorrection(folded, typedWordOf(word).folded, isPrefix(word)) ||
+        (real.find(({ words }) => words[0].stem === stem)?.share ?? 0),
+    )
+  }
+}
+
+/** What splits a word that the index lacks, if it may be split at all. */
+function splitterOf(word: QueryWord): typeof splitsOfUnknown | undefined {
+  if (mayBeSplit(word)) return splitsOfUnknown
+  return isSplittableCode(word) ? splitsOfCode : undefined
 }

@@ -6,7 +6,7 @@ import type { SearchRequest } from '../request'
 
 type Builder = SelectQueryBuilder<ObjectLiteral>
 
-/** `builder` as the callbacks of `query()` leave it, whether they change it or return a copy. */
+/** Applies the callbacks of `query()` to `builder`. Each may change its builder, or return a copy. */
 export function afterCallbacks(builder: Builder, callbacks: SearchRequest['callbacks']): Builder {
   return callbacks.reduce((before, callback) => {
     // Given a builder that takes expressions already, `withCte` makes no copy that the callback could forget to return.

@@ -1,23 +1,14 @@
-import { In, InstanceChecker, IsNull, type EntityMetadata, type ObjectLiteral } from 'typeorm'
+import { In, IsNull, type EntityMetadata, type ObjectLiteral } from 'typeorm'
 import { copyCondition } from '../../indexing/entity-filter'
 import { describe, isPlainObject } from '../../util/arguments'
 import { unique } from '../../util/collections'
 import { SearchError } from '../../util/search-error'
-import type { FieldFilter } from '../request'
-
-/** A filter on an embedded as one filter for each of its properties. */
-export function flattenEmbeddeds(metadata: EntityMetadata, filter: FieldFilter): FieldFilter[] {
-  const { field, condition } = filter
-  const isNested =
-    typeof condition === 'object' && condition !== null && !InstanceChecker.isFindOperator(condition)
-  if (!isNested || !metadata.findEmbeddedWithPropertyPath(field)) return [filter]
-  return Object.entries(condition).flatMap(([name, inner]) =>
-    flattenEmbeddeds(metadata, { field: `${field}.${name}`, condition: inner as unknown }),
-  )
-}
 
 /** The filter as the `where` of `find()`. */
-export function findCondition(metadata: EntityMetadata, { field, condition }: FieldFilter): ObjectLiteral {
+export function findCondition(
+  metadata: EntityMetadata,
+  { field, condition }: { field: string; condition: unknown },
+): ObjectLiteral {
   const segments = String(field).split('.')
   const nest = (path: readonly string[], value: unknown): ObjectLiteral =>
     path.reduceRight((inner, name) => ({ [name]: inner }), value) as ObjectLiteral

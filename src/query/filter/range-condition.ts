@@ -1,6 +1,6 @@
 import { InstanceChecker } from 'typeorm'
 import { isNumeric } from '../../definition/sortable-text'
-import { itemsOf, type StoredField } from '../../definition/stored-field'
+import { itemsOf, type StandaloneFieldDefinition } from '../../definition/standalone-field'
 import { ascending } from '../../util/collections'
 
 /** A test of a stored value. As in SQL, null is neither true nor false, and neither is its negation. */
@@ -37,7 +37,7 @@ export function boundsOf(condition: unknown): Bound[] {
 }
 
 /** Whether a stored value, or one item of it, lies within all of `bounds`. */
-export function rangeTest(field: StoredField, bounds: readonly Bound[]): ValueTest {
+export function rangeTest(field: StandaloneFieldDefinition, bounds: readonly Bound[]): ValueTest {
   if (field.mayBeList) {
     const tests = bounds.map((bound) => itemTest(field, bound))
     return (value) =>
@@ -59,7 +59,7 @@ export function anyPasses(tests: readonly ValueTest[]): ValueTest {
   return combined(tests, true)
 }
 
-/** One result that is `decisive` decides for all. */
+/** SQL's AND, where `decisive` is false, or its OR, where it is true. One such result decides the whole. */
 function combined(tests: readonly ValueTest[], decisive: boolean): ValueTest {
   return (value) => {
     const results = tests.map((test) => test(value))
@@ -67,8 +67,10 @@ function combined(tests: readonly ValueTest[], decisive: boolean): ValueTest {
   }
 }
 
-/** The first letter of a stored item names its type, and items of another type are neither less nor more. */
-function itemTest(field: StoredField, bound: Bound): (item: string) => boolean {
+/**
+ * Tests one item against a bound. The first letter of a stored item names its type, and an item of another type fails.
+ */
+function itemTest(field: StandaloneFieldDefinition, bound: Bound): (item: string) => boolean {
   const { limit } = bound
   const readings = field.readingsOf(limit).filter((text) => text !== null)
   const isNumber = !(limit instanceof Date) && isNumeric(String(limit))

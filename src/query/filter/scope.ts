@@ -3,7 +3,8 @@ import type { IndexReader } from '../../storage/index-store'
 import { bucketOf, holdsDeleted } from '../../storage/partition'
 import { everyBucketOf } from '../../storage/vocabulary/index-sizes'
 import { SearchError } from '../../util/search-error'
-import type { FieldFilter, SearchRequest } from '../request'
+import type { Filter, SearchRequest } from '../request'
+import { isChoice } from './flatten'
 import { acceptedValues } from './standalone-condition'
 
 export type Scope = (string | null)[]
@@ -11,15 +12,19 @@ export type Scope = (string | null)[]
 /** The scopes that the filters name, and the filters that are left. No scopes means all of them. */
 export function splitScopes(
   index: IndexDefinition,
-  filters: readonly FieldFilter[],
+  filters: readonly Filter[],
   acrossScopes: boolean,
-): { scopes: Scope[] | undefined; rest: readonly FieldFilter[] } {
+): { scopes: Scope[] | undefined; rest: readonly Filter[] } {
   let scopes: Scope[] = [[]]
-  const used = new Set<FieldFilter>()
+  const used = new Set<Filter>()
   for (const field of index.scope) {
     let values: Scope | undefined
     for (const filter of filters) {
-      const accepted = filter.field === field.name && acceptedValues(field, filter.condition)
+      const accepted =
+        !isChoice(filter) &&
+        !filter.needsTable &&
+        filter.field === field.name &&
+        acceptedValues(field, filter.condition)
       if (!accepted) continue
       const earlier = new Set(values ?? accepted)
       values = accepted.filter((value) => earlier.has(value))

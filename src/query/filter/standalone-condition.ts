@@ -1,20 +1,27 @@
 import { InstanceChecker, type FindOperator } from 'typeorm'
-import { itemsOf, type StoredField } from '../../definition/stored-field'
+import { itemsOf, type StandaloneFieldDefinition } from '../../definition/standalone-field'
 import { unique } from '../../util/collections'
 import { allPass, anyPasses, boundsOf, numberSpeltBy, rangeTest, type ValueTest } from './range-condition'
 
 /** The stored values that `condition` accepts, if it is a plain value or a list of them. */
-export function acceptedValues(field: StoredField, condition: unknown): (string | null)[] | undefined {
+export function acceptedValues(
+  field: StandaloneFieldDefinition,
+  condition: unknown,
+): (string | null)[] | undefined {
   if (Array.isArray(condition)) return unique(condition.flatMap((value) => field.readingsOf(value)))
   if (!InstanceChecker.isFindOperator(condition)) return field.readingsOf(condition)
   if (condition.type === 'isNull') return [null]
   if (condition.type === 'equal') return acceptedValues(field, condition.child ?? condition.value)
+  if (condition.type === 'or') {
+    const each = (condition.value as unknown[]).map((one) => acceptedValues(field, one))
+    return each.includes(undefined) ? undefined : unique((each as (string | null)[][]).flat())
+  }
   const isList = ['in', 'any', 'arrayOverlap'].includes(condition.type) && Array.isArray(condition.value)
   return isList ? acceptedValues(field, condition.value) : undefined
 }
 
-/** `condition` as a test of stored values. Nothing for an operator that needs the column itself, such as `Like`. */
-export function valueTestOf(field: StoredField, condition: unknown): ValueTest | undefined {
+/** `condition` as a test of stored values. Undefined for an operator that needs the column itself, such as `Like`. */
+export function valueTestOf(field: StandaloneFieldDefinition, condition: unknown): ValueTest | undefined {
   const accepted = acceptedValues(field, condition)
   if (accepted) return equalityTest(accepted, field.isUntyped ? numbersIn(condition) : [])
   const operator = condition as FindOperator<unknown>
@@ -58,5 +65,6 @@ function equalityTest(accepted: readonly (string | null)[], numbers: readonly nu
 
 function numbersIn(condition: unknown): number[] {
   const values: unknown = InstanceChecker.isFindOperator(condition) ? condition.value : condition
-  return [values].flat().filter((value) => typeof value === 'number' && Number.isFinite(value)) as number[]
+  if (Array.isArray(values)) return values.flatMap(numbersIn)
+  return typeof values === 'number' && Number.isFinite(values) ? [values] : []
 }

@@ -1,19 +1,26 @@
-import { DocumentSet } from '../../storage/postings/document-set'
-import type { ReadMode } from '../../storage/postings/newest-postings'
-import type { Searcher } from '../../storage/reading/searcher'
+import type { DocumentSet } from '../../storage/postings/document-set'
+import type { FieldValues } from '../../storage/postings/value-lists'
+import { everyDocument } from '../../storage/reading/every-document'
 import { readValues } from '../../storage/reading/standalone-values'
 import { candidatesByValue } from '../../storage/reading/value-candidates'
-import { groupBy } from '../../util/collections'
-import type { OpenSearch } from '../expand/query'
-import type { Matches } from '../match/matches'
-import type { Filters } from './filters'
+import { groupBy, unique } from '../../util/collections'
+import { highOf, lowOf } from '../../util/int64'
+import { Matches } from '../match/matches'
+import type { OpenSearch } from '../query'
+import { fieldsOf, type Filters, type ValueFilter } from './filters'
+import { isChoice } from './flatten'
 
-/** Finding the documents with a value takes about as long as scoring one posting for each this many documents. */
+type Passes = (member: number) => boolean
+
+/** Scanning the values of this many documents takes about as long as scoring one posting. */
 const DOCUMENTS_PER_POSTING = 50
 /** Beyond this many candidates for each posting, it is quicker to score them all and filter afterwards. */
 const CANDIDATES_PER_POSTING = 2
 
-/** Documents outside which nothing passes the standalone filters, where knowing that pays for this many `postings`. */
+/**
+ * A set that holds every document which passes the standalone filters, and perhaps more. Scoring can then skip all
+ * others. Undefined where the set would cost more than it saves for this many `postings`.
+ */
 export async function candidatesOf(
   { searcher, filters }: OpenSearch,
   postings: number,
@@ -25,40 +32,49 @@ export async function candidatesOf(
 
 /** Those of `matches` that pass the filters which need no SQL. */
 export async function passingInIndex({ searcher, filters }: OpenSearch, matches: Matches): Promise<Matches> {
-  if (filters.standalone.length === 0 && !filters.visible) return matches
-  return matches.filter(await testOfMembers(searcher, filters, matches.documents, 'find'))
+  const { standalone, visible, except } = filters
+  if (standalone.length === 0 && !visible && except === undefined) return matches
+  const { documents } = matches
+  const fields = unique(standalone.flatMap(fieldsOf))
+  const tables = await readValues(searcher, documents, fields)
+  const tests = standalone.map((filter) => testOf(filter, (field) => tables[fields.indexOf(field)]))
+  if (visible) tests.push((member) => visible.find(documents.highs[member], documents.lows[member]) >= 0)
+  const excepted = except === undefined ? -1 : documents.find(highOf(except), lowOf(except))
+  if (excepted >= 0) tests.push((member) => member !== excepted)
+  return matches.filter(allPass(tests))
 }
 
-/** Every document of the searched partitions that passes the standalone filters, of which there is at least one. */
-export async function everyPassingDocument({ searcher, filters }: OpenSearch): Promise<DocumentSet> {
-  const documents = new DocumentSet(searcher.documents)
-  const passes = await testOfMembers(searcher, filters, documents, 'add')
-  return documents.pick(documents.members().filter(passes))
+/** Every document of the searched partitions that passes the filters which need no SQL. */
+export async function everyPassingDocument(search: OpenSearch): Promise<Matches> {
+  const { searcher } = search
+  const documents = (await candidatesOf(search, searcher.documents)) ?? (await everyDocument(searcher))
+  return passingInIndex(search, new Matches(documents))
 }
 
-async function testOfMembers(
-  searcher: Searcher,
-  filters: Filters,
-  documents: DocumentSet,
-  mode: ReadMode,
-): Promise<(member: number) => boolean> {
-  const { visible } = filters
-  const conditions = conditionsOf(filters)
-  const tables = await readValues(searcher, documents, [...conditions.keys()], mode)
+function testOf(filter: ValueFilter, tableOf: (field: string) => FieldValues): Passes {
+  if (isChoice(filter)) {
+    const branches = filter.anyOf.map((branch) => allPass(branch.map((one) => testOf(one, tableOf))))
+    return (member) => branches.some((passes) => passes(member))
+  }
+  const { values, ordinals } = tableOf(filter.field)
   // Each distinct value is tested once.
-  const verdicts = [...conditions.values()].map((accepts, i) =>
-    tables[i].values.map((value) => value !== undefined && accepts(value)),
-  )
+  const verdicts = values.map((value) => value !== undefined && filter.test(value) === true)
+  return (member) => verdicts[ordinals[member]]
+}
+
+function allPass(tests: readonly Passes[]): Passes {
+  if (tests.length === 1) return tests[0]
   return (member) => {
-    for (let i = 0; i < tables.length; i++) if (!verdicts[i][tables[i].ordinals[member]]) return false
-    return !visible || visible.find(documents.highs[member], documents.lows[member]) >= 0
+    for (let i = 0; i < tests.length; i++) if (!tests[i](member)) return false
+    return true
   }
 }
 
-/** For each filtered field, whether a value passes all its filters. */
+/** For each field that has filters of its own, whether a value passes them all. */
 function conditionsOf({ standalone }: Filters): Map<string, (value: string | null) => boolean> {
+  const single = standalone.flatMap((filter) => (isChoice(filter) ? [] : filter))
   return new Map(
-    [...groupBy(standalone, ({ field }) => field)].map(([field, own]) => [
+    [...groupBy(single, ({ field }) => field)].map(([field, own]) => [
       field,
       (value) => own.every(({ test }) => test(value) === true),
     ]),

@@ -1,24 +1,25 @@
 import { selectWith } from '../../cte/compiler'
 import { cteDialectFor } from '../../dialects/cte/cte-dialect-for'
-import type { ResultRow, Row, ValueType } from '../../dialects/dialect'
+import type { Row, ValueType } from '../../dialects/dialect'
+import type { ResultRow } from '../../dialects/send-query'
 import { allOf, whereAll } from '../../sql/conditions'
 import { joinSql, NO_SQL, raw, sql, type Sql } from '../../sql/sql'
 import { joinKey } from '../../storage/documents/document-pages'
 import { quotedColumn, quotedTable } from '../../typeorm/metadata'
 import { int64, type Int64 } from '../../util/int64'
-import type { OpenSearch } from '../expand/query'
 import type { Matches } from '../match/matches'
+import type { OpenSearch } from '../query'
 import type { Search } from '../search'
 import { passingInIndex } from './standalone-filter'
 
 /** Keeps a statement's rowset within every server's packet, and SQLite from holding the event loop for long. */
 export const CANDIDATES_PER_STATEMENT = 50_000
 
-/** What a statement on candidates selects, and its end. */
-interface Selection {
+/** The parts of a SELECT on candidate documents. */
+interface CandidateSelect {
   /** Further columns of the candidates `c`, beside their document's number `id`. */
   columns?: Record<string, ValueType>
-  /** Each starts with that number. */
+  /** The candidates. Each row starts with the document's number. */
   rows: readonly Row[]
   /** Whether it needs the entity's row, as `e`. */
   joinsEntity?: boolean
@@ -29,11 +30,11 @@ interface Selection {
 /** A statement on those of some candidates whose entities pass the search's filters. */
 export function selectPassing(
   search: Search,
-  { columns, rows, joinsEntity, list, end = NO_SQL }: Selection,
+  { columns, rows, joinsEntity, list, end = NO_SQL }: CandidateSelect,
 ): Sql {
-  const { session, index, metadata, filters } = search
-  const { dialect, dataSource } = session.store.connection
-  const { join, key } = joinKey(session.store, index.id, raw('c.id'))
+  const { connections, index, metadata, filters } = search
+  const { dialect, dataSource } = connections.store.connection
+  const { join, key } = joinKey(connections.store, index.id, raw('c.id'))
   const keyValues = index.keys.columnValues(raw('c.id'), key)
   const joins = index.keys.areNumbers || !(joinsEntity || filters.onEntity.length > 0) ? [] : [join]
   if (joinsEntity) {
@@ -42,7 +43,7 @@ export function selectPassing(
   }
   const name = 'search_candidate'
   const body = sql`SELECT * FROM ${dialect.rowset('q', { id: 'bigint', ...columns }, rows)}`
-  const where = whereAll(filters.onEntity.map((condition) => condition(keyValues)))
+  const where = whereAll(filters.onEntity.map(({ on }) => on(keyValues)))
   const from = raw(cteDialectFor(dataSource).quote(name))
   return selectWith(
     dataSource,
@@ -55,14 +56,16 @@ export function selectPassing(
 export async function queryPassing(
   search: OpenSearch,
   documents: readonly Int64[],
-  selection: Omit<Selection, 'rows'>,
+  selection: Omit<CandidateSelect, 'rows'>,
 ): Promise<ResultRow[]> {
   const { pacer } = search.searcher
   const results: ResultRow[][] = []
   for (let from = 0; from < documents.length; from += CANDIDATES_PER_STATEMENT) {
     if (pacer.isDue) await pacer.pause()
     const rows = documents.slice(from, from + CANDIDATES_PER_STATEMENT).map((document) => [document])
-    results.push(await search.session.store.connection.query(selectPassing(search, { ...selection, rows })))
+    results.push(
+      await search.connections.store.connection.query(selectPassing(search, { ...selection, rows })),
+    )
   }
   return results.flat()
 }
@@ -70,7 +73,7 @@ export async function queryPassing(
 /** Those of `documents` whose entities pass the search's filters. */
 export async function passingInTable(search: OpenSearch, documents: readonly Int64[]): Promise<Set<Int64>> {
   if (search.filters.onEntity.length === 0) return new Set(documents)
-  const list = sql`${search.session.data.dialect.bigintToText(raw('c.id'))} AS id`
+  const list = sql`${search.connections.data.dialect.bigintToText(raw('c.id'))} AS id`
   return new Set((await queryPassing(search, documents, { list })).map(({ id }) => int64(String(id))))
 }
 

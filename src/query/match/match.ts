@@ -2,18 +2,26 @@ import { DocumentSet } from '../../storage/postings/document-set'
 import type { Hits } from '../../storage/postings/hits'
 import type { ReadMode } from '../../storage/postings/newest-postings'
 import { groupBy, sumOf } from '../../util/collections'
-import { entriesIn, postingsIn, type Role, type Slot, type SlotTerm } from '../expand/slot'
+import {
+  distinctTerms,
+  entriesIn,
+  postingsIn,
+  termsIn,
+  type Role,
+  type Slot,
+  type SlotTerm,
+} from '../expand/slot'
 import { Matches, Scores } from './matches'
 import { documentsWithPhrase } from './phrase'
-import type { HitVisitor, TermReader } from './term-reader'
+import type { Fields, HitVisitor, TermReader } from './term-reader'
 
-/** What one posting scores. */
-export type Points = (term: SlotTerm, hits: Hits, weights: readonly number[]) => number
+/** What one posting scores, and which bits it leaves on its document. */
+export type Scoring = Record<'points' | 'bits', (term: SlotTerm, hits: Hits, fields: Fields) => number>
 
-/** Is told how many postings there are to score, and may name the only documents of interest. */
+/** Gets the number of postings to score. It may return a set of documents outside which nothing need be scored. */
 type CandidatesFor = (postings: number) => Promise<DocumentSet | undefined>
 
-const NO_POINTS: Points = () => 0
+const NO_SCORING: Scoring = { points: () => 0, bits: () => 0 }
 
 /**
  * The documents that `slots` match: the intersection of the required slots, or else the union of the optional
@@ -23,23 +31,34 @@ export async function match(
   reader: TermReader,
   slots: readonly Slot[],
   candidatesFor: CandidatesFor,
-  points = NO_POINTS,
+  scoring = NO_SCORING,
 ): Promise<Matches> {
   const withRole = (role: Role): Slot[] => slots.filter((slot) => slot.role === role)
-  const [rarest, ...others] = withRole('required').sort((a, b) => postingsIn(a) - postingsIn(b))
+  const [rarest, ...others] = withRole('required')
+    .map((slot) => ({ slot, postings: postingsIn(slot) }))
+    .sort((a, b) => a.postings - b.postings)
+    .map(({ slot }) => slot)
   const leading = rarest ? [rarest] : withRole('optional')
-  let matches = await unite(reader, leading, candidatesFor, points)
+  let matches = await unite(reader, leading, candidatesFor, scoring)
   for (const slot of others) {
-    await fill(reader, matches, slot, 'find', points)
+    await fill(reader, matches, slot, 'find', scoring)
     matches = matches.filter((member) => matches.scores.fillsSlot(member))
   }
-  const excluded = withRole('excluded').flatMap(({ terms }) => terms)
-  if (excluded.length === 0) return matches
-  await fill(reader, matches, { terms: excluded }, 'find', NO_POINTS)
+  return withoutExcluded(reader, slots, matches)
+}
+
+export async function withoutExcluded(
+  reader: TermReader,
+  slots: readonly Slot[],
+  matches: Matches,
+): Promise<Matches> {
+  if (!slots.some(({ role, terms }) => role === 'excluded' && terms.length > 0)) return matches
+  const terms = slots.flatMap((slot) => (slot.role === 'excluded' ? slot.terms : []))
+  await fill(reader, matches, { terms }, 'find', NO_SCORING)
   return matches.filter((member) => !matches.scores.fillsSlot(member))
 }
 
-/** The slots that `match` passes over, because they only add to the scores of what others find. */
+/** The slots that `match` does not read. They find nothing themselves, and only add to the scores of other matches. */
 export function scoringOnly(slots: readonly Slot[]): Slot[] {
   const hasRequired = slots.some(({ role }) => role === 'required')
   return slots.filter(
@@ -51,7 +70,7 @@ async function unite(
   reader: TermReader,
   slots: readonly Slot[],
   candidatesFor: CandidatesFor,
-  points: Points,
+  scoring: Scoring,
 ): Promise<Matches> {
   const { searcher } = reader
   const postings = sumOf(slots, postingsIn)
@@ -61,24 +80,26 @@ async function unite(
   if (slots.length > 1) await searcher.open(entriesIn(slots), candidates)
   const documents = candidates ?? new DocumentSet(Math.min(postings, searcher.documents))
   const scores = new Scores(documents)
-  for (const slot of slots)
-    await fill(reader, { documents, scores }, slot, candidates ? 'find' : 'add', points)
+  // Without scores, a list that several slots share need be read only once.
+  const isOneSlot = scoring === NO_SCORING && slots.length > 1
+  for (const slot of isOneSlot ? [{ terms: distinctTerms(termsIn(slots)) }] : slots)
+    await fill(reader, { documents, scores }, slot, candidates ? 'find' : 'add', scoring)
   // A list may name a document that it no longer counts, or only in a field that is not searched.
   return new Matches(documents, scores).filter((member) => scores.fillsAnySlot(member))
 }
 
-/** Adds one slot to the scores of the documents that fill it, and counts it for them in `filled`. */
+/** Adds one slot's points to each document that fills it. `filled` counts for each document how many slots it fills. */
 export function fill(
   reader: TermReader,
   { documents, scores }: Pick<Matches, 'documents' | 'scores'>,
   slot: Pick<Slot, 'terms'>,
   mode: ReadMode,
-  points: Points,
+  { points, bits }: Scoring,
   filled?: Int32Array,
 ): Promise<void> {
   scores.nextSlot()
-  return readSlot(reader, slot, documents, mode, (term, member, hits, weights) => {
-    if (scores.add(member, points(term, hits, weights)) && filled) filled[member]++
+  return readSlot(reader, slot, documents, mode, (term, member, hits, fields) => {
+    if (scores.add(member, points(term, hits, fields), bits(term, hits, fields)) && filled) filled[member]++
   })
 }
 
@@ -95,9 +116,11 @@ export async function readSlot(
       await reader.read(some, documents, mode, visit)
       continue
     }
-    const holders = await documentsWithPhrase(reader, phrase, mode === 'find' ? documents : undefined)
-    await reader.read(some, holders, 'find', (term, holder, hits, weights) =>
-      visit(term, documents.add(holders.highs[holder], holders.lows[holder]), hits, weights),
-    )
+    const within = mode === 'find' ? documents : undefined
+    const { documents: holders } = await documentsWithPhrase(reader, phrase, within)
+    await reader.read(some, holders, 'find', (term, holder, hits, fields) => {
+      const member = documents[mode](holders.highs[holder], holders.lows[holder])
+      if (member >= 0) visit(term, member, hits, fields)
+    })
   }
 }

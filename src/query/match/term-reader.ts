@@ -1,4 +1,4 @@
-import type { SearchableField } from '../../definition/search-field'
+import type { SearchFieldDefinition } from '../../definition/search-field'
 import type { DocumentSet } from '../../storage/postings/document-set'
 import { Hits } from '../../storage/postings/hits'
 import type { ReadMode } from '../../storage/postings/newest-postings'
@@ -7,21 +7,34 @@ import type { Searcher } from '../../storage/reading/searcher'
 import type { TermEntry } from '../../storage/vocabulary/terms'
 import { entryOf } from '../../util/collections'
 
-/** `weights` are those of the fields as the posting's partition numbers them, and 0 for one that is not searched. */
-export type HitVisitor<Term> = (term: Term, member: number, hits: Hits, weights: readonly number[]) => void
+/** The weight and the average length of each search field, by the field's number in one partition. */
+export interface Fields {
+  /** 0 for one that is not searched. */
+  weights: readonly number[]
+  averageLengths: readonly number[]
+}
+
+export type HitVisitor<Term> = (term: Term, member: number, hits: Hits, fields: Fields) => void
+
+interface ReadTerm {
+  entry: TermEntry
+  /** The only search field in which it counts. */
+  field?: string
+}
 
 /** Reads the postings of terms, one list after another. */
 export class TermReader {
   private readonly hits = new Hits()
-  private readonly weights = new Map<string, number[]>()
+  /** By partition, and then by the only field that counts. */
+  private readonly known = new Map<string, Map<string | undefined, Fields>>()
 
   constructor(
     readonly searcher: Searcher,
-    private readonly fields: readonly SearchableField[],
+    private readonly fields: readonly SearchFieldDefinition[],
   ) {}
 
   /** Calls `visit` for each posting of `terms` that has a hit in a searched field. */
-  async read<Term extends { entry: TermEntry }>(
+  async read<Term extends ReadTerm>(
     terms: readonly Term[],
     documents: DocumentSet,
     mode: ReadMode,
@@ -34,34 +47,45 @@ export class TermReader {
       terms.map(({ entry }) => entry),
       mode === 'find' ? documents : undefined,
     )
+    let fields = this.fieldsOf(terms[0])
     for (let i = 0; i < terms.length; i++) {
+      if (i > 0 && !hasSameFields(terms[i], terms[i - 1])) fields = this.fieldsOf(terms[i])
       const runs = terms[i].entry.runs!
       postings.start(runs, documents, mode)
       for (let run = 0; run < runs.length; run++) {
         if ((!isLoose(runs[run]) || i % 64 === 0) && pacer.isDue) await pacer.pause()
         postings.read(run)
       }
-      if (postings.count > 0) this.visitList(terms[i], visit)
+      if (postings.count > 0) this.visitList(terms[i], fields, visit)
     }
   }
 
-  private visitList<Term extends { entry: TermEntry }>(term: Term, visit: HitVisitor<Term>): void {
+  private visitList<Term extends ReadTerm>(term: Term, fields: Fields, visit: HitVisitor<Term>): void {
     const { hits } = this
     const { postings } = this.searcher
-    const weights = this.weightsIn(term.entry.partition)
+    const { weights } = fields
     const searchesAll = !weights.includes(0)
     for (let i = 0; i < postings.count; i++) {
-      if (postings.isRemoval(i)) continue
-      hits.read(postings.source(i), postings.starts[i], postings.ends[i])
-      if (searchesAll || hits.weighted(weights) > 0) visit(term, postings.members[i], hits, weights)
+      if (postings.isTombstone(i)) continue
+      hits.read(postings.source(i), postings.starts[i])
+      if (searchesAll || hits.counted(weights, hits.ownCounts) > 0)
+        visit(term, postings.members[i], hits, fields)
     }
   }
 
-  private weightsIn(partition: string): number[] {
-    return entryOf(this.weights, partition, () =>
-      this.searcher
-        .layoutOf(partition)!
-        .fields.map((stored) => this.fields.find(({ name }) => name === stored)?.weight ?? 0),
-    )
+  private fieldsOf({ entry: { partition }, field }: ReadTerm): Fields {
+    const ofPartition = entryOf(this.known, partition, () => new Map<string | undefined, Fields>())
+    return entryOf(ofPartition, field, () => {
+      const names = this.searcher.layoutOf(partition)!.fields
+      const searched = this.fields.filter(({ name }) => name === (field ?? name))
+      return {
+        weights: names.map((stored) => searched.find(({ name }) => name === stored)?.weight ?? 0),
+        averageLengths: names.map((name) => this.searcher.averageLengthOf(name)),
+      }
+    })
   }
+}
+
+function hasSameFields(a: ReadTerm, b: ReadTerm): boolean {
+  return a.field === b.field && a.entry.partition === b.entry.partition
 }

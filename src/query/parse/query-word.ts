@@ -1,20 +1,39 @@
 import type { Word } from '../../analysis/word'
+import type { TermEntry } from '../../storage/vocabulary/terms'
 
-/** Words in a row. In an open one the last is only the start of a gram. */
+/** Guesses multiply the work of a query, so only this many of its words get any but corrections. */
+export const MAX_GUESSED_WORDS = 32
+
+/** Words in a row. In an open one the last is only the start of a word or a gram. */
 export interface Phrase {
   words: readonly Word[]
   isOpen: boolean
+  /** How many places it takes in a text. The last grams of a spaceless word take places that `words` need not name. */
+  length: number
 }
 
 /** One thing that a query word may stand for in a document. */
 export interface Reading extends Phrase {
-  source: 'typed' | 'alias' | 'synonym' | 'typo'
-  /** What a match is worth, beside one of the word as typed. */
+  source: 'typed' | 'alias' | 'join' | 'split' | 'compound' | 'synonym' | 'typo'
+  /** What this match is worth, where the word exactly as typed has 1. See `SHARES`. */
   share: number
-  wildcard: 'none' | 'prefix' | 'infix'
+  /** Multiplies its points, without making it a worse match. Each word of a two-word synonym has 0.5. */
+  factor: number
+  /** How many query words before and after this one it stands for as well. */
+  before: number
+  after: number
+  /** It stands for no other form of its word. */
+  isLiteral: boolean
+  /** Which longer words it stands for. With `'found'`, it stands for the terms in `found` and for nothing else. */
+  wildcard: 'none' | 'prefix' | 'infix' | 'found'
+  /** Longer words that a scan of the vocabulary found for it. */
+  found: readonly TermEntry[]
+  /** Which terms may complete an open phrase, or with `'found'` which starts of terms the scan takes. Default: all. */
+  mayComplete: ((folded: string) => boolean) | undefined
 }
 
-export type Demand = 'required' | 'optional' | 'excluded'
+/** `preferred` words are required as long as some document has them all. */
+export type Demand = 'required' | 'preferred' | 'optional' | 'excluded'
 
 /** A word or phrase of the query. However many of its readings a document has, it counts once. */
 export interface QueryWord {
@@ -22,15 +41,68 @@ export interface QueryWord {
   start: number
   end: number
   demand: Demand
+  /** The only search field in which it counts. */
+  field: string | undefined
   /** The first is the word as typed. */
   readings: Reading[]
+  /** The words that `OR` binds to it. */
+  alternatives: QueryWord[]
+  /** Only white space or punctuation lies between it and the word before, and no syntax. */
+  follows: boolean
   /** A stop word beside other words. */
   isMinor: boolean
-  /** It is one ordinary word outside quotes, so it may be corrected or completed. */
+  /** It is one ordinary word outside quotes, which may be corrected, joined, split or completed. */
   isLoose: boolean
+  /** It is part of a phrase or excluded, so it stands only for its own forms. */
+  isQuoted: boolean
+  isStarred: boolean
+  /** It is a phrase, and each of its words follows it in the query as a word of its own. */
+  isSpeltOut: boolean
   mayHaveTypo: boolean
 }
 
-export function typedReading(phrase: Phrase, wildcard: Reading['wildcard'] = 'none'): Reading {
-  return { words: phrase.words, isOpen: phrase.isOpen, source: 'typed', share: 1, wildcard }
+export function phraseOfWords(words: readonly Word[], isOpen = false): Phrase {
+  return { words, isOpen, length: words.length }
+}
+
+export function textOf({ words }: Phrase): string {
+  return words.map(({ spelling }) => spelling).join(' ')
+}
+
+export function readingOf({ words, isOpen, length }: Phrase, own: Partial<Reading> = {}): Reading {
+  return {
+    words,
+    isOpen,
+    length,
+    source: own.source ?? 'typed',
+    share: own.share ?? 1,
+    factor: own.factor ?? 1,
+    before: own.before ?? 0,
+    after: own.after ?? 0,
+    isLiteral: own.isLiteral ?? false,
+    wildcard: own.wildcard ?? 'none',
+    found: own.found ?? [],
+    mayComplete: own.mayComplete,
+  }
+}
+
+/** Gives each of the `neighbours` a reading that stands for all of them together. */
+export function addToNeighbours(
+  neighbours: readonly QueryWord[],
+  phrase: Phrase,
+  own: Partial<Reading>,
+): void {
+  neighbours.forEach((word, before) =>
+    word.readings.push(readingOf(phrase, { before, after: neighbours.length - 1 - before, ...own })),
+  )
+}
+
+/** The word as typed, or the first of a phrase. */
+export function typedWordOf({ readings }: QueryWord): Word {
+  return readings[0].words[0]
+}
+
+/** Whether the user may not have typed all of it yet. */
+export function isPrefix({ readings }: QueryWord): boolean {
+  return readings[0].wildcard !== 'none'
 }

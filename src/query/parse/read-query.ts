@@ -1,3 +1,4 @@
+import { isKorean } from '../../analysis/korean'
 import { characterCount } from '../../analysis/normalize'
 import type { IndexDefinition } from '../../definition/index-definition'
 import type { ResolvedSettings } from '../../indexing/settings'
@@ -5,20 +6,24 @@ import { describe } from '../../util/arguments'
 import { sumOf } from '../../util/collections'
 import { SearchError } from '../../util/search-error'
 import type { ResolvedOptions } from '../options'
+import { looseWords, phraseWords, type ReadClause } from './clause-words'
 import { parseClauses, type Clause } from './clauses'
-import { typedReading, type Demand, type QueryWord, type Reading } from './query-word'
+import { addKoreanReadings } from './korean-readings'
+import { MAX_GUESSED_WORDS, type QueryWord } from './query-word'
 import { addSynonyms } from './synonyms'
-import { phraseOf, unitsOf, type Unit } from './units'
+import { unitsOf } from './units'
+import { addWrittenSplits } from './written-splits'
 
-// A document that has all of "XR-7" is what was meant, more than one with an XR here and a 7 there.
-const CODE_SHARE = 1.5
-
-/** The words of a query, each with what it may stand for. Needs no database. */
+/**
+ * The words of a query, each with what it may stand for. Needs no database. `fields` are those that the text
+ * may name, which in a search of several entities are not all the index's own.
+ */
 export function readQuery(
   index: IndexDefinition,
   text: string,
   options: ResolvedOptions,
-  limits: ResolvedSettings['limits'],
+  fields: readonly string[],
+  limits?: ResolvedSettings['limits'],
 ): QueryWord[] {
   if (typeof text !== 'string') {
     throw new SearchError(
@@ -26,115 +31,49 @@ export function readQuery(
       `The text to search for is ${describe(text)}. Pass a string; '' finds nothing.`,
     )
   }
-  if (text.length > limits.queryLength)
+  const { analyser } = index
+  if (limits && text.length > limits.queryLength)
     assertWithin(characterCount(text), 'characters', 'queryLength', limits)
-  const clauses = parseClauses(text, options.syntax)
-    .map((clause) => ({ clause, units: unitsOf(index.analyser, clause.text) }))
-    .filter(({ units }) => units.length > 0)
-  assertWithin(
-    sumOf(clauses, ({ units }) => units.length),
-    'words',
-    'queryWords',
-    limits,
-  )
+  const withUnits = (clause: Clause): ReadClause => ({ units: unitsOf(analyser, clause.text), ...clause })
+  const choices = parseClauses(text, options.syntax, fields)
+    .map((clause) => [clause, ...clause.alternatives].map(withUnits).filter(({ units }) => units.length > 0))
+    .filter((members) => members.length > 0)
+  const count = sumOf(choices, (members) => sumOf(members, ({ units }) => units.length))
+  if (limits) assertWithin(count, 'words', 'queryWords', limits)
 
-  const words = clauses.flatMap(({ clause, units }, position) => {
-    if (clause.isPhrase || clause.sign === '-') return phraseWords(index, clause, units)
-    const loose = looseWords(index, clause, units, options, position === clauses.length - 1)
-    addSynonyms(index, loose)
-    return loose
-  })
+  const last = choices.at(-1)?.at(-1)
+  const wordsOf = (clause: ReadClause, isOne = false): QueryWord[] =>
+    clause.isPhrase || clause.sign === '-' || (isOne && clause.units.length > 1)
+      ? phraseWords(analyser, clause, options)
+      : looseWords(analyser, clause, options, clause === last)
+  const words = choices.flatMap((members) =>
+    members.length === 1 ? wordsOf(members[0]) : oneOf(members.map((clause) => wordsOf(clause, true)[0])),
+  )
   const carriesMeaning = ({ isMinor, demand }: QueryWord): boolean => !isMinor && demand !== 'excluded'
   if (options.classic || !words.some(carriesMeaning)) for (const word of words) word.isMinor = false
+
+  const all = withAlternatives(words)
+  addSynonyms(index, all)
+  for (const word of all.slice(0, MAX_GUESSED_WORDS)) {
+    const written = text.slice(word.start, word.end)
+    if (word.isLoose) addWrittenSplits(analyser, word, written)
+    else if (!word.isQuoted && isKorean(written)) addKoreanReadings(analyser, word, written)
+  }
   return words
 }
 
-function looseWords(
-  { analyser }: IndexDefinition,
-  clause: Clause,
-  units: readonly Unit[],
-  options: ResolvedOptions,
-  endsQuery: boolean,
-): QueryWord[] {
-  const demand: Demand = clause.sign === '+' || options.match === 'all' ? 'required' : 'optional'
-  const wildcardOf = (folded: string, end: number): Reading['wildcard'] => {
-    const endsClause = end >= units.at(-1)!.end
-    const expandsAll = options.prefix === 'all' || options.prefix === 'infix'
-    if (expandsAll && characterCount(folded) >= options.prefixMinLength)
-      return options.prefix === 'all' ? 'prefix' : 'infix'
-    return endsClause && (clause.isPrefix || (endsQuery && options.prefix !== 'none')) ? 'prefix' : 'none'
-  }
-  return units.map((unit) => {
-    const [word] = unit.words
-    const aliases = unit.aliases.map(({ word: alias, parts, end }): Reading => {
-      const share = (parts > 1 && /\d/.test(alias.folded) ? CODE_SHARE * parts : 1) / parts
-      return {
-        words: [alias],
-        isOpen: false,
-        source: 'alias',
-        share,
-        wildcard: wildcardOf(alias.folded, end),
-      }
-    })
-    const isStarred = clause.isPrefix && unit === units.at(-1)
-    return {
-      start: clause.start + unit.start,
-      end: clause.start + unit.end,
-      demand,
-      readings: [
-        typedReading(unit, unit.isSpaceless ? 'none' : wildcardOf(word.folded, unit.end)),
-        ...aliases,
-      ],
-      isMinor: unit.words.length === 1 && analyser.isStopWord(word),
-      isLoose: !unit.isSpaceless,
-      mayHaveTypo: options.typos && !unit.isSpaceless && !isStarred,
-    }
-  })
+export function withAlternatives(words: readonly QueryWord[]): QueryWord[] {
+  const all: QueryWord[] = []
+  for (const word of words) all.push(word, ...word.alternatives)
+  return all
 }
 
-/** A phrase decides which documents match. Its words then add to their scores, as if typed beside it. */
-function phraseWords({ analyser }: IndexDefinition, clause: Clause, units: readonly Unit[]): QueryWord[] {
-  const phrase = phraseOf(analyser.tokens(clause.text))
-  const wildcard = clause.isPrefix ? 'prefix' : 'none'
-  const aliases =
-    units.length > 1 && !clause.isPhrase ? units[0].aliases.filter(({ parts }) => parts === units.length) : []
-  const readings = [
-    typedReading(phrase, phrase.words.length === 1 && !phrase.isOpen ? wildcard : 'none'),
-    ...aliases.map(({ word }): Reading => ({
-      words: [word],
-      isOpen: false,
-      source: 'alias',
-      share: 1,
-      wildcard,
-    })),
-  ]
-  const whole = strictWord(
-    clause.start,
-    clause.start + clause.text.length,
-    clause.sign === '-' ? 'excluded' : 'required',
-    readings,
-  )
-  if (clause.sign === '-' || units.length === 1) return [whole]
-  const parts = units.map((unit) =>
-    strictWord(
-      clause.start + unit.start,
-      clause.start + unit.end,
-      'optional',
-      [typedReading(unit)],
-      analyser.isStopWord(unit.words[0]),
-    ),
-  )
-  return [whole, ...parts]
-}
-
-function strictWord(
-  start: number,
-  end: number,
-  demand: Demand,
-  readings: Reading[],
-  isMinor = false,
-): QueryWord {
-  return { start, end, demand, readings, isMinor, isLoose: false, mayHaveTypo: false }
+/** One word that any of `members` fills. If one of them is required, as a phrase is, so is the choice. */
+function oneOf(members: readonly QueryWord[]): QueryWord {
+  for (const member of members) Object.assign(member, { isMinor: false, isSpeltOut: false })
+  const [first, ...alternatives] = members
+  const { demand } = members.find((member) => member.demand === 'required') ?? first
+  return { ...first, demand, alternatives }
 }
 
 function assertWithin(

@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm'
 import type { PropertyPath } from '../../definition/property-path'
-import type { SearchableField } from '../../definition/search-field'
+import type { SearchFieldDefinition } from '../../definition/search-field'
 import { aliasJoinedBy, selectionOf } from '../../typeorm/select-builder'
 
 /** When a highlight may show a text that the caller did not ask for by name. */
 export type Disclosure = 'always' | 'if-matched' | 'never'
 
-/** What the builder that loads the caller's entities keeps from them, a highlight must not give away. */
+/** A highlight must not show a column or a relation that the caller's query does not select. */
 export function disclosureOf(
   builder: SelectQueryBuilder<ObjectLiteral>,
   { relations, source }: PropertyPath,
@@ -24,17 +24,20 @@ export function disclosureOf(
   return source?.isSelect === false ? 'if-matched' : 'always'
 }
 
-/** Whether `path` is a getter that gives other text for `indexed`, which has columns that the caller's entity lacks. */
+/**
+ * Whether a getter shows text from a column that the caller did not get. `callers` is the entity as the caller gets
+ * it, and `indexed` is the same with every indexed column.
+ */
 export function showsMoreThan(
   callers: ObjectLiteral,
   indexed: ObjectLiteral,
-  field: SearchableField,
+  field: SearchFieldDefinition,
   path: PropertyPath,
 ): boolean {
   try {
     return !path.source && !isDeepStrictEqual(field.sources(callers, [path]), field.sources(indexed, [path]))
   } catch {
-    // It cannot do without them.
+    // The getter throws without the missing columns, so it needs them.
     return true
   }
 }

@@ -1,18 +1,18 @@
-import { spellingOf } from '../../analysis/word'
+import { isPart, spellingOf } from '../../analysis/word'
 import { raw, sql } from '../../sql/sql'
 import { DocumentSet } from '../../storage/postings/document-set'
-import { mergeValueMaps } from '../../typeorm/column-value'
-import { describe } from '../../util/arguments'
 import { ascending } from '../../util/collections'
-import { highOf, lowOf, type Int64 } from '../../util/int64'
-import { SearchError } from '../../util/search-error'
-import { finishScores, scoreMatches, type Scored } from '../collect/scored-matches'
-import type { Query } from '../expand/query'
-import { passingAll, passingEntities, selectPassing } from '../filter/table-filter'
+import type { Int64 } from '../../util/int64'
+import { scoreMatches, type Scored } from '../collect/scored-matches'
+import { collectTop } from '../collect/top'
+import type { Slot, SlotTerm } from '../expand/slot'
+import { passingAll, selectPassing } from '../filter/table-filter'
 import { readSlot } from '../match/match'
 import { Matches } from '../match/matches'
+import { textOf } from '../parse/query-word'
+import type { Query } from '../query'
+import { boostTables } from '../scoring/boost-factors'
 import { SCORE_UNIT } from '../scoring/scorer'
-import type { Search } from '../search'
 
 /** What one word of the query added to a score. */
 export interface ExplainedTerm {
@@ -20,95 +20,118 @@ export interface ExplainedTerm {
   word: string
   /** The document's word that matched it best. */
   term: string
-  /** How the two are related. */
+  /** How the two are related. A joined or split word and a part of a word are an `alias`. */
   via: 'typed' | 'alias' | 'synonym' | 'typo' | 'completion'
   /** In how many documents the word counts as occurring. */
   documents: number
   /** How often the document has it, by field. */
   hits: Record<string, number>
+  /** What such a match is worth, beside one of the word exactly as typed. */
+  share: number
+  /** The sum of `parts`. */
   score: number
+  /** What its `hits` scored, and its portion of each bonus that it earned with other words. */
+  parts: { hits: number; allWords: number; pairs: number; wholeField: number }
+}
+
+/** What one `boost()` did to a score. */
+export interface ExplainedBoost {
+  field: string
+  /** The document's values of that field. */
+  values: unknown[]
+  factor: number
 }
 
 /** Why a document scores what it does. */
 export interface Explanation {
   /** Whether the search finds the document, filters included. */
   matches: boolean
-  /** 0 where it does not. */
+  /** The sum of `terms`, or 1 for blank text, times each factor of `boosts`. 0 where it is not found. */
   score: number
   terms: ExplainedTerm[]
+  boosts: ExplainedBoost[]
   /** A statement that gives a row for every match, with its `id` and `score`, under the filters. Empty without matches. */
   sql: string
   parameters: unknown[]
 }
 
-export function documentOfId({ index, metadata }: Search, id: unknown): Int64 {
-  const { columns } = index.keys
-  const key = columns.length === 1 ? mergeValueMaps(columns, [id]) : id
-  if (
-    typeof key !== 'object' ||
-    key === null ||
-    columns.some((column) => (column.getEntityValue(key) ?? null) === null)
-  ) {
-    throw new SearchError(
-      'INVALID_ARGUMENT',
-      `${describe(id)} is not a key of ${metadata.name}. Pass one that getKeys() could return.`,
-    )
-  }
-  return index.keys.documentOf(index.keys.of(key))
-}
-
 /** Shows nothing of rows outside the filters: they may belong to somebody else. */
 export async function explain(query: Query | undefined, document: Int64): Promise<Explanation> {
-  const nothing = { matches: false, score: 0, terms: [], sql: '', parameters: [] }
+  const nothing = { matches: false, score: 0, terms: [], boosts: [], sql: '', parameters: [] }
   if (!query) return nothing
   const scored = await scoreMatches(query)
-  const matches = await passingEntities(query, scored.matches)
-  if (matches.size === 0) return nothing
-  const whole = await finishScores(scored, matches)
-  const {
-    documents,
-    scores: { sums: scores },
-  } = whole
-  const member = documents.find(highOf(document), lowOf(document))
+  const hits = await collectTop(scored, Infinity)
+  if (hits.length === 0) return nothing
+  const own = hits.find((hit) => hit.document === document)
 
-  const { connection } = query.session.store
+  const { connection } = query.connections.store
   const statement = selectPassing(query, {
     columns: { score: 'double' },
-    rows: whole.list().map((number, i) => [number, scores[i]]),
+    rows: hits.map((hit) => [hit.document, hit.score]),
     list: sql`${connection.dialect.bigintToText(raw('c.id'))} AS id, c.score AS score`,
     end: connection.dialect.page(raw('c.score DESC, c.id'), undefined),
   })
+  const only = (await passingAll(query, new Matches(DocumentSet.of([document])))).copy()
   return {
-    matches: member >= 0,
-    score: member >= 0 ? scores[member] / SCORE_UNIT : 0,
-    terms: await explainTerms(
-      scored,
-      (await passingAll(query, new Matches(DocumentSet.of([document])))).copy().documents,
-    ),
+    matches: own !== undefined,
+    score: (own?.score ?? 0) / SCORE_UNIT,
+    terms: await explainTerms(scored, only),
+    boosts: own ? await explainBoosts(query, only) : [],
     ...connection.compile(statement),
   }
 }
 
-/** For each slot that the one document of `only` fills, the term that scores best. */
-async function explainTerms({ query, reader, scorer }: Scored, only: DocumentSet): Promise<ExplainedTerm[]> {
-  const explained: ExplainedTerm[] = []
+async function explainBoosts(query: Query, only: Matches): Promise<ExplainedBoost[]> {
+  return (await boostTables(query, only.documents)).map(({ values, factors, ordinals: [ordinal] }, i) => {
+    const { field } = query.boosts[i]
+    return {
+      field: field.name,
+      values: values[ordinal] ? field.decode(values[ordinal]) : [],
+      factor: factors[ordinal],
+    }
+  })
+}
+
+/** `only` holds one document. For each slot that it fills, this explains the term that scores best. */
+async function explainTerms({ query, scorer }: Scored, only: Matches): Promise<ExplainedTerm[]> {
+  const explained = new Map<Slot, ExplainedTerm>()
   for (const slot of scorer.slots) {
     const all: ExplainedTerm[] = []
-    await readSlot(reader, slot, only, 'find', (term, _, hits, weights) => {
+    await readSlot(query.reader, slot, only.documents, 'find', (term, member, hits, fields) => {
       const names = query.searcher.layoutOf(term.entry.partition)!.fields
-      const fields = hits.fields.slice(0, hits.fieldCount)
+      const counts = hits.fields
+        .slice(0, hits.fieldCount)
+        .flatMap((field, i) => (fields.weights[field] > 0 ? [[names[field], hits.counts[i]] as const] : []))
+      const score = scorer.points(term, hits, fields) / SCORE_UNIT
+      only.scores.bits[member] |= scorer.bits(term, hits, fields)
       all.push({
         word: slot.text,
-        term: spellingOf(term.entry.term),
-        via: term.source,
+        term:
+          term.phrase && term.reading.source !== 'typed' ? textOf(term.reading) : spellingOf(term.entry.term),
+        via: viaOf(term),
         documents: term.group.documents,
-        hits: Object.fromEntries(
-          fields.flatMap((field, i) => (weights[field] > 0 ? [[names[field], hits.counts[i]]] : [])),
-        ),
-        score: scorer.points(term, hits, weights) / SCORE_UNIT,
+        hits: Object.fromEntries(counts),
+        share: term.share,
+        score,
+        parts: { hits: score, allWords: 0, pairs: 0, wholeField: 0 },
       })
     })
-    explained.push(...all.sort((a, b) => b.score - a.score || ascending(a.term, b.term)).slice(0, 1))
+    if (all.length > 0)
+      explained.set(slot, all.sort((a, b) => b.score - a.score || ascending(a.term, b.term))[0])
   }
-  return explained
+  await scorer.bonuses?.award(only, (_, points, kind, slots) => {
+    const earners = slots.flatMap((slot) => explained.get(slot) ?? [])
+    const portion = points / SCORE_UNIT / earners.length
+    for (const term of earners) {
+      term.parts[kind] += portion
+      term.score += portion
+    }
+  })
+  return [...explained.values()]
+}
+
+function viaOf({ reading: { source }, isCompletion, entry }: SlotTerm): ExplainedTerm['via'] {
+  if (source === 'typo' || source === 'synonym') return source
+  if (isCompletion && source !== 'compound') return 'completion'
+  return source === 'typed' && !isPart(entry.term) ? source : 'alias'
 }

@@ -2,8 +2,8 @@ import type { ObjectLiteral } from 'typeorm'
 import type { PropertyPath } from '../../definition/property-path'
 import { assertInteger, assertKnownOptions, assertOneOf, describe } from '../../util/arguments'
 import { SearchError } from '../../util/search-error'
-import type { Query } from '../expand/query'
 import { checkFieldList } from '../options'
+import type { Query } from '../query'
 import type { HighlightOptions } from '../request'
 import type { Search } from '../search'
 import { showsMoreThan, type Disclosure } from './disclosure'
@@ -41,11 +41,10 @@ export function highlighter(
   disclosureOf: (path: PropertyPath) => Disclosure,
 ): (entity: ObjectLiteral, callers: ObjectLiteral) => Record<string, string> {
   const { analyser } = search.index
-  const [searched, unsearched] = [new Marker(analyser, search.slots), new Marker(analyser, [])]
   const named = options.fields && search.index.fields.filter(({ name }) => options.fields!.includes(name))
   const fields = (named ?? search.options.fields).map((field) => ({
     field,
-    marker: search.options.fields.includes(field) ? searched : unsearched,
+    marker: new Marker(analyser, search.options.fields.includes(field) ? search.slots : [], field.name),
     paths: field.paths
       .map((path) => ({ path, disclosure: named ? 'always' : disclosureOf(path) }))
       .filter(({ disclosure }) => disclosure !== 'never'),

@@ -5,15 +5,14 @@ import { loadByKeys, loadForIndexing } from '../../indexing/sync/entity-loader'
 import { selectKeys } from '../../typeorm/select-builder'
 import { groupBy } from '../../util/collections'
 import type { Int64 } from '../../util/int64'
-import type { Query } from '../expand/query'
 import { afterCallbacks } from '../filter/callbacks'
-import type { HighlightOptions } from '../request'
+import type { Query } from '../query'
 import type { Search } from '../search'
 import { disclosureOf } from './disclosure'
 import { highlighter } from './highlight'
 import { mergeRelations } from './relations'
 
-/** A match in its place. */
+/** A match that has been ranked, but whose entity is not loaded yet. */
 export interface Ranked {
   query: Query
   document: Int64
@@ -35,15 +34,17 @@ export interface SearchHit<Entity = ObjectLiteral, PrimaryKey = unknown> {
 export async function loadHits(ranked: readonly Ranked[]): Promise<SearchHit[]> {
   const hits = new Map<Ranked, SearchHit>()
   for (const [query, own] of groupBy(ranked, (one) => one.query)) {
-    const { index, session, request } = query
+    const { index, connections, request } = query
     query.options.signal?.throwIfAborted()
     const keys = own.map(({ key }) => key)
-    const loaded = await loadByKeys(session.data, index, keys, () => builderFor(query))
-    const highlight = request.highlight && highlighterFor(query, request.highlight)
+    let builder: SelectQueryBuilder<ObjectLiteral>
+    const loaded = await loadByKeys(connections.data, index, keys, () => (builder = builderFor(query)))
+    const highlight =
+      request.highlight && highlighter(query, request.highlight, (path) => disclosureOf(builder, path))
     // The caller's entities may lack a relation or a column that was indexed.
     const mayLackText =
       index.use.joins.size > 0 || request.callbacks.length > 0 || index.use.readsUnselected()
-    const indexed = highlight && mayLackText ? await loadForIndexing(session.data, index, keys) : loaded
+    const indexed = highlight && mayLackText ? await loadForIndexing(connections.data, index, keys) : loaded
     for (const one of own) {
       const entity = loaded.get(one.document)?.entity
       if (!entity) continue
@@ -57,8 +58,8 @@ export async function loadHits(ranked: readonly Ranked[]): Promise<SearchHit[]> 
 }
 
 /** A builder of the entities as the caller wants them. */
-function builderFor({ index, session, metadata, request }: Search): SelectQueryBuilder<ObjectLiteral> {
-  const found = entityBuilder(session.data.runner.manager, metadata).setFindOptions({
+function builderFor({ index, connections, metadata, request }: Search): SelectQueryBuilder<ObjectLiteral> {
+  const found = entityBuilder(connections.data.runner.manager, metadata).setFindOptions({
     relations: mergeRelations(metadata, request.relations),
     withDeleted: request.deleted !== 'without',
   })
@@ -66,9 +67,4 @@ function builderFor({ index, session, metadata, request }: Search): SelectQueryB
   const builder = afterCallbacks(found, request.callbacks)
   selectKeys(builder, index.keys.columns)
   return builder.skip(undefined).take(undefined).offset(undefined).limit(undefined)
-}
-
-function highlighterFor(query: Query, options: HighlightOptions): ReturnType<typeof highlighter> {
-  const builder = builderFor(query)
-  return highlighter(query, options, (path) => disclosureOf(builder, path))
 }

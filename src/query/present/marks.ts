@@ -1,9 +1,11 @@
 import type { Analyser, Token } from '../../analysis/analyser'
 import { lettersOf } from '../../analysis/grams'
 import { characterCount } from '../../analysis/normalize'
-import { groupBy, maxOf, unique } from '../../util/collections'
+import { takesPlace } from '../../analysis/tokenizer'
+import { MAX_SPAN } from '../../storage/postings/hits'
+import { append, groupBy } from '../../util/collections'
 import type { Slot } from '../expand/slot'
-import type { Phrase } from '../parse/query-word'
+import type { Reading } from '../parse/query-word'
 
 /** A text with a number for each character. An object for each word would not fit a long text in memory. */
 export interface MarkedText {
@@ -14,63 +16,106 @@ export interface MarkedText {
   wordLengths: Int32Array
 }
 
+interface MarkedPhrase {
+  slot: number
+  /** For each word, the terms that can stand for it. */
+  words: Set<string>[]
+  letters: number | undefined
+}
+
+/** A word or a gram, and the aliases that end with it. */
+type Place = Token[]
+
 const TOKENS_PER_PHRASE_CHECK = 1000
 
 /** Finds in a text what the slots found in the index. */
 export class Marker {
-  private readonly terms = new Map<string, { slot: number; letters: number }>()
-  private readonly phrases: Map<string, { slot: number; phrase: Phrase }[]>
-  private readonly longestPhrase: number
+  private readonly terms = new Map<string, { slot: number; letters: number | undefined }>()
+  /** By each term that may start them. */
+  private readonly phrases = new Map<string, MarkedPhrase[]>()
+  private longestPhrase = 0
 
   constructor(
     private readonly analyser: Analyser,
     slots: readonly Slot[],
+    field: string,
   ) {
-    const phrases = slots.flatMap(({ role, terms }, slot) => {
-      if (role === 'excluded' || role === 'minor') return []
-      for (const { entry, phrase, group } of terms) {
-        // The group of a single letter's grams is named by that letter.
-        if (!phrase) this.terms.set(entry.term, { slot, letters: characterCount(group.name) })
+    slots.forEach(({ role, terms: all }, slot) => {
+      if (role === 'excluded' || role === 'minor') return
+      const terms = all.filter((term) => (term.field ?? field) === field)
+      for (const { entry, phrase, reading } of terms)
+        if (!phrase) this.terms.set(entry.term, { slot, letters: lettersOfLastWord(reading) })
+      for (const [phrase, [{ reading }]] of groupBy(terms, (term) => term.phrase)) {
+        if (!phrase) continue
+        const words = phrase.lists.map((entries) => new Set(entries.map(({ term }) => term)))
+        for (const first of words[0])
+          append(this.phrases, first, { slot, words, letters: lettersOfLastWord(reading) })
+        this.longestPhrase = Math.max(this.longestPhrase, words.length)
       }
-      return unique(terms.flatMap(({ phrase }) => phrase ?? [])).map((phrase) => ({ slot, phrase }))
     })
-    this.phrases = groupBy(phrases, ({ phrase }) => phrase.words[0].stem)
-    this.longestPhrase = maxOf(phrases, ({ phrase }) => phrase.words.length)
   }
 
   mark(text: string): MarkedText {
     const marked = blankMarks(text)
-    const recent: Token[] = []
+    const recent: Place[] = []
     this.analyser.scan(text, (word, start, end, role) => {
       const token = { word, start, end, role }
       const found = this.terms.get(word.term)
       if (found) markToken(marked, token, found.slot, found.letters)
-      if (role === 'alias') return
-      marked.wordLengths[start] = end - start
-      if (this.longestPhrase === 0 || recent.push(token) < TOKENS_PER_PHRASE_CHECK + this.longestPhrase)
-        return
-      this.markPhrases(marked, recent, TOKENS_PER_PHRASE_CHECK)
-      recent.splice(0, TOKENS_PER_PHRASE_CHECK)
+      if (takesPlace(role)) marked.wordLengths[start] = end - start
+      if (this.longestPhrase === 0) return
+      if (!takesPlace(role)) recent.at(-1)?.push(token)
+      else if (recent.push([token]) > TOKENS_PER_PHRASE_CHECK + this.longestPhrase + MAX_SPAN) {
+        this.markPhrases(marked, recent, TOKENS_PER_PHRASE_CHECK)
+        recent.splice(0, TOKENS_PER_PHRASE_CHECK)
+      }
     })
     this.markPhrases(marked, recent, recent.length)
     return marked
   }
 
-  /** Marks the phrases that start at one of the first `count` tokens. */
-  private markPhrases(marked: MarkedText, tokens: readonly Token[], count: number): void {
+  /** Marks the phrases whose first word ends at one of the first `count` places. */
+  private markPhrases(marked: MarkedText, places: readonly Place[], count: number): void {
     for (let first = 0; first < count; first++) {
-      for (const { slot, phrase } of this.phrases.get(tokens[first].word.stem) ?? []) {
-        const { words, isOpen } = phrase
-        const isOpenAt = (i: number): boolean => isOpen && i === words.length - 1
-        const fits = ({ stem }: Phrase['words'][number], i: number): boolean =>
-          isOpenAt(i) ? tokens[first + i]?.word.stem.startsWith(stem) : tokens[first + i]?.word.stem === stem
-        if (!words.every(fits)) continue
-        words.forEach(({ stem }, i) =>
-          markToken(marked, tokens[first + i], slot, isOpenAt(i) ? characterCount(stem) : undefined),
-        )
+      for (const token of places[first]) {
+        for (const { slot, words, letters } of this.phrases.get(token.word.term) ?? []) {
+          const tokens = [token]
+          for (let i = 1; tokens.length === i && i < words.length; i++)
+            tokens.push(...tokenAt(places, first + i, words[i], i === words.length - 1))
+          if (tokens.length === words.length)
+            tokens.forEach((one, i) =>
+              markToken(marked, one, slot, i === words.length - 1 ? letters : undefined),
+            )
+        }
       }
     }
   }
+}
+
+/**
+ * A token that starts at `place` and is one of `terms`, as a list of at most one. Only a phrase's last word may be an
+ * alias that covers further places.
+ */
+function tokenAt(
+  places: readonly Place[],
+  place: number,
+  terms: ReadonlySet<string>,
+  isLast: boolean,
+): Token[] {
+  if (place >= places.length) return []
+  const [own] = places[place]
+  const startsThere = (token: Token, end: number): boolean =>
+    end === place || (token.start <= own.start && token.start > places[place - 1][0].start)
+  for (let end = place; end < Math.min(place + (isLast ? MAX_SPAN : 1), places.length); end++) {
+    const found = places[end].find((token) => terms.has(token.word.term) && startsThere(token, end))
+    if (found) return [found]
+  }
+  return []
+}
+
+/** How much of a gram an open reading matches. */
+function lettersOfLastWord({ words, isOpen, mayComplete }: Reading): number | undefined {
+  return isOpen && !mayComplete ? characterCount(words.at(-1)!.folded) : undefined
 }
 
 export function joinMarked(parts: readonly MarkedText[], separator: string): MarkedText {

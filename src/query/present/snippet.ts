@@ -1,6 +1,6 @@
 import type { MarkedText } from './marks'
 
-/** Where the stretch of `size` words starts and ends that has the most different matches in its middle. */
+/** The start and the end of the best stretch of `size` words. It has the most different query words, centred in it. */
 export function snippetOf({ text, slots, wordLengths }: MarkedText, size: number): [number, number] {
   const window: { word: number; slot: number }[] = []
   const marksBySlot = new Map<number, number>()

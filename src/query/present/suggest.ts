@@ -2,15 +2,18 @@ import { spellingOf } from '../../analysis/word'
 import type { TermEntry } from '../../storage/vocabulary/terms'
 import { ascending, chunks, groupBy, sumOf, unique } from '../../util/collections'
 import { countMatches } from '../collect/count'
-import { findMatches, readerOf } from '../collect/scored-matches'
-import { allowedEdits, correctionsOf } from '../expand/corrections'
-import type { Expansion } from '../expand/expansion'
-import { openSearch, type OpenSearch } from '../expand/query'
+import { findMatches } from '../collect/scored-matches'
+import { allowedEdits, correctedCompletionsOf, correctionsOf } from '../expand/corrections'
+import { openSearch } from '../expand/open-search'
 import { canMatch, plainSlot, type Slot } from '../expand/slot'
+import { slotsOf } from '../expand/slots-of'
 import { hasFilters } from '../filter/filters'
 import { passingEntities } from '../filter/table-filter'
-import type { QueryWord } from '../parse/query-word'
-import type { Search } from '../search'
+import { typedWordOf, type QueryWord } from '../parse/query-word'
+import { readQuery } from '../parse/read-query'
+import type { OpenSearch } from '../query'
+import { browses, type Search } from '../search'
+import { respace, rewrite } from './rewording'
 
 /** A real word that could stand in the query. */
 interface Candidate {
@@ -21,43 +24,71 @@ interface Candidate {
 }
 
 const CANDIDATES_AT_ONCE = 200
+/** A typo in a word that is not finished either counts as this many edits. */
+const EDITS_OF_A_COMPLETION = 1.5
 
-/** The query with its last word completed and unknown words corrected. Each suggestion has hits. */
+/** The query with its last word completed, and unknown words corrected, joined or split. Each suggestion has hits. */
 export async function suggest(prepared: Search, count: number): Promise<string[]> {
-  const { opened: search, expansion } = await openSearch(prepared)
+  if (prepared.request.similarTo || browses(prepared)) return []
+  const search = await openWithoutCorrections(prepared)
+  const respaced = respace(search)
+  if (!respaced) return suggestWords(search, count)
+  const { index, request, options } = prepared
+  const fields = options.fields.map(({ name }) => name)
+  const other = await openWithoutCorrections({
+    ...prepared,
+    request: { ...request, text: respaced.text },
+    words: readQuery(index, respaced.text, options, fields),
+  })
+  const suggestions = await suggestWords(other, count)
+  if (!respaced.isDoubtful && suggestions.length > 0) return suggestions
+  return unique([...(await suggestWords(search, count)), ...suggestions]).slice(0, count)
+}
+
+async function openWithoutCorrections(prepared: Search): Promise<OpenSearch> {
+  const search = await openSearch(prepared)
+  await search.expansion.guess(() => false)
+  return search
+}
+
+async function suggestWords(search: OpenSearch, count: number): Promise<string[]> {
   const { text } = search.request
+  const isFree = (word: QueryWord): boolean => word.isLoose && word.alternatives.length === 0
   const replacements = new Map<QueryWord, string>()
-  const last = expansion.words.at(-1)
+  const last = search.words.at(-1)
   const context: Slot[] = []
-  for (const word of expansion.words) {
-    if (word === last && word.isLoose) break
-    const slots = await expansion.slots([word], text)
+  for (const word of search.words) {
+    if (word === last && isFree(word)) break
+    const { slots } = await slotsOf(search.expansion.lexicon, [word], text)
     const asTyped = slots
       .filter(({ terms }) => terms.length > 0)
       .map((slot): Slot => ({ ...slot, role: 'optional' }))
     if (
-      !word.isLoose ||
-      (canMatch(asTyped) && (isUnfiltered(search) || (await countMatches(search, asTyped)) > 0))
+      !isFree(word) ||
+      (canMatch(asTyped) &&
+        ((isUnfiltered(search) && !word.field) || (await countMatches(search, asTyped)) > 0))
     ) {
       context.push(...slots)
       continue
     }
-    const [best] = await withHits(search, await corrections(expansion, word), [], 1)
+    const [best] = await withHits(search, word, await corrections(search, word), [], 1)
     replacements.set(word, best?.spelling ?? '')
-    if (best) context.push(plainSlot(best.entries, word.demand))
+    if (best)
+      context.push(plainSlot(best.entries, word.demand === 'required' ? 'required' : 'optional', word.field))
   }
 
   const deciding = context.filter(({ role }) => role === 'required' || role === 'excluded')
-  if (last?.isLoose) {
-    // Words that go with the rest of the query come first; where any word may match, others will do.
+  if (last && isFree(last)) {
+    // Prefer words that occur together with the rest of the query. If there are none, and the rest is optional, take
+    // any.
     const together = context.map((slot): Slot =>
       slot.role === 'optional' && slot.terms.length > 0 ? { ...slot, role: 'required' } : slot,
     )
-    for (const candidatesOf of [completions, corrections]) {
-      const candidates = await candidatesOf(expansion, last)
-      let found = await withHits(search, candidates, together, count)
+    for (const candidatesOf of [completions, corrections, synonyms]) {
+      const candidates = await candidatesOf(search, last)
+      let found = await withHits(search, last, candidates, together, count)
       if (found.length === 0 && deciding.length < context.length)
-        found = await withHits(search, candidates, deciding, count)
+        found = await withHits(search, last, candidates, deciding, count)
       if (found.length > 0)
         return unique(
           found.map(({ spelling }) => rewrite(text, new Map([...replacements, [last, spelling]]))),
@@ -68,32 +99,42 @@ export async function suggest(prepared: Search, count: number): Promise<string[]
   return canMatch(context) && (await countMatches(search, context)) > 0 ? [rewrite(text, replacements)] : []
 }
 
-async function completions({ searcher }: Expansion, { readings }: QueryWord): Promise<Candidate[]> {
-  const [word] = readings[0].words
-  await searcher.loadTerms({ prefixes: [word.folded] }, true)
-  const { vocabulary } = searcher
-  const longer = vocabulary.startingWith(word.folded)
-  return candidatesOf(longer.length > 0 ? longer : vocabulary.formsOf(word), () => 0)
+async function completions({ searcher, expansion }: OpenSearch, word: QueryWord): Promise<Candidate[]> {
+  const { lexicon } = expansion
+  const typed = typedWordOf(word)
+  await searcher.loadTerms({ prefixes: lexicon.spellingsOf(typed).map(({ folded }) => folded) }, true)
+  const longer = lexicon.startingWith(typed)
+  if (longer.length > 0) return candidatesOf(longer, () => 0)
+  const compounds = word.readings.flatMap(({ source, found }) => (source === 'compound' ? found : []))
+  return candidatesOf([...lexicon.formsOf(typed).map(({ entry }) => entry), ...compounds], () => 0)
 }
 
-async function corrections(
-  { searcher }: Expansion,
-  { readings, mayHaveTypo }: QueryWord,
-): Promise<Candidate[]> {
-  const { folded } = readings[0].words[0]
-  if (!mayHaveTypo || allowedEdits(folded) === 0) return []
+async function corrections({ searcher, words }: OpenSearch, word: QueryWord): Promise<Candidate[]> {
+  const { folded } = typedWordOf(word)
+  if (!word.mayHaveTypo || allowedEdits(folded) === 0) return []
+  const lists = await searcher.wordLists()
   // A suggestion is only offered, so it may guess further than a search does.
-  const edits = correctionsOf(await searcher.wordLists(), folded, 2)
+  const edits = correctionsOf(lists, folded, 2)
+  for (const longer of word === words.at(-1) ? correctedCompletionsOf(lists, folded) : [])
+    edits.set(longer, Math.min(edits.get(longer) ?? Infinity, EDITS_OF_A_COMPLETION))
   await searcher.loadTerms({ folded: [...edits.keys()] }, true)
   return candidatesOf(
-    [...edits.keys()].flatMap((word) => searcher.vocabulary.spelt(word)),
+    [...edits.keys()].flatMap((one) => searcher.vocabulary.spelt(one)),
     (entry) => edits.get(entry.folded)!,
   )
 }
 
+function synonyms({ expansion }: OpenSearch, { readings }: QueryWord): Candidate[] {
+  const alone = readings.filter(
+    ({ source, words, before }) => source === 'synonym' && words.length === 1 && !before,
+  )
+  const forms = alone.flatMap(({ words }) => expansion.lexicon.formsOf(words[0]))
+  return candidatesOf(unique(forms.map(({ entry }) => entry)), () => 0)
+}
+
 function candidatesOf(entries: readonly TermEntry[], editsOf: (entry: TermEntry) => number): Candidate[] {
-  const candidates = [...groupBy(entries, ({ term }) => term)].map(([term, same]) => ({
-    spelling: spellingOf(term),
+  const candidates = [...groupBy(entries, ({ term }) => spellingOf(term))].map(([spelling, same]) => ({
+    spelling,
     entries: same,
     edits: editsOf(same[0]),
     documents: sumOf(same, ({ documents }) => documents),
@@ -108,6 +149,7 @@ function bestFirst(a: Candidate, b: Candidate): number {
 /** The best `count` candidates that occur in a document which passes the filters and which `context` allows. */
 async function withHits(
   search: OpenSearch,
+  { field }: QueryWord,
   candidates: Candidate[],
   context: readonly Slot[],
   count: number,
@@ -115,7 +157,7 @@ async function withHits(
   const required = context.filter(({ role }) => role === 'required')
   const excluded = context.filter(({ role, terms }) => role === 'excluded' && terms.length > 0)
   if (required.length > 0 && !canMatch(required)) return []
-  const allHaveHits = required.length + excluded.length === 0 && isUnfiltered(search)
+  const allHaveHits = required.length + excluded.length === 0 && !field && isUnfiltered(search)
   // Normalising makes several words of a few characters, such as ﷺ. Typed out, those are other terms.
   const findsItself = ({ spelling, entries }: Candidate): boolean =>
     search.index.analyser.tokens(spelling).some(({ word }) => word.folded === entries[0].folded)
@@ -124,7 +166,7 @@ async function withHits(
   for (const some of chunks(candidates, allHaveHits ? count : CANDIDATES_AT_ONCE)) {
     const batch = some.filter(findsItself)
     if (allHaveHits || batch.length === 0) found.push(...batch)
-    else found.push(...(await countHits(search, batch, required, excluded)))
+    else found.push(...(await countHits(search, field, batch, [...required, ...excluded])))
     if (found.length >= count) break
   }
   return found.sort(bestFirst).slice(0, count)
@@ -133,32 +175,26 @@ async function withHits(
 /** Those of `batch` that have hits, each with their number. */
 async function countHits(
   search: OpenSearch,
+  field: string | undefined,
   batch: Candidate[],
-  required: Slot[],
-  excluded: Slot[],
+  context: Slot[],
 ): Promise<Candidate[]> {
-  const terms = batch.flatMap(({ entries }, candidate) => entries.map((entry) => ({ entry, candidate })))
+  const terms = batch.flatMap(({ entries }, candidate) =>
+    entries.map((entry) => ({ entry, field, candidate })),
+  )
   const anyCandidate = plainSlot(
     terms.map(({ entry }) => entry),
     'required',
+    field,
   )
-  const matches = await findMatches(search, [anyCandidate, ...required, ...excluded])
+  const matches = await findMatches(search, [anyCandidate, ...context])
   const { documents } = (await passingEntities(search, matches)).copy()
   const counts = batch.map(() => 0)
-  await readerOf(search).read(terms, documents, 'find', ({ candidate }) => counts[candidate]++)
+  await search.reader.read(terms, documents, 'find', ({ candidate }) => counts[candidate]++)
   return batch.flatMap((candidate, i) => (counts[i] > 0 ? { ...candidate, documents: counts[i] } : []))
 }
 
 /** Whether every term of the vocabulary has a hit that the caller may see. */
 function isUnfiltered({ filters, options, index }: Search): boolean {
   return !hasFilters(filters) && options.fields.length === index.fields.length
-}
-
-function rewrite(text: string, replacements: ReadonlyMap<QueryWord, string>): string {
-  for (const [{ start, end }, spelling] of [...replacements].reverse()) {
-    const before = text.slice(0, start)
-    text =
-      (spelling ? before : before.replace(/(?<!\S)\+$/, '')) + spelling + text.slice(end).replace(/^\*+/, '')
-  }
-  return text.replace(/\s+/g, ' ').trim()
 }

@@ -37,7 +37,7 @@ export async function auditLists(
     for (const some of chunks(damage.values(), 200))
       await transact((store) => deleteLists(store, index, some))
   await forEachDocumentPage(transact, index.id, async (store, numbers) => {
-    // Or a removal mark could be dropped just before the posting that it removes is restored.
+    // Without the lock, a compaction could drop a tombstone just before the posting that it removes is restored.
     if (repair) await lockCompaction(store, index.id, [index.fingerprint])
     const { documents, revisions } = await new DocumentRows(store, index.id).read(numbers)
     const changes = new PostingChanges(index, true)
@@ -56,7 +56,7 @@ export async function auditLists(
   return wrong
 }
 
-/** False if a compaction got in the way. */
+/** Adds the damaged lists among `names` to `damage`. Returns false if a compaction changed one of them meanwhile. */
 async function findDamage(
   store: IndexStore,
   indexId: string,
@@ -75,7 +75,7 @@ async function findDamage(
     const readable = runs.filter(({ data }) => data)
     const found = new DocumentSet(sumOf(readable, (run) => run.postings))
     postings.readAll(readable, found)
-    const live = found.members().filter((member) => !postings.isRemoval(member))
+    const live = found.members().filter((member) => !postings.isTombstone(member))
     if (readable.length < runs.length || live.length !== documents)
       damage.set(key, {
         partition,

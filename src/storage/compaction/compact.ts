@@ -21,8 +21,9 @@ export async function compact(transact: Transact, indexId: string): Promise<void
 }
 
 /**
- * Compacts once `backlog` is `patience` times the usual. Where writes come steadily, the packing is left to the next
- * one, so that no write waits for both steps. Should that never come, later writes make those lists due again.
+ * Compacts once the backlog has reached `patience` times the usual threshold. Under steady writes, one write applies
+ * the deltas and the next packs the lists, so that none waits for both. If no next write comes, those lists stay
+ * unpacked until later writes make them due again.
  */
 export async function compactBacklog(
   transact: Transact,
@@ -42,7 +43,7 @@ export async function compactBacklog(
 /** Packs every list of an index as tightly as can be. Afterwards nothing is left of what was removed before. */
 export async function sweep(transact: Transact, indexId: string): Promise<void> {
   for (let hasMore = true; hasMore;) {
-    // A stub keeps its document's revisions rising, so it may go only once all its postings have.
+    // A deleted document's stub holds its last revision, which must outlive all of its postings.
     const stubs = await transact((store) => new DocumentRows(store, indexId).stubs(STUBS_PER_SWEEP))
     await compact(transact, indexId)
     for (const [fingerprint, documents] of (await transact(documentCounts)).get(indexId) ?? []) {

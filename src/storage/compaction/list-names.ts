@@ -81,7 +81,8 @@ async function readPage(
   const { dialect } = connection
   const inDefinition = dialect.startsWith(key[0], fingerprint)
   const keys: string[][] = []
-  // What comes after `last`, in order. Each turn is one range of the table's key, and their OR would not be.
+  // Reads what comes after `last`. Each round is one range of the table's key. A single statement with their OR would
+  // not use the key as a range.
   for (
     let shared = last ? key.length - 1 : 0;
     shared >= 0 && keys.length < thresholds.listsPerPage;

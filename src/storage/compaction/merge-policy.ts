@@ -2,7 +2,7 @@ import { sumOf } from '../../util/collections'
 import { isLoose, type Run } from '../postings/run'
 import { thresholds } from '../thresholds'
 
-/** A list is rewritten once more than this share of its postings are superseded, or are removal marks. */
+/** A list is rewritten once more than this share of its postings are superseded, or are tombstones. */
 const MAX_DEAD_SHARE = 0.25
 /** A run joins a merge of smaller ones only if it is at most this many times their size, so it is seldom rewritten. */
 const GROWTH = 4
@@ -32,7 +32,10 @@ function smallest(runs: Run[], loose: readonly Run[], thorough: boolean): Run[] 
   })
 }
 
-/** As many runs as one merge may take, around some document, so that marks meet the postings that they remove. */
+/**
+ * The runs nearest to a random document, as many as one merge may take. Neighbouring runs are merged so that
+ * tombstones meet the postings that they remove.
+ */
 function neighbours(runs: Run[]): Run[] {
   const { first: from, last: to } = runs[Math.floor(Math.random() * runs.length)]
   const pivot = from + Math.random() * (to - from)

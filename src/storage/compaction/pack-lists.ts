@@ -29,8 +29,8 @@ interface Writes {
 }
 
 /**
- * Moves the rows and tails of some lists into runs, and merges runs. Writers only insert, so it
- * waits for no writer and none for it. Says whether rows were left unread, for which it must be called again.
+ * Moves the rows and tails of some lists into runs, and merges runs. Writers only insert, so packing and writing never
+ * wait for each other. Returns true if rows were left unread, and it must be called again.
  */
 export async function packLists(
   store: IndexStore,
@@ -83,7 +83,7 @@ class Merger {
   private readonly postings = new NewestPostings()
   private readonly writer = new RunWriter()
 
-  /** Where lists were read only in part, no removal mark may be dropped. */
+  /** Where lists were read only in part, no tombstone may be dropped. */
   constructor(private readonly isPartial: boolean) {}
 
   merge(list: readonly Run[], chosen: readonly Run[], { newRuns, oldRuns, oldRows, oldTails }: Writes): void {
@@ -92,11 +92,12 @@ class Merger {
     const documents = new DocumentSet(sumOf(chosen, (run) => run.postings))
     postings.readAll(chosen, documents)
 
-    // A mark has done its work once no other run can hold an older posting. Each member has one posting, in order.
+    // A tombstone can go once no other run can hold an older posting of its document. Here a posting's number is that
+    // of its member.
     const isChosen = new Set(chosen)
     const others = list.filter((run) => !isChosen.has(run))
     const isNeeded = (member: number): boolean => {
-      if (!postings.isRemoval(member) || this.isPartial) return true
+      if (!postings.isTombstone(member) || this.isPartial) return true
       const document = roundInt64(documents.highs[member], documents.lows[member])
       return others.some(({ first, last }) => first <= document && document <= last)
     }

@@ -4,9 +4,9 @@ import type { IndexReader, IndexStore, Transact } from '../index-store'
 
 const PAGE_SIZE = 1000
 
-type Page = { document: Int64; key: string }[]
+type Page = { document: Int64; key: string; partition: string }[]
 
-/** Every document's number and key text, in pages. */
+/** Every document's number, key text and partition, in pages. */
 export async function* documentPages(store: IndexReader, indexId: string): AsyncGenerator<Page> {
   for (
     let page = await readPage(store, indexId);
@@ -43,10 +43,14 @@ async function readPage(
   const d = tables.documents.as('d')
   const after = previous ? sql` AND ${d.document} > ${previous.at(-1)!.document}` : NO_SQL
   const rows = await connection.query(
-    sql`SELECT ${dialect.bigintToText(d.document)} AS id, ${d.key} AS label FROM ${tables.documents.name} d
+    sql`SELECT ${dialect.bigintToText(d.document)} AS id, ${d.key} AS label, ${d.partition} AS home FROM ${tables.documents.name} d
       WHERE ${d.indexId} = ${indexId} AND ${d.part} = 0 AND ${d.partition} <> ''${after}${dialect.page(d.document, PAGE_SIZE)}`,
   )
-  return rows.map((row) => ({ document: int64(String(row.id)), key: String(row.label) }))
+  return rows.map((row) => ({
+    document: int64(String(row.id)),
+    key: String(row.label),
+    partition: String(row.home),
+  }))
 }
 
 /** Joins the row of each `document`, for its `key`. */

@@ -1,10 +1,11 @@
 import type { StemmedTerm } from '../../analysis/word'
+import { append } from '../../util/collections'
 import type { ByteWriter } from '../postings/bytes'
 import { writeHits } from '../postings/hits'
 import { NO_VALUE, valueListOf } from '../postings/value-lists'
 import { endOfForm, SAME_STEM, termIn } from './document-text'
-import { valuesOf, type IndexedDocument } from './indexed-document'
-import { StemOccurrences } from './stem-occurrences'
+import { takeWords, valuesOf, type IndexedDocument } from './indexed-document'
+import type { StemOccurrences } from './stem-occurrences'
 
 export interface Posting extends StemmedTerm {
   /** How often the document has the stem. */
@@ -16,7 +17,7 @@ export interface Posting extends StemmedTerm {
   end: number
 }
 
-/** Stands on one of a document's postings at a time: those of its words, then those of its standalone values. */
+/** A cursor over a document's postings: first those of its words, then those of its standalone values. */
 export class DocumentPostings implements Posting {
   term = ''
   stem = ''
@@ -26,7 +27,9 @@ export class DocumentPostings implements Posting {
   end = 0
   private readonly words: StemOccurrences
   private readonly values: (string | null)[]
-  private places: number[] = []
+  private ofStem: number[] = []
+  /** The forms of the stem that are still to come, each with its words. */
+  private otherForms: [term: string, words: number[]][] = []
   private nextStem = 0
   private nextForm = 0
   private nextValue = 0
@@ -35,11 +38,16 @@ export class DocumentPostings implements Posting {
     private readonly document: IndexedDocument,
     private readonly payloads: ByteWriter,
   ) {
-    this.words = new StemOccurrences(document.stems)
+    this.words = takeWords(document)
     this.values = valuesOf(document)
   }
 
-  /** Moves to the next posting, and says whether there was one. */
+  /** The number of words in each field. */
+  get fieldLengths(): readonly number[] {
+    return this.words.fieldLengths
+  }
+
+  /** Moves to the next posting, and returns whether there was one. */
   advance(): boolean {
     this.start = this.payloads.length
     const hasMoved = this.toNextTerm() || this.toNextValue()
@@ -53,21 +61,36 @@ export class DocumentPostings implements Posting {
   }
 
   private toNextTerm(): boolean {
-    const { words, document } = this
-    const { forms } = document
-    if (this.nextForm >= forms.length) return false
-    this.leads = forms[this.nextForm] !== SAME_STEM
-    if (this.leads) {
-      if (this.nextStem === words.stemCount) return false
-      const first = words.firsts[this.nextStem++]
-      this.stem = words.stemOf(first)
-      this.places = words.placesOf(first)
-      this.hits = this.places.length
+    const { words } = this
+    const { forms } = this.document
+    this.leads = this.otherForms.length === 0
+    if (!this.leads) return this.moveTo(...this.otherForms.pop()!)
+    if (this.nextForm >= forms.length || this.nextStem === words.stemCount) return false
+
+    const first = words.firsts[this.nextStem++]
+    this.stem = words.stemOf(first)
+    this.ofStem = words.withStemOf(first)
+    this.hits = this.ofStem.length
+    let term = this.readTerm(this.nextForm)
+    if (forms[this.nextForm] !== SAME_STEM) return this.moveTo(term, this.ofStem)
+    const byTerm = new Map<string, number[]>()
+    for (const word of this.ofStem) {
+      append(byTerm, term, word)
+      if (forms[this.nextForm] === SAME_STEM) term = this.readTerm(this.nextForm + 1)
     }
-    const from = this.leads ? this.nextForm : this.nextForm + 1
+    this.otherForms = [...byTerm].reverse()
+    return this.moveTo(...this.otherForms.pop()!)
+  }
+
+  private readTerm(from: number): string {
+    const { forms } = this.document
     this.nextForm = endOfForm(forms, from)
-    this.term = termIn(forms, from, this.nextForm, this.stem)
-    writeHits(this.payloads, document.length, words.fieldLengths, this.places, this.leads)
+    return termIn(forms, from, this.nextForm, this.stem)
+  }
+
+  private moveTo(term: string, ofTerm: number[]): true {
+    this.term = term
+    writeHits(this.payloads, this.words, this.ofStem, this.words.sortByPlace(ofTerm))
     return true
   }
 

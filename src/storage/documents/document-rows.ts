@@ -1,4 +1,5 @@
-import { NO_LOCK, type ResultRow, type Row } from '../../dialects/dialect'
+import { NO_LOCK, type Row } from '../../dialects/dialect'
+import type { ResultRow } from '../../dialects/send-query'
 import { sql, type Sql } from '../../sql/sql'
 import { chunks, groupBy } from '../../util/collections'
 import { int64, type Int64 } from '../../util/int64'
@@ -9,11 +10,16 @@ import type { IndexedDocument } from './indexed-document'
 
 export interface StoredDocuments {
   documents: Map<Int64, IndexedDocument>
-  /** Of every row that was found, stubs and bare locks too. */
+  /**
+   * The revision of every row that was found. That includes stubs of deleted documents, and rows that are only a lock.
+   */
   revisions: Map<Int64, number>
 }
 
-/** A document as it is to be stored. Without one, a stub stays, so that a later one gets a higher revision. */
+/**
+ * A document as it is to be stored. A deleted one leaves a stub, so that a later document with its key gets a higher
+ * revision.
+ */
 export interface DocumentWrite {
   number: Int64
   document: IndexedDocument | undefined
@@ -122,7 +128,7 @@ export class DocumentRows {
     )
   }
 
-  /** Gives the `id` and `columns` of each document's first row as it is afterwards. */
+  /** Returns the `id` and `columns` of each document's first row as it is afterwards. */
   private async insertOrLock(documents: readonly Int64[], rows: Row[], columns: Sql): Promise<ResultRow[]> {
     const { connection, tables } = this.store
     const insertion = tables.documents.insertion(rows, { add: ['revision'] })
@@ -166,7 +172,10 @@ export class DocumentRows {
       ${column('stems')} AS stems, ${column('forms')} AS forms`
   }
 
-  /** Of documents that `areLocked`, the further rows are read past the transaction's snapshot. */
+  /**
+   * If the documents `areLocked`, their further parts are read as they are now, and not from the transaction's
+   * snapshot.
+   */
   private async documentsOf(rows: readonly ResultRow[], areLocked: boolean): Promise<StoredDocuments> {
     const latest = areLocked && this.store.connection.dialect.readsFromSnapshot
     const found: StoredDocuments = { documents: new Map(), revisions: new Map() }

@@ -1,10 +1,15 @@
+import { MAX_SPAN } from '../postings/hits'
+
 /*
  * A document's row keeps its words in two strings. Terms are lower case, so capitals can be the syntax.
  *
  *   title "Running dogs", body "Run!"
  *   stems  ArunAdogABrunB     each word between its field's letter, and two letters between passages
- *   forms  Aning→AAs          for each stem in order of appearance its terms: the letter says how much of
- *                             the stem to drop, and a tab (→) that one more term of the same stem follows
+ *   forms  Aning→AAs          for each stem in order of appearance, the terms of its words: the letter says how much
+ *                             of the stem to drop, and a tab (→) that the term of one more word follows. The last
+ *                             term stands for all later words too
+ *
+ * An alias follows the words that it covers, and starts with a control character for their number.
  */
 export const FIELD_LETTERS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZАБВГДЕЖЗИЙКЛМНОПРСТУФ'
 export const SAME_STEM = '\t'
@@ -19,6 +24,16 @@ export interface DocumentText {
 export function fieldOf(code: number): number {
   if (code <= 0x5a) return code >= 0x41 ? code - 0x41 : -1
   return code >= 0x410 && code <= 0x424 ? code - 0x410 + 26 : -1
+}
+
+/** The control character that says how many words an alias covers. An alias for a piece of one word covers none. */
+export function aliasMarkOf(covered: number): string {
+  return String.fromCharCode(covered + 1)
+}
+
+/** For the first character of an alias, how many words it covers. For that of a word, -1. */
+export function wordsCoveredBy(code: number): number {
+  return code <= MAX_SPAN + 1 ? code - 1 : -1
 }
 
 export function formOf(stem: string, term: string): string {

@@ -1,5 +1,6 @@
 import type { Int64 } from '../../util/int64'
 import type { DocumentText } from './document-text'
+import { StemOccurrences } from './stem-occurrences'
 
 /** All that the index keeps of one entity. Its postings follow from this. */
 export interface IndexedDocument extends DocumentText {
@@ -9,6 +10,15 @@ export interface IndexedDocument extends DocumentText {
   length: number
   /** A JSON array. */
   standalone: string
+  /** Its words by stem, if it has just been analysed. See `takeWords`. */
+  words?: StemOccurrences
+}
+
+/** The document's words by stem. Those that it came with serve once, so that they are freed while it waits for its row. */
+export function takeWords(document: IndexedDocument): StemOccurrences {
+  const words = document.words ?? new StemOccurrences(document.stems)
+  document.words = undefined
+  return words
 }
 
 export function isSameDocument(a: IndexedDocument | undefined, b: IndexedDocument | undefined): boolean {

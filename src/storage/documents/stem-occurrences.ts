@@ -1,46 +1,54 @@
-import { PLACES_PER_FIELD } from '../postings/hits'
-import { fieldOf } from './document-text'
+import { shapeOf, type HitSource } from '../postings/hits'
+import { fieldOf, wordsCoveredBy } from './document-text'
+
+// The offsets of a word's five numbers in `words`.
+const [START, END, FIELD, POSITION, SHAPE, STRIDE] = [0, 1, 2, 3, 4, 5]
 
 /**
- * The words of a document's `stems`, grouped by stem. It is all in typed arrays: a document may have millions of
- * distinct words, and a Map of them would not fit the heap.
+ * The words and aliases of a document's `stems`, grouped by stem. It is all in typed arrays: a document may have
+ * millions of distinct words, and a Map of them would not fit the heap.
  */
-export class StemOccurrences {
+export class StemOccurrences implements HitSource {
   count = 0
   stemCount = 0
-  /** The number of words in each field, with their aliases. */
+  /** The number of words in each field, without their aliases. */
   readonly fieldLengths: number[] = []
   /** The first word of each stem, in order. */
   readonly firsts: Int32Array
   /** For each word, the next with the same stem, or 0. */
   readonly next: Int32Array
-  /** For each word, where it starts and ends in `stems`, and its position in its field. */
-  private readonly spans: Int32Array
+  private readonly words: Int32Array
 
   constructor(private readonly stems: string) {
-    const most = stems.length >> 1
+    const most = countWords(stems)
     const buckets = 2 ** (32 - Math.clz32(most + (most >> 1)))
-    // One allocation, since each takes as long as ten words do.
-    const memory = new Int32Array(5 * most + buckets)
+    // One allocation for all arrays, because each allocation costs as much as reading ten words.
+    const memory = new Int32Array((2 + STRIDE) * most + buckets)
     const firsts = (this.firsts = memory.subarray(0, most))
     const next = (this.next = memory.subarray(most, 2 * most))
-    const spans = (this.spans = memory.subarray(2 * most, 5 * most))
+    const words = (this.words = memory.subarray(2 * most, (2 + STRIDE) * most))
     // A hash table with open addressing. A bucket holds the latest word of its stem, counted from 1.
-    const latest = memory.subarray(5 * most)
-    for (let end = 0, position = 0; end < stems.length; end++) {
-      const start = end
+    const latest = memory.subarray((2 + STRIDE) * most)
+    let [passageStart, position] = [0, 0]
+    for (let end = 0; end < stems.length; end++) {
+      const covered = wordsCoveredBy(stems.charCodeAt(end))
+      const field = fieldOf(stems.charCodeAt(end - 1))
+      const start = covered < 0 ? end : ++end
       let hash = 0
       for (; end < stems.length && fieldOf(stems.charCodeAt(end)) < 0; end++)
         hash = Math.imul(hash ^ (hash >>> 15) ^ stems.charCodeAt(end), 0x9e3779b1)
       if (end === start) continue
       const word = this.count++
-      const field = fieldOf(stems.charCodeAt(start - 1))
-      while (this.fieldLengths.length <= field) this.fieldLengths.push(0)
-      // Each passage leaves a gap after it, so that no phrase runs into the next.
-      position = this.fieldLengths[field]++ === 0 ? 0 : position + (start === spans[3 * word - 2] + 1 ? 1 : 2)
-      spans[3 * word] = start
-      spans[3 * word + 1] = end
-      spans[3 * word + 2] = position
+      if (covered < 0) position = this.nextPosition(field, position, word === passageStart)
+      words[STRIDE * word + START] = start
+      words[STRIDE * word + END] = end
+      words[STRIDE * word + FIELD] = field
+      words[STRIDE * word + POSITION] = position - Math.max(covered - 1, 0)
+      words[STRIDE * word + SHAPE] = covered < 0 ? 1 : covered
+      if (end + 1 >= stems.length || fieldOf(stems.charCodeAt(end + 1)) >= 0) {
+        this.endPassage(passageStart, position)
+        passageStart = this.count
+      }
       let bucket = (hash >>> 7) & (buckets - 1)
       while (latest[bucket] > 0 && !this.haveSameStem(latest[bucket] - 1, word))
         bucket = (bucket + 1) & (buckets - 1)
@@ -51,27 +59,69 @@ export class StemOccurrences {
   }
 
   stemOf(word: number): string {
-    return this.stems.slice(this.spans[3 * word], this.spans[3 * word + 1])
+    return this.stems.slice(this.words[STRIDE * word + START], this.words[STRIDE * word + END])
   }
 
-  /** The places of `first` and of each later word with its stem. */
-  placesOf(first: number): number[] {
-    const places = [this.placeOf(first)]
-    for (let word = this.next[first]; word > 0; word = this.next[word]) places.push(this.placeOf(word))
-    return places
+  fieldOf(word: number): number {
+    return this.words[STRIDE * word + FIELD]
   }
 
-  private placeOf(word: number): number {
-    const field = fieldOf(this.stems.charCodeAt(this.spans[3 * word] - 1))
-    return field * PLACES_PER_FIELD + this.spans[3 * word + 2]
+  positionOf(word: number): number {
+    return this.words[STRIDE * word + POSITION]
+  }
+
+  shapeOf(word: number): number {
+    return this.words[STRIDE * word + SHAPE]
+  }
+
+  /** `first` and each later word with its stem. */
+  withStemOf(first: number): number[] {
+    const words = [first]
+    for (let word = this.next[first]; word > 0; word = this.next[word]) words.push(word)
+    return words
+  }
+
+  /** Sorts words by their places. Only an alias can be out of order, because it follows the words that it covers. */
+  sortByPlace(words: number[]): number[] {
+    const compare = (a: number, b: number): number =>
+      this.fieldOf(a) - this.fieldOf(b) || this.positionOf(a) - this.positionOf(b)
+    for (let i = 1; i < words.length; i++) if (compare(words[i - 1], words[i]) > 0) return words.sort(compare)
+    return words
+  }
+
+  private nextPosition(field: number, previous: number, opensPassage: boolean): number {
+    while (this.fieldLengths.length <= field) this.fieldLengths.push(0)
+    // Each passage leaves a gap after it, so that no phrase runs into the next.
+    return this.fieldLengths[field]++ === 0 ? 0 : previous + (opensPassage ? 2 : 1)
+  }
+
+  /**
+   * Gives the passage's words their shapes, now that its length is known. Until now that slot held the number of words
+   * covered.
+   */
+  private endPassage(first: number, lastPosition: number): void {
+    const opening = this.positionOf(first)
+    for (let word = first; word < this.count; word++) {
+      const covered = this.shapeOf(word)
+      const opens = covered > 0 && this.positionOf(word) === opening
+      this.words[STRIDE * word + SHAPE] = shapeOf(covered || 1, lastPosition - opening + 1, opens)
+    }
   }
 
   private haveSameStem(a: number, b: number): boolean {
-    const { stems, spans } = this
-    const length = spans[3 * a + 1] - spans[3 * a]
-    if (length !== spans[3 * b + 1] - spans[3 * b]) return false
+    const { stems, words } = this
+    const [startOfA, startOfB] = [words[STRIDE * a + START], words[STRIDE * b + START]]
+    const length = words[STRIDE * a + END] - startOfA
+    if (length !== words[STRIDE * b + END] - startOfB) return false
     for (let i = 0; i < length; i++)
-      if (stems.charCodeAt(spans[3 * a] + i) !== stems.charCodeAt(spans[3 * b] + i)) return false
+      if (stems.charCodeAt(startOfA + i) !== stems.charCodeAt(startOfB + i)) return false
     return true
   }
+}
+
+/** At least as many as there are. */
+function countWords(stems: string): number {
+  let letters = 0
+  for (let i = 0; i < stems.length; i++) if (fieldOf(stems.charCodeAt(i)) >= 0) letters++
+  return letters
 }

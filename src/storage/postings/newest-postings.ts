@@ -11,7 +11,7 @@ export type ReadMode = 'add' | 'find'
 
 /**
  * The postings of one list for a set of documents. Runs may overlap and come in any order: of a document's
- * postings the one with the highest revision counts, and that may be a removal mark.
+ * postings the one with the highest revision counts, and that may be a tombstone.
  */
 export class NewestPostings {
   count = 0
@@ -23,7 +23,10 @@ export class NewestPostings {
   private runNumbers = new Int32Array(16)
   private runs: readonly Run[] = []
   private sought: (Int32Array | undefined)[] = []
-  /** For each member, where its posting is. That holds only if `members` agrees, so it needs no clearing. */
+  /**
+   * For each member, the number of its posting. An entry counts only if `members` points back to it, so old entries
+   * need no clearing.
+   */
   private places = new Int32Array(16)
 
   private documents = new DocumentSet()
@@ -62,7 +65,7 @@ export class NewestPostings {
     return this.runs[this.runNumbers[posting]].data!.bytes
   }
 
-  isRemoval(posting: number): boolean {
+  isTombstone(posting: number): boolean {
     return this.starts[posting] === this.ends[posting]
   }
 
@@ -103,7 +106,7 @@ export class NewestPostings {
   }
 }
 
-/** For each run of a list, the members that it may hold, where seeking those is quicker than reading all of it. */
+/** For each run of a list, the members to seek in it. Undefined for a run that is quicker to read whole. */
 export function membersToSeek(runs: readonly Run[], documents: DocumentSet): (Int32Array | undefined)[] {
   if (documents.size * SEEK_COST > sumOf(runs, ({ postings }) => postings)) return []
   return runs.map(({ postings, first, last }) => {

@@ -4,7 +4,7 @@ import { highOf, joinInt64, lowOf, type Int64 } from '../../util/int64'
 import { ByteReader, ByteWriter } from './bytes'
 import { TAIL, type ListName } from './run'
 import { RunWriter, type WrittenRun } from './run-writer'
-import { tailOf, type Tail } from './tail'
+import { Tail } from './tail'
 import { isValueList } from './value-lists'
 
 /** A list by its term, and by the number under which a `PostingBuffer` got its postings. */
@@ -27,18 +27,18 @@ export class PostingBuffer {
     this.versions.push(highOf(document), lowOf(document), revision)
   }
 
-  /** Without hits and payload, the posting is a removal mark. */
+  /** Without hits and payload, the posting is a tombstone. */
   add(list: number, hits: number, payloads: Buffer, start: number, end: number): void {
     const { records } = this
     records.varint(list)
-    records.varint(end - start)
     const from = records.length
-    records.int32(this.versions.length - 3)
-    records.int32(hits)
+    records.varint(end - start)
+    records.varint(this.versions.length / 3 - 1)
+    records.varint(hits)
     records.copy(payloads, start, end)
     if (2 * list >= this.sizes.length) this.sizes = enlarged(this.sizes, 4 * list)
     this.sizes[2 * list]++
-    this.sizes[2 * list + 1] += 4 + records.length - from
+    this.sizes[2 * list + 1] += records.length - from
   }
 
   postingsIn(list: number): number {
@@ -46,8 +46,8 @@ export class PostingBuffer {
   }
 
   /**
-   * Rows for the table of runs from each list with at least `packedFrom` postings. A shorter list gives rows of
-   * `SearchIndex`, or `withTails` is given its `tail`.
+   * The rows to insert. A list with at least `packedFrom` postings gives runs. A shorter one gives rows of
+   * `SearchIndex`, or, if `withTails` is set, gets its postings in its `tail`.
    */
   *rows(
     partition: string,
@@ -65,9 +65,9 @@ export class PostingBuffer {
       const mayRepeat = isRun && isValueList(term)
       let isRevised = false
       for (let left = postings; left > 0; left--) {
-        const length = record.int32()
-        const version = record.int32()
-        const hits = record.int32()
+        const length = record.varint()
+        const version = 3 * record.varint()
+        const hits = record.varint()
         const high = versions[version]
         const low = versions[version + 1]
         const revision = versions[version + 2]
@@ -80,11 +80,11 @@ export class PostingBuffer {
         }
       }
       if (isRun) for (const row of runRowsOf({ partition, term }, writer.finish())) yield { isRun, row }
-      else if (withTails && postings > 0) list.tail = { bytes: tailOf(writer.finish(), out), isRevised }
+      else if (withTails && postings > 0) list.tail = new Tail(writer.finish(), out, isRevised)
     }
   }
 
-  /** The records list by list, each behind the length of its payload. One pass puts each straight in its place. */
+  /** The records list by list, without the lists' numbers. One pass puts each straight in its place. */
   private sortedRecords(lists: readonly BufferedList[]): Buffer {
     const offsets = new Int32Array(this.sizes.length / 2)
     let total = 0
@@ -97,17 +97,22 @@ export class PostingBuffer {
     const { bytes } = record
     while (record.offset < this.records.length) {
       const list = record.varint()
-      const length = record.varint()
-      let to = sorted.writeInt32LE(length, offsets[list])
       let from = record.offset
-      for (const end = (record.offset += 8 + length); from < end;) sorted[to++] = bytes[from++]
+      let to = offsets[list]
+      const length = record.varint()
+      // Passes the document and the hits.
+      record.varint()
+      record.varint()
+      for (const end = (record.offset += length); from < end;) sorted[to++] = bytes[from++]
       offsets[list] = to
     }
     return sorted
   }
 }
 
-/** Rows for the table of runs. A random id needs no counter, and never names other bytes in a cache. */
+/**
+ * Rows for the table of runs. Their ids are random: that needs no counter, and a cached run's id is never used again.
+ */
 export function runRowsOf({ partition, term }: ListName, runs: readonly WrittenRun[]): Row[] {
   return runs.map(({ postings, first, last, bytes }) => {
     const id = TAIL + 1 + Math.floor(Math.random() * 2 ** 52)

@@ -4,7 +4,7 @@ import { CHECKSUM_BYTES, HAS_REVISION, IS_REPEAT, type RunData } from './run'
 
 const POSTINGS_PER_SKIP = 16
 
-/** Stands on one posting of a run at a time. */
+/** A cursor over the postings of a run. */
 export class RunCursor extends ByteReader {
   /** The halves of the document's number. */
   high = 0
@@ -18,7 +18,7 @@ export class RunCursor extends ByteReader {
     super(run.bytes, CHECKSUM_BYTES)
   }
 
-  /** Moves to the next posting, and says whether there was one. */
+  /** Moves to the next posting, and returns whether there was one. */
   advance(): boolean {
     if (this.offset >= this.bytes.length) return false
     const step = this.varint()
@@ -36,7 +36,7 @@ export class RunCursor extends ByteReader {
     return true
   }
 
-  /** Moves to the posting of a document, forwards or back, and says whether there is one. */
+  /** Moves to the posting of a document, forwards or back, and returns whether there is one. */
   seek(high: number, low: number): boolean {
     const skips = (this.run.skips ??= skipsOf(this.run))
     let from = 0

@@ -11,7 +11,7 @@ import type { ValueRun } from './value-lists'
  *   revision   only with HAS_REVISION; otherwise it is 1
  *   payload    or, with IS_REPEAT, where the run has the same bytes already
  *
- * An empty payload is a removal mark: as of this revision, the document is not in the list.
+ * An empty payload is a tombstone: as of this revision, the document is not in the list.
  */
 export const CHECKSUM_BYTES = 4
 export const HAS_REVISION = 1
@@ -30,7 +30,7 @@ export interface ListName {
 
 /** A run never changes. A row of `SearchIndex` holds a run of one posting. */
 export interface Run extends ListName {
-  /** Nothing for a row. */
+  /** Undefined for a row. */
   id: number | undefined
   postings: number
   size: number
@@ -70,7 +70,7 @@ export function bufferOf(stored: unknown): Buffer {
   return Buffer.from(stored as Uint8Array)
 }
 
-/** Nothing if the bytes are damaged. */
+/** Undefined if the bytes are damaged. */
 export function runDataOf(stored: unknown): RunData | undefined {
   const bytes = bufferOf(stored)
   return bytes.length > CHECKSUM_BYTES && bytes.readUInt32LE() === checksumOf(bytes) ? { bytes } : undefined

@@ -7,20 +7,29 @@ import { RunCursor } from './run-cursor'
  * they are appended to the word's row in the vocabulary. That column is the list's tail: short runs, each behind
  * its length.
  */
-export interface Tail {
-  bytes: Buffer
-  /** Whether a posting in it may supersede another. */
-  isRevised: boolean
-}
+export class Tail {
+  private readonly start: number
+  private readonly end: number
 
-/** The tail is a part of `out`, which must not be emptied while it is in use. */
-export function tailOf(runs: readonly { bytes: Buffer }[], out: ByteWriter): Buffer {
-  const start = out.length
-  for (const { bytes } of runs) {
-    out.varint(bytes.length)
-    out.copy(bytes, 0, bytes.length)
+  /** The tail is a part of `out`, which must not be emptied while it is in use. */
+  constructor(
+    runs: readonly { bytes: Buffer }[],
+    private readonly out: ByteWriter,
+    /** Whether a posting in it may supersede another. */
+    readonly isRevised: boolean,
+  ) {
+    this.start = out.length
+    for (const { bytes } of runs) {
+      out.varint(bytes.length)
+      out.copy(bytes, 0, bytes.length)
+    }
+    this.end = out.length
   }
-  return out.bytes.subarray(start, out.length)
+
+  /** Made on demand, because a Buffer for each word of a batch would be several times the size of the tails. */
+  get bytes(): Buffer {
+    return this.out.bytes.subarray(this.start, this.end)
+  }
 }
 
 /** The runs in a stored tail. A damaged one has no `data`, and is the last. */

@@ -17,15 +17,20 @@ export function isValueList(term: string): boolean {
 
 /** A run of a value list as arrays. */
 export interface ValueRun {
-  /** The distinct values. The first is undefined, and stands for a removal mark. */
+  /** The distinct values. The first is undefined, and stands for a tombstone. */
   values: (string | null | undefined)[]
-  /** How many postings have each of them. */
-  counts: number[]
   /** For each posting, which of them it has. */
   ordinals: Uint16Array
-  /** The halves of its document's number. Nothing where every high one is 0. */
+  /** The halves of its document's number. Undefined where every high one is 0. */
   highs: Int32Array | undefined
   lows: Int32Array
-  /** Nothing where all are 1. */
+  /** Undefined where all are 1. */
   revisions: Int32Array | undefined
+}
+
+/** One standalone field of some documents. Each member has `values[ordinals[member]]`. */
+export interface FieldValues {
+  /** The distinct values as sortable text. The first is undefined, and stands for a document that is gone. */
+  values: (string | null | undefined)[]
+  ordinals: Int32Array
 }

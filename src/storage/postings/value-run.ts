@@ -1,5 +1,5 @@
 import { sumOf } from '../../util/collections'
-import { compareHalves } from '../../util/int64'
+import { compareHalves, roundInt64 } from '../../util/int64'
 import { LONGEST_UNSHARED, type RunData } from './run'
 import { RunCursor } from './run-cursor'
 import { NO_VALUE, type ValueRun } from './value-lists'
@@ -7,7 +7,7 @@ import { NO_VALUE, type ValueRun } from './value-lists'
 /** What a string takes beside its characters. */
 const BYTES_PER_VALUE = 32
 const LEAST_BYTES_PER_POSTING = 2
-const REMOVAL = 0
+const TOMBSTONE = 0
 
 /** Every filtered search reads all of a value list, so its runs are decoded only once. */
 export function valueRunOf(run: RunData): ValueRun {
@@ -19,8 +19,7 @@ function decode(run: RunData): ValueRun {
   const [highs, lows, revisions] = [0, 0, 0].map(() => new Int32Array(bytes.length / LEAST_BYTES_PER_POSTING))
   const ordinals = new Uint16Array(lows.length)
   const values: ValueRun['values'] = [undefined]
-  const counts = [0]
-  const known = new Map([[REMOVAL, 0]])
+  const known = new Map([[TOMBSTONE, 0]])
   let [size, hasHighs, hasRevisions] = [0, false, false]
   for (const cursor = new RunCursor(run); cursor.advance(); size++) {
     const { high, low, revision, start, end } = cursor
@@ -28,10 +27,9 @@ function decode(run: RunData): ValueRun {
     let ordinal = known.get(key)
     if (ordinal === undefined) {
       const text = bytes.toString('latin1', start, end)
-      known.set(key, (ordinal = values.push(text === NO_VALUE ? null : text) - 1))
-      counts.push(0)
+      known.set(key, (ordinal = values.push(text === NO_VALUE ? null : interned(text)) - 1))
     }
-    counts[(ordinals[size] = ordinal)]++
+    ordinals[size] = ordinal
     highs[size] = high
     lows[size] = low
     revisions[size] = revision
@@ -40,7 +38,6 @@ function decode(run: RunData): ValueRun {
   }
   return {
     values,
-    counts,
     ordinals: ordinals.slice(0, size),
     highs: hasHighs ? highs.slice(0, size) : undefined,
     lows: lows.slice(0, size),
@@ -48,10 +45,23 @@ function decode(run: RunData): ValueRun {
   }
 }
 
-/** Tells a run's payloads apart. A long one is stored once, so its start does that; a short one is its own key. */
+/**
+ * One string for equal values of different runs. A search looks each run's values up in a Map, which is several
+ * times as fast when it meets the very string that it has. V8 keeps one copy of each property name.
+ */
+function interned(text: string): string {
+  const object = Object.create(null) as Record<string, true>
+  object[text] = true
+  return Object.keys(object)[0]
+}
+
+/**
+ * A number that is equal for equal payloads of one run. A long payload is stored once, so its offset serves. A short
+ * one is its own number.
+ */
 function keyOf(bytes: Buffer, start: number, end: number): number {
   if (end - start > LONGEST_UNSHARED) return start
-  return start === end ? REMOVAL : ~bytes.readUIntLE(start, end - start)
+  return start === end ? TOMBSTONE : ~bytes.readUIntLE(start, end - start)
 }
 
 export function bytesIn({ values, ordinals, highs, lows, revisions }: ValueRun): number {
@@ -61,14 +71,23 @@ export function bytesIn({ values, ordinals, highs, lows, revisions }: ValueRun):
   )
 }
 
-/** Where the run has a document's posting, or -1. */
+/**
+ * Where the run has a document's posting, or -1. Keys are mostly spread evenly, so the search starts where that
+ * would put the document, and takes ever longer steps from there until it can halve them.
+ */
 export function postingOf({ highs, lows }: ValueRun, high: number, low: number): number {
-  for (let from = 0, to = lows.length; from < to;) {
-    const middle = (from + to) >>> 1
-    const order = compareHalves(highs ? highs[middle] : 0, lows[middle], high, low)
-    if (order === 0) return middle
-    if (order < 0) from = middle + 1
-    else to = middle
+  const last = lows.length - 1
+  const first = roundInt64(highs ? highs[0] : 0, lows[0])
+  const share =
+    (roundInt64(high, low) - first) / (roundInt64(highs ? highs[last] : 0, lows[last]) - first || 1)
+  let probe = Math.max(0, Math.min(Math.round(share * last), last))
+  for (let from = 0, to = last, step = 1; from <= to; step *= 2) {
+    const order = compareHalves(highs ? highs[probe] : 0, lows[probe], high, low)
+    if (order === 0) return probe
+    if (order < 0) from = probe + 1
+    else to = probe - 1
+    const middle = (from + to) >> 1
+    probe = order < 0 ? Math.min(probe + step, middle) : Math.max(probe - step, middle)
   }
   return -1
 }

@@ -1,26 +1,27 @@
 import { foldedOf, type StemmedTerm } from '../../analysis/word'
-import type { ResultRow } from '../../dialects/dialect'
+import type { ResultRow } from '../../dialects/send-query'
 import { entryOf } from '../../util/collections'
 import type { IndexStore } from '../index-store'
 import { ALL_BUCKETS } from '../partition'
 import { keyOfList, runDataOf, TAIL } from '../postings/run'
 import { runsInTail } from '../postings/tail'
-import { addPending, parseDelta, type Delta } from '../vocabulary/delta'
-import { blankEntry, type PartitionState, type TermEntry } from '../vocabulary/terms'
+import { addPending, parseDelta, type Delta, type PartitionState } from '../vocabulary/delta'
+import { FieldSizes } from '../vocabulary/field-sizes'
+import { blankEntry, type TermEntry } from '../vocabulary/terms'
 import { KINDS } from './lookup-selects'
 import { lookupStatement, type LookupRequest, type LookupTarget } from './lookup-statement'
 
 /** What one statement saw. */
 export interface Found {
   /**
-   * The terms that were wanted, with pending deltas counted in, by `keyOfList`. One that only a delta has comes
-   * without its list, unless it was named.
+   * The wanted terms, by `keyOfList`, with the counts of pending deltas added. A term that is only in a delta comes
+   * without its list, unless it was asked for by name.
    */
   entries: Map<string, TermEntry>
   partitions: Map<string, PartitionState>
   /** How many documents each fingerprint has in all buckets, and its layout where that is known. */
   definitions: Map<string, { documents: number; layout: string }>
-  place: string | undefined
+  tableSet: string | undefined
   /** Whether row-level security applies to the entity's table. */
   isRestricted: boolean
 }
@@ -32,7 +33,8 @@ export async function lookUp(
   request: LookupRequest,
 ): Promise<Found> {
   const memory = store.memory.of(target.indexId).deltas
-  const memoryKey = String(target.buckets)
+  // As JSON, because the bucket of an index without scopes is '', and must not pass for no bucket.
+  const memoryKey = JSON.stringify(target.buckets ?? null)
   const known = memory.get(memoryKey) ?? new Map<string, Delta>()
   const rows = await store.connection.queryOwnTables(
     lookupStatement(store, target, request, [...known.keys()].join()),
@@ -42,14 +44,14 @@ export async function lookUp(
     entries: new Map(),
     partitions: new Map(),
     definitions: new Map(),
-    place: undefined,
+    tableSet: undefined,
     isRestricted: false,
   }
   const deltas = new Map<string, Delta>()
   for (const row of rows) {
     const kind = Number(row.kind)
     if (kind === KINDS.SESSION) {
-      found.place = String(row.label)
+      found.tableSet = String(row.label)
       found.isRestricted = row.total !== null
     } else if (kind === KINDS.TOTAL) {
       addTotal(found, target, row, undefined)
@@ -105,10 +107,12 @@ function addTotal(found: Found, { buckets }: LookupTarget, row: ResultRow, delta
   const state = entryOf(found.partitions, fingerprint + bucket, (): PartitionState => ({
     documents: 0,
     length: 0,
+    fields: new FieldSizes(),
     pending: [],
   }))
   state.documents += documents
   state.length += Number(row.size)
+  state.fields.add(delta?.fields ?? FieldSizes.parse(String(row.note)))
   if (delta) state.pending.push(delta)
   else state.version = { epoch: String(row.label), generation: Number(row.serial) }
 }

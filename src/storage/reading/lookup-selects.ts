@@ -2,6 +2,7 @@ import { cteDialectFor } from '../../dialects/cte/cte-dialect-for'
 import { flattened, raw, sql, type Sql } from '../../sql/sql'
 import { entryOf } from '../../util/collections'
 import type { IndexStore } from '../index-store'
+import type { Selects } from '../memory'
 import { thresholds } from '../thresholds'
 import { joinTerms } from '../vocabulary/term-rows'
 
@@ -11,9 +12,9 @@ import { joinTerms } from '../vocabulary/term-rows'
  *   kind     home       term         label  total       size   serial      note    data   tail
  *   ROW      partition  term                                                       bytes
  *   TERM     partition  term         stem   documents   leads  a run's id  numbers bytes  bytes
- *   TOTAL    bucket     fingerprint  epoch  documents   words  generation  layout
+ *   TOTAL    bucket     fingerprint  epoch  documents   words  generation  layout, or the fields' sizes
  *   DELTA    bucket     fingerprint  id     documents   words              text
- *   SESSION                          place  restricted
+ *   SESSION                          tables restricted
  *   RUN      partition  term                                   its id      numbers bytes
  *
  * A term that was named comes once for each of its runs, and at least once. A run's note is its postings, its size,
@@ -27,10 +28,7 @@ export const WANTED = 'search_wanted'
 /** Whether to read the terms' lists too, and which of their runs come with their bytes. */
 export type Lists = 'none' | 'short' | 'whole'
 
-/** The parts of a lookup that bind no value, up to their WHERE. Those of terms come first, and name the columns. */
-export type Selects = Record<'namedTerms' | 'namedRows' | 'names' | 'terms' | 'runs' | 'rows' | 'totals', Sql>
-
-/** Kept, because writing them takes a fifth as long as a quick search does. */
+/** They are cached, because building them takes a fifth as long as a quick search does. */
 export function selectsFor(store: IndexStore, lists: Lists): Selects {
   const { inlineBytes, inlineDocuments, runBytes } = thresholds
   const key = `${lists} ${inlineBytes} ${inlineDocuments} ${runBytes}`
@@ -89,7 +87,7 @@ function writeSelects(store: IndexStore, lists: Lists): Selects {
       sql`SELECT 1, ${p.partition}, ${p.term}, NULL, NULL, NULL, NULL, NULL, ${dialect.readBytes(p.data)}, NULL FROM ${tables.postings.name} p`,
     ),
     totals: flattened(
-      sql`SELECT 3, ${t.bucket}, ${t.fingerprint}, ${t.epoch}, ${t.documents}, ${t.length}, ${t.generation}, ${t.layout}, NULL, NULL FROM ${tables.totals.name} t`,
+      sql`SELECT 3, ${t.bucket}, ${t.fingerprint}, ${t.epoch}, ${t.documents}, ${t.length}, ${t.generation}, ${dialect.concat(t.layout, t.fields)}, NULL, NULL FROM ${tables.totals.name} t`,
     ),
   }
 }

@@ -3,18 +3,19 @@ import { selectWith } from '../../cte/compiler'
 import { allOf, isIn } from '../../sql/conditions'
 import { joinSql, NO_SQL, raw, sql, type Sql } from '../../sql/sql'
 import type { IndexReader, IndexStore } from '../index-store'
+import type { Selects } from '../memory'
 import { ALL_BUCKETS } from '../partition'
 import type { ListName } from '../postings/run'
 import { namedLists } from '../vocabulary/term-rows'
 import type { Wanted } from '../vocabulary/terms'
-import { selectsFor, WANTED, type Lists, type Selects } from './lookup-selects'
+import { selectsFor, WANTED, type Lists } from './lookup-selects'
 
 /** Which of an index's partitions a statement reads. */
 export interface LookupTarget {
   indexId: string
   /** The first is the reader's own. Any other in the tables is reported too. */
   fingerprints: readonly string[]
-  /** Nothing for all of them. */
+  /** Undefined for all of them. */
   buckets?: readonly string[]
   /** The entity whose row-level security is asked about, if it is in the same database. */
   entity?: EntityMetadata
@@ -23,7 +24,7 @@ export interface LookupTarget {
 export interface LookupRequest {
   /** Words to find in the vocabulary, or lists by their names. */
   wanted: Wanted | readonly ListName[]
-  /** Beside words, the lists of those that the vocabulary table lacks as yet. */
+  /** Further lists to read by name: those of new words, which are only in pending deltas so far. */
   pending?: readonly ListName[]
   lists: Lists
   /** The most rows of `SearchIndex` to read. */
@@ -63,7 +64,7 @@ function selectNamed(store: IndexReader, lists: readonly ListName[]): Sql {
   return sql`SELECT q.home AS home, q.folded AS folded, q.accented AS accented, q.term AS term FROM ${namedLists(store, lists)}`
 }
 
-/** The names of the wanted words, but for those that come with one of the prefixes. */
+/** Selects the wanted words, except those that one of the prefixes will find anyway. */
 function selectWords(
   { connection: { dialect }, tables: { terms } }: IndexReader,
   selects: Selects,
@@ -72,7 +73,7 @@ function selectWords(
 ): Sql[] {
   const w = terms.as('w')
   const others = prefixes.map((prefix) => sql`NOT ${dialect.startsWith(w.folded, prefix)}`)
-  // Filled up to a power of two, so that few statements need a plan.
+  // The lists are padded to a power of two, so that few different statements need a plan.
   const length = 2 ** Math.ceil(Math.log2(Math.max(stems.length, folded.length)))
   const select = (column: Sql, words: readonly string[], hint = NO_SQL): Sql[] => {
     if (words.length === 0) return []
@@ -121,6 +122,6 @@ function selectState(
   const isRestricted = entity ? sql`CASE WHEN ${session.isRestricted(entity)} THEN 1 END` : raw('NULL')
   return [
     ...state,
-    sql`SELECT 5, NULL, NULL, ${session.placeOf(tables.queue.metadata)}, ${isRestricted}, NULL, NULL, NULL, NULL, NULL`,
+    sql`SELECT 5, NULL, NULL, ${session.tableSetOf(tables.queue.metadata)}, ${isRestricted}, NULL, NULL, NULL, NULL, NULL`,
   ]
 }

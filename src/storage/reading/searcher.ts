@@ -9,15 +9,17 @@ import { splitPartition } from '../partition'
 import type { DocumentSet } from '../postings/document-set'
 import { membersToSeek, NewestPostings } from '../postings/newest-postings'
 import { keyOfList, type ListName, type Run } from '../postings/run'
-import { isValueList, valueListOf } from '../postings/value-lists'
+import { isValueList, VALUE_LIST_PREFIX, valueListOf, type FieldValues } from '../postings/value-lists'
 import { thresholds } from '../thresholds'
-import { blankEntry, type PartitionState, type TermEntry, type Wanted } from '../vocabulary/terms'
+import type { PartitionState } from '../vocabulary/delta'
+import { blankEntry, type TermEntry, type Wanted } from '../vocabulary/terms'
 import { Vocabulary } from '../vocabulary/vocabulary'
 import type { WordList } from '../vocabulary/word-list'
-import { wordListsOf } from '../vocabulary/word-lists'
+import { hasWordLists, wordListsOf } from '../vocabulary/word-lists'
 import { loadRuns, StaleRead } from './load-runs'
 import { lookUp, type Found } from './look-up'
 import { partitionsOf, type LookupRequest } from './lookup-statement'
+import { rangesOf } from './prefix-ranges'
 import { servedLayouts, type WhenOutdated } from './served-layouts'
 
 // Together these keep a statement within 2,100 parameters.
@@ -30,8 +32,13 @@ const ROWS_PER_STATEMENT = 6000
 const FEW_WORDS = 64
 const SMALL_INDEX = 200_000
 const SMALL_TEXT = 3_000_000
-/** A plan that was kept from a smaller table would go on scanning all of it as it grows. */
+/**
+ * Plans are kept only from this size on. A plan made for a smaller table would go on scanning all of it as it grows.
+ */
 const DOCUMENTS_FOR_STABLE_PLANS = 2000
+const MISSES_PER_WORD_LIST = 20
+/** From this many words of text, an index's word lists take long to load. */
+const TEXT_FOR_LONG_WORD_LISTS = 10_000_000
 
 export interface SearcherOptions {
   buckets: readonly string[]
@@ -50,6 +57,8 @@ export class Searcher {
   readonly partitions = new Map<string, PartitionState>()
   /** For whichever list is being read. */
   readonly postings = new NewestPostings()
+  /** The standalone values that have been read for a set of documents, by field. */
+  readonly fieldValues = new WeakMap<DocumentSet, Map<string, FieldValues>>()
   readonly pacer: Pacer
   store: IndexStore
   isRestricted = false
@@ -57,7 +66,7 @@ export class Searcher {
   private readonly layouts: Map<string, IndexLayout>
   /** One for each list, however often it is found. By `keyOfList`. */
   private readonly entries = new Map<string, TermEntry>()
-  /** Those that came without the bytes of some runs. */
+  /** The entries that have runs whose bytes are not read yet. */
   private readonly withLongRuns = new Set<TermEntry>()
   private postingsRead = 0
 
@@ -77,8 +86,15 @@ export class Searcher {
     return sumOf(this.partitions.values(), ({ documents }) => documents)
   }
 
-  get averageLength(): number {
-    return this.length / this.documents || 1
+  /** The mean number of words in a field, among the documents that have any there. */
+  averageLengthOf(field: string): number {
+    let [documents, words] = [0, 0]
+    for (const [partition, { fields }] of this.partitions) {
+      const position = this.layoutOf(partition)!.fields.indexOf(field)
+      documents += fields.documentsWith(position)
+      words += fields.wordsIn(position)
+    }
+    return words / documents || 1
   }
 
   private get length(): number {
@@ -102,8 +118,9 @@ export class Searcher {
     const covered = new Set(wanted.prefixes)
     const folded = unique(wanted.folded ?? []).filter((word) => !covered.has(word))
     const areFew = this.areFew({ stems, folded, prefixes })
+    const ranges = rangesOf(prefixes)
     // A single letter starts so many words that it takes a statement of its own.
-    const groups = chunksBySize(prefixes, PREFIXES_PER_STATEMENT, ({ length }) =>
+    const groups = chunksBySize(ranges.keys(), PREFIXES_PER_STATEMENT, ({ length }) =>
       length > 1 ? 1 : PREFIXES_PER_STATEMENT,
     )
     for (let start = 0; ; start += WORDS_PER_STATEMENT) {
@@ -117,14 +134,34 @@ export class Searcher {
         const found = await this.lookUp(buckets, some, !onlyToList && (areFew || this.bringsEveryList()))
         found.partitions.forEach((state, partition) => this.partitions.set(partition, state))
         const entries = this.remember(found)
-        for (const prefix of some.prefixes) this.vocabulary.addCompletions(prefix, entries)
+        for (const range of some.prefixes) this.vocabulary.addCompletions(ranges.get(range)!, entries)
       }
     }
   }
 
-  /** All words of the partitions, for what no range of an index can find. Some may be gone by now. */
+  /** Reads the totals for a search without words, by looking up a word that no index has. No term has a capital. */
+  loadTotals(): Promise<void> {
+    return this.loadTerms({ folded: [VALUE_LIST_PREFIX] }, true)
+  }
+
+  /**
+   * All words of the partitions, for typos and infixes, which no range scan can find. Some may have been deleted
+   * since.
+   */
   wordLists(): Promise<WordList[]> {
     return wordListsOf(this.store, this.index.id, this.partitions, this.pacer)
+  }
+
+  /**
+   * Whether to rule out joins and splits by the word lists, which one more statement could do too. They are used if
+   * they are loaded, or if enough searches have missed them. A large index never loads them for this: that takes long,
+   * and one statement adds little to its searches.
+   */
+  wordListsPayOff(): boolean {
+    if (hasWordLists(this.store, this.index.id, this.partitions)) return true
+    if (this.length >= TEXT_FOR_LONG_WORD_LISTS) return false
+    this.memory.missedWordLists = (this.memory.missedWordLists + 1) % MISSES_PER_WORD_LIST
+    return this.memory.missedWordLists === 0
   }
 
   /** The list of a standalone field, by its position in the partition's layout. */
@@ -136,7 +173,9 @@ export class Searcher {
   /** Gives each entry its runs, with the bytes of all that may hold one of `documents`. Default: of all. */
   async open(entries: readonly TermEntry[], documents?: DocumentSet): Promise<void> {
     if (this.pacer.isDue) await this.pacer.pause()
-    const unread = unique(entries.filter(({ runs }) => !runs))
+    const incomplete = entries.filter((entry) => !entry.runs || this.withLongRuns.has(entry))
+    if (incomplete.length === 0) return this.assertWithinBound(this.postingsRead)
+    const unread = unique(incomplete.filter(({ runs }) => !runs))
     const inline = ({ documents }: TermEntry): number => Math.min(documents, thresholds.inlineDocuments)
     this.assertWithinBound(this.postingsRead + sumOf(unread, inline))
     const rowsOf = ({ documents }: TermEntry): number => 2 + Math.min(documents, thresholds.shortList)
@@ -144,7 +183,7 @@ export class Searcher {
       this.remember(await this.lookUp([], some, true))
 
     const needed = new Set<Run>()
-    for (const entry of entries) {
+    for (const entry of incomplete) {
       if (!this.withLongRuns.has(entry)) continue
       const runs = entry.runs!
       const sought = documents && membersToSeek(runs, documents)
@@ -158,16 +197,20 @@ export class Searcher {
 
   private areFew({ stems, folded, prefixes }: Wanted): boolean {
     const isSmall = (this.memory.documents ?? Infinity) < SMALL_INDEX
-    const arePrefixesNarrow = prefixes.length <= 1 ? isSmall || (prefixes[0]?.length ?? 3) >= 3 : false
+    const wide = prefixes.filter(({ length }) => length < 3)
+    const arePrefixesNarrow = prefixes.length <= PREFIXES_PER_STATEMENT && wide.length <= Number(isSmall)
     return arePrefixesNarrow && stems.length + folded.length <= FEW_WORDS
   }
 
-  /** Where there is little text, and where a document that moves between definitions could slip between statements. */
+  /**
+   * Whether every lookup brings its lists along. That is cheap where there is little text. It is needed during a
+   * `reindex()` between definitions, where two statements could each miss a document that moves.
+   */
   private bringsEveryList(): boolean {
     return this.layouts.size > 1 || (this.partitions.size > 0 && this.length < SMALL_TEXT)
   }
 
-  /** Gives the search's own entry for each term that some document has. What was read first stays. */
+  /** Returns the search's own entry for each term that some document has. What was read first stays. */
   private remember({ entries }: Found): TermEntry[] {
     const own: TermEntry[] = []
     entries.forEach((found, key) => {
@@ -215,7 +258,7 @@ export class Searcher {
       withLists && this.layouts.size > 1 ? [...found.entries.values()].filter(({ runs }) => !runs) : []
     if (unread.length > 0) return this.lookUp(buckets, wanted, true, [...pending, ...unread])
     this.isRestricted ||= found.isRestricted
-    if (found.place !== this.store.place) this.store = { ...this.store, place: found.place }
+    if (found.tableSet !== this.store.tableSet) this.store = { ...this.store, tableSet: found.tableSet }
     return found
   }
 

@@ -42,8 +42,8 @@ export function servedLayouts(
         'INDEX_OUTDATED',
         `${cause} ${cure} To search them until then, set whenOutdated: 'serve' in withSearch().`,
       )
-    if (!memory.hasWarned) warn(`${cause} They are searched as well as they allow. ${cure}`)
-    memory.hasWarned = true
+    if (!memory.hasWarnedOfOutdated) warn(`${cause} They are searched as well as they allow. ${cure}`)
+    memory.hasWarnedOfOutdated = true
   }
   return layouts
 }

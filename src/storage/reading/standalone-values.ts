@@ -1,21 +1,14 @@
-import { enlarged, sumOf } from '../../util/collections'
+import { enlarged, entryOf, sumOf, unique } from '../../util/collections'
 import { DocumentRows } from '../documents/document-rows'
 import { valuesOf } from '../documents/indexed-document'
 import type { DocumentSet } from '../postings/document-set'
 import { membersToSeek, type ReadMode } from '../postings/newest-postings'
 import { dataOf } from '../postings/run'
-import type { ValueRun } from '../postings/value-lists'
+import type { FieldValues, ValueRun } from '../postings/value-lists'
 import { postingOf, valueRunOf } from '../postings/value-run'
 import { thresholds } from '../thresholds'
 import type { TermEntry } from '../vocabulary/terms'
 import type { Searcher } from './searcher'
-
-/** One standalone field of some documents. Each member has `values[ordinals[member]]`. */
-export interface FieldValues {
-  /** The distinct values as sortable text. The first is undefined, and stands for a document that is gone. */
-  values: (string | null | undefined)[]
-  ordinals: Int32Array
-}
 
 /** Collects the values of one field. */
 class ValueTable implements FieldValues {
@@ -47,7 +40,7 @@ class ValueTable implements FieldValues {
     this.translated = new Int32Array(values.length)
   }
 
-  /** The highest revision counts. A document that changes its partition has a posting and a removal mark of one revision. */
+  /** The highest revision counts. A document that changes its partition has a posting and a tombstone of one revision. */
   take(member: number, { values, ordinals, revisions }: ValueRun, posting: number): void {
     const revision = revisions ? revisions[posting] : 1
     const own = ordinals[posting]
@@ -59,7 +52,7 @@ class ValueTable implements FieldValues {
 
 interface ValueList {
   table: ValueTable
-  /** Nothing if the partition's definition lacks the field. */
+  /** Undefined if the partition's definition lacks the field. */
   list: TermEntry | undefined
 }
 
@@ -72,6 +65,21 @@ export async function readValues(
   documents: DocumentSet,
   fields: readonly string[],
   mode: ReadMode = 'find',
+): Promise<FieldValues[]> {
+  if (mode === 'add') return readTables(searcher, documents, fields, mode)
+  // A filter, a boost and a facet often ask for the same field.
+  const known = entryOf(searcher.fieldValues, documents, () => new Map<string, FieldValues>())
+  const unread = unique(fields).filter((field) => known.get(field)?.ordinals.length !== documents.size)
+  const tables = await readTables(searcher, documents, unread, mode)
+  unread.forEach((field, i) => known.set(field, tables[i]))
+  return fields.map((field) => known.get(field)!)
+}
+
+async function readTables(
+  searcher: Searcher,
+  documents: DocumentSet,
+  fields: readonly string[],
+  mode: ReadMode,
 ): Promise<FieldValues[]> {
   const tables = fields.map(() => new ValueTable(documents.size))
   if (fields.length === 0 || (mode === 'find' && documents.size === 0)) return tables
@@ -96,9 +104,10 @@ async function readFromRows(
 ): Promise<void> {
   const numbers = Array.from(documents.members(), (member) => documents.documentOf(member))
   const rows = await new DocumentRows(searcher.store, searcher.index.id).readSummaries(numbers)
+  const searched = new Set(searcher.partitionNames())
   numbers.forEach((number, member) => {
     const row = rows.get(number)
-    const names = row && searcher.layoutOf(row.partition)?.standalone
+    const names = row && searched.has(row.partition) && searcher.layoutOf(row.partition)?.standalone
     if (!names) return
     const values = valuesOf(row)
     fields.forEach(

@@ -7,15 +7,12 @@ import type { Searcher } from './searcher'
 
 type Accepts = (value: string | null) => boolean
 
-/** The postings of a field's lists whose values are accepted. */
-interface Selection {
-  postings: number
-  runs: { run: ValueRun; verdicts: Uint8Array }[]
-}
+/** How many of a field's postings are tested to estimate how many pass. */
+const SAMPLE_SIZE = 200
 
 /**
  * Every document whose values `conditions` accept, and some more: only the most selective field is read, and a
- * posting may be superseded. Nothing if that would give over `most` documents.
+ * posting may be superseded. Undefined if that would give more than about `most` documents.
  */
 export async function candidatesByValue(
   searcher: Searcher,
@@ -31,7 +28,7 @@ export async function candidatesByValue(
     positionsOf(field).map((position, i) => searcher.valueList(partitions[i], position)),
   )
   await searcher.open(lists)
-  let best: Selection | undefined
+  let best: { runs: ValueRun[]; accepts: Accepts; postings: number } | undefined
   for (const [, accepts] of fields) {
     const runs: ValueRun[] = []
     for (const run of lists.splice(0, partitions.length).flatMap((list) => list.runs!)) {
@@ -39,40 +36,42 @@ export async function candidatesByValue(
       runs.push(valueRunOf(dataOf(run)))
     }
     if (sumOf(runs, ({ values }) => values.length) > most) continue
-    const selection = select(runs, accepts)
-    if (selection.postings <= (best?.postings ?? most)) best = selection
+    const postings = estimateAccepted(runs, accepts)
+    if (postings <= (best?.postings ?? most)) best = { runs, accepts, postings }
   }
   if (!best) return undefined
   const documents = new DocumentSet(best.postings)
-  for (const { run, verdicts } of best.runs) {
+  const verdicts = new Map<string | null, boolean>()
+  const { runs, accepts } = best
+  for (const run of runs) {
     if (searcher.pacer.isDue) await searcher.pacer.pause()
-    addAccepted(documents, run, verdicts)
+    addAccepted(documents, run, (value) => entryOf(verdicts, value, () => accepts(value)))
   }
   return documents
 }
 
-function select(runs: readonly ValueRun[], accepts: Accepts): Selection {
-  const selection: Selection = { postings: 0, runs: [] }
-  const known = new Map<string | null, boolean>()
-  for (const run of runs) {
-    const verdicts = new Uint8Array(run.values.length)
-    const before = selection.postings
-    for (let ordinal = 1; ordinal < verdicts.length; ordinal++) {
-      const value = run.values[ordinal] ?? null
-      if (!entryOf(known, value, () => accepts(value))) continue
-      verdicts[ordinal] = 1
-      selection.postings += run.counts[ordinal]
+/** From postings at even distances. A field such as a price has too many values to test them all in vain. */
+function estimateAccepted(runs: readonly ValueRun[], accepts: Accepts): number {
+  const step = Math.ceil(sumOf(runs, ({ ordinals }) => ordinals.length) / SAMPLE_SIZE)
+  let [accepted, next] = [0, 0]
+  for (const { values, ordinals } of runs) {
+    for (; next < ordinals.length; next += step) {
+      const value = values[ordinals[next]]
+      if (value !== undefined && accepts(value)) accepted++
     }
-    if (selection.postings > before) selection.runs.push({ run, verdicts })
+    next -= ordinals.length
   }
-  return selection
+  return accepted * step
 }
 
 function addAccepted(
   documents: DocumentSet,
-  { ordinals, highs, lows }: ValueRun,
-  verdicts: Uint8Array,
+  { values, ordinals, highs, lows }: ValueRun,
+  accepts: Accepts,
 ): void {
+  const verdicts = new Uint8Array(values.length)
+  for (let i = 1; i < values.length; i++) verdicts[i] = Number(accepts(values[i] ?? null))
+  if (!verdicts.includes(1)) return
   for (let i = 0; i < ordinals.length; i++)
     if (verdicts[ordinals[i]] === 1) documents.add(highs ? highs[i] : 0, lows[i])
 }

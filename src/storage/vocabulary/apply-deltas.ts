@@ -15,7 +15,7 @@ const DELTAS_PER_STEP = 100
 /** About 200,000 terms, which bounds a step's memory. */
 const CHARACTERS_PER_STEP = 3_000_000
 
-/** Applies some deltas. Gives the lists that are due for packing, and says whether more deltas may be left. */
+/** Applies some deltas. Returns the lists that are due for packing, and returns whether more deltas may be left. */
 export async function applyDeltas(
   store: IndexStore,
   indexId: string,
@@ -41,7 +41,8 @@ export async function applyDeltas(
     const own = entryOf(changes, partition, () => new PartitionChange())
     own.documents += Number(delta.documents)
     own.length += Number(delta.words)
-    const { layout, terms } = parseDelta(String(delta.terms))
+    const { layout, fields, terms } = parseDelta(String(delta.terms))
+    own.fields.add(fields)
     if (layout) layouts.set(String(delta.fingerprint), layout)
     for (const { term, stem, documents, leads, isDue } of terms) {
       const number = own.addTerm(term, stem, documents, leads)

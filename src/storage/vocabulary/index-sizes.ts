@@ -63,7 +63,7 @@ export async function pendingTerms(
   )
   const changes = new Map<string, TermEntry>()
   for (const { bucket, terms } of deltas) {
-    const state = { documents: 0, length: 0, pending: [parseDelta(String(terms))] }
+    const state = { pending: [parseDelta(String(terms))] }
     addPending(changes, new Map([[fingerprint + String(bucket), state]]), () => true)
   }
   return changes

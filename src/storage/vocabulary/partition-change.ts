@@ -1,7 +1,9 @@
 import type { StemmedTerm } from '../../analysis/word'
 import { enlarged } from '../../util/collections'
 import { Numbering } from '../../util/numbering'
+import { unsliced } from '../../util/unsliced'
 import type { Tail } from '../postings/tail'
+import { FieldSizes } from './field-sizes'
 
 export interface TermCounts extends StemmedTerm {
   documents: number
@@ -23,6 +25,7 @@ export function isCountChanged({ documents, leads }: TermCounts): boolean {
 export class PartitionChange {
   documents = 0
   length = 0
+  fields = new FieldSizes()
   readonly due = new Set<number>()
   private readonly numbers = new Numbering()
   private readonly stems: string[] = []
@@ -33,8 +36,8 @@ export class PartitionChange {
   addTerm(term: string, stem: string, documents: number, leads: number): number {
     let number = this.numbers.find(term)
     if (number < 0) {
-      number = this.numbers.add(term)
-      this.stems.push(stem)
+      number = this.numbers.add(unsliced(term))
+      this.stems.push(stem === term ? this.numbers.texts[number] : unsliced(stem))
       if (2 * number === this.counts.length) this.counts = enlarged(this.counts, 4 * number)
     }
     this.counts[2 * number] += documents

@@ -50,8 +50,8 @@ export async function withCounts<Name extends ListName>(
 }
 
 /**
- * Adds to the terms' counts and tails. A list that lost documents may become due, and the shorter it is, the
- * likelier: most lists are short, and their removal marks would otherwise wait for long and outweigh them.
+ * Adds to the terms' counts and tails. A list that lost documents may become due for packing, and a short one is
+ * likelier to. Most lists are short, and their tombstones would otherwise soon outnumber their postings.
  */
 export async function addTerms(
   store: IndexStore,
@@ -62,14 +62,28 @@ export async function addTerms(
   const shrunk: (ListName & { counts: TermCounts })[] = []
   function* rows(withTails: boolean): Generator<Row> {
     for (const [partition, all] of terms) {
+      const generation = generations.get(partition)
       for (const counts of all) {
         const { term, stem, documents, leads, tail } = counts
         if (withTails !== (tail !== undefined)) continue
         if (documents <= 0) shrunk.push({ partition, term, counts })
         if (!tail && !isCountChanged(counts)) continue
-        const row = [...termKeyOf({ partition, term }), stem, documents, leads, generations.get(partition)]
-        yield tail ? [...row, Number(tail.isRevised), tail.bytes] : [...row, 0]
-        // A new term counts too: a planner that last saw the table empty would scan it for each lookup.
+        const [, folded, accented] = termKeyOf({ partition, term })
+        yield tail
+          ? [
+              partition,
+              folded,
+              accented,
+              stem,
+              documents,
+              leads,
+              generation,
+              Number(tail.isRevised),
+              tail.bytes,
+            ]
+          : [partition, folded, accented, stem, documents, leads, generation, 0]
+        // A new term also counts towards the next VACUUM. A planner that last saw the table empty would scan it for
+        // each lookup.
         memory.noteDeadRow(0)
       }
     }
@@ -101,7 +115,10 @@ export async function clearTails(store: IndexStore, lists: readonly ListName[]):
   await removeUnused(store, lists)
 }
 
-/** A tail keeps its term: it may hold removal marks, or postings that a pending delta has yet to count. */
+/**
+ * Deletes the terms that no document has. One with a tail stays: the tail may hold tombstones, or postings that a
+ * pending delta has yet to count.
+ */
 async function removeUnused({ connection, tables }: IndexStore, lists: readonly ListName[]): Promise<void> {
   const t = tables.terms.as('t')
   const isUnused = sql`${t.documents} = 0 AND ${t.leads} = 0 AND ${t.tail} IS NULL`

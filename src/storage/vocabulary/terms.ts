@@ -1,6 +1,5 @@
 import { foldedOf } from '../../analysis/word'
 import type { ListName, Run } from '../postings/run'
-import type { Delta } from './delta'
 
 /** Which words to look up. */
 export interface Wanted {
@@ -22,13 +21,4 @@ export interface TermEntry extends ListName {
 
 export function blankEntry(partition: string, term: string, stem = term): TermEntry {
   return { partition, term, folded: foldedOf(term), stem, documents: 0, leads: 0, runs: undefined }
-}
-
-export interface PartitionState {
-  documents: number
-  length: number
-  /** Which state of the vocabulary table was read. Nothing before the partition's first compaction. */
-  version?: { epoch: string; generation: number }
-  /** What is yet to be applied to that table. */
-  pending: Delta[]
 }

@@ -5,9 +5,10 @@ import { ascending, chunks } from '../../util/collections'
 import { orderedId } from '../../util/ordered-id'
 import type { IndexStore } from '../index-store'
 import { ALL_BUCKETS, splitPartition } from '../partition'
+import { FieldSizes } from './field-sizes'
 import type { PartitionChange } from './partition-change'
 
-type Totals = Pick<PartitionChange, 'documents' | 'length'>
+type Totals = Pick<PartitionChange, 'documents' | 'length'> & { fields?: FieldSizes }
 
 /**
  * Adds to the totals of some partitions and to their sums, and returns each one's new generation. `layouts` are by
@@ -15,7 +16,7 @@ type Totals = Pick<PartitionChange, 'documents' | 'length'>
  * The lock on a definition's row of all buckets lets one compaction through at a time.
  */
 export async function addTotals(
-  { connection, tables }: IndexStore,
+  { connection, tables, memory }: IndexStore,
   indexId: string,
   ofPartitions: ReadonlyMap<string, Totals>,
   layouts: ReadonlyMap<string, string> = new Map(),
@@ -43,29 +44,36 @@ export async function addTotals(
       1,
       orderedId(),
       '',
+      '',
     ])
   await connection.insert(table.insertion(rows, { add: ['documents', 'length', 'generation'] }))
 
   const generations = new Map<string, number>()
-  const emptied: Row[] = []
+  const [emptied, described]: Row[][] = [[], []]
   for (const batch of chunks(totals, 1000)) {
     const buckets = batch.map(({ bucket }) => bucket)
     const stored = await connection.query(
       sql`SELECT ${t.bucket} AS bucket, ${t.fingerprint} AS fingerprint, ${t.generation} AS generation,
-        ${t.documents} AS documents, ${t.length} AS words, ${t.layout} AS layout FROM ${table.name} t
+        ${t.documents} AS documents, ${t.length} AS words, ${t.layout} AS layout, ${t.fields} AS sizes FROM ${table.name} t
         WHERE ${t.indexId} = ${indexId} AND ${isIn(t.bucket, buckets)}`,
     )
     for (const row of stored) {
       const [bucket, fingerprint] = [String(row.bucket), String(row.fingerprint)]
-      if (!changes.has(fingerprint + bucket)) continue
+      const change = changes.get(fingerprint + bucket)
+      if (!change) continue
       generations.set(fingerprint + bucket, Number(row.generation))
-      if (bucket !== ALL_BUCKETS && Number(row.documents) === 0 && Number(row.words) === 0)
+      if (bucket === ALL_BUCKETS) memory.of(indexId).words = Number(row.words)
+      // The row is locked by now, so nobody changes these two texts in between.
+      const layout = String(row.layout) || (bucket === ALL_BUCKETS && layouts.get(fingerprint)) || ''
+      const fields = FieldSizes.parse(String(row.sizes))
+      if (change.fields) fields.add(change.fields)
+      if (bucket !== ALL_BUCKETS && Number(row.documents) === 0 && Number(row.words) === 0 && fields.isEmpty)
         emptied.push([indexId, bucket, fingerprint])
-      if (bucket !== ALL_BUCKETS || String(row.layout) !== '' || !layouts.has(fingerprint)) continue
-      const described = [indexId, bucket, fingerprint, 0, 0, 0, '', layouts.get(fingerprint)]
-      await connection.insert(table.insertion([described], { replace: ['layout'] }))
+      else if (layout !== String(row.layout) || change.fields?.isEmpty === false)
+        described.push([indexId, bucket, fingerprint, 0, 0, 0, '', layout, fields.toString()])
     }
   }
+  await connection.insert(table.insertion(described, { replace: ['layout', 'fields'] }))
   await connection.delete(table.deletion(emptied))
   return generations
 }
@@ -81,7 +89,10 @@ export async function lockCompaction(
   await addTotals(store, indexId, new Map(sums.map((sum) => [sum, { documents: 0, length: 0 }])))
 }
 
-/** A definition without documents keeps its row of all buckets until its lists are gone, so that a sweep finds them. */
+/**
+ * Deletes the totals of a definition that has no documents. Call it only once its lists are gone, because a sweep
+ * finds those by this row.
+ */
 export async function forgetDefinition(
   { connection, tables }: IndexStore,
   indexId: string,

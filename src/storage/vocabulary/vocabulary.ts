@@ -35,9 +35,11 @@ export class Vocabulary {
     append(this.byFolded, entry.folded, entry)
   }
 
-  /** `entries` have every term that starts with `prefix` in some partitions. */
-  addCompletions(prefix: string, entries: readonly TermEntry[]): void {
-    const completions = entries.filter(({ folded }) => folded.startsWith(prefix))
-    this.byPrefix.set(prefix, this.startingWith(prefix).concat(completions))
+  /** `entries` have every term that starts with one of `prefixes` in some partitions. */
+  addCompletions(prefixes: readonly string[], entries: readonly TermEntry[]): void {
+    for (const prefix of prefixes) {
+      const completions = entries.filter(({ folded }) => folded.startsWith(prefix))
+      this.byPrefix.set(prefix, this.startingWith(prefix).concat(completions))
+    }
   }
 }

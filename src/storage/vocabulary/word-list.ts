@@ -1,30 +1,99 @@
-import { editDistance } from '../../analysis/edit-distance'
-import { groupBy } from '../../util/collections'
+import { editDistance, startsNearly } from '../../analysis/edit-distance'
+import { entryOf, groupBy } from '../../util/collections'
 import type { Pacer } from '../../util/pacer'
 
-interface SameLength {
+/** Words are also grouped by this many of their first letters. */
+export const START_LENGTH = 3
+
+interface Group {
   words: string[]
   /** For each word, one bit for each letter that it has. */
   letters: number[]
 }
 
+const NO_WORDS: Group = { words: [], letters: [] }
+
 /** Words in memory, laid out so that a scan for near misses compares very few of them letter by letter. */
 export class WordList {
   size = 0
-  private readonly byLength: (SameLength | undefined)[] = []
+  private readonly byLength: (Group | undefined)[] = []
+  private readonly byStart = new Map<string, Group>()
+  /** The letters of those starts. */
+  private readonly alphabet = new Set<string>()
 
   add(word: string): void {
-    const group = (this.byLength[word.length] ??= { words: [], letters: [] })
-    group.words.push(word)
-    group.letters.push(lettersOf(word))
+    const [start, bits] = [word.slice(0, START_LENGTH), lettersOf(word)]
+    const sameStart = entryOf(this.byStart, start, () => {
+      for (const letter of start.split('')) this.alphabet.add(letter)
+      return { words: [], letters: [] }
+    })
+    for (const { words, letters } of [
+      sameStart,
+      (this.byLength[word.length] ??= { words: [], letters: [] }),
+    ]) {
+      words.push(word)
+      letters.push(bits)
+    }
     this.size++
+  }
+
+  has(word: string): boolean {
+    const group = this.byStart.get(word.slice(0, START_LENGTH))
+    if (!group) return false
+    const [{ words, letters }, own] = [group, lettersOf(word)]
+    for (let i = letters.indexOf(own); i >= 0; i = letters.indexOf(own, i + 1))
+      if (words[i] === word) return true
+    return false
+  }
+
+  /** `prefix` has at least `START_LENGTH` letters. */
+  hasStartingWith(prefix: string): boolean {
+    const group = this.byStart.get(prefix.slice(0, START_LENGTH))
+    if (!group) return false
+    const [{ words, letters }, own] = [group, lettersOf(prefix)]
+    for (let i = 0; i < letters.length; i++)
+      if ((own & ~letters[i]) === 0 && words[i].startsWith(prefix)) return true
+    return false
+  }
+
+  /** The words whose first `START_LENGTH` letters `accepts`. */
+  startingAs(accepts: (start: string) => boolean): string[] {
+    const found: string[][] = []
+    this.byStart.forEach(({ words }, start) => accepts(start) && found.push(words))
+    return found.flat()
+  }
+
+  /** Calls `visit` for each word whose start is at most one edit from `typed`, and that is no shorter. */
+  startingNear(typed: string, visit: (word: string) => void): void {
+    const [a, b, c, d] = typed.split('')
+    // What the first three letters become by a deletion or a swap, and by a substitution or an insertion.
+    const starts = new Set([b + c + d, a + c + d, b + a + c, a + c + b])
+    for (const x of this.alphabet)
+      starts
+        .add(x + b + c)
+        .add(a + x + c)
+        .add(a + b + x)
+        .add(x + a + b)
+        .add(a + x + b)
+    const own = lettersOf(typed)
+    for (const start of starts) {
+      const { words, letters } = this.byStart.get(start) ?? NO_WORDS
+      for (let i = 0; i < letters.length; i++) {
+        if (
+          hasAtMostBits(own & ~letters[i], 1) &&
+          words[i].length >= typed.length &&
+          startsNearly(words[i], typed)
+        )
+          visit(words[i])
+      }
+    }
   }
 
   /** Calls `visit` for each word at most `limit` edits from `typed`, where `limit` is 1 or 2. */
   near(typed: string, limit: number, visit: (word: string, edits: number) => void): void {
     const own = lettersOf(typed)
     for (let length = typed.length - limit; length <= typed.length + limit; length++) {
-      const { words = [], letters = [] } = this.byLength[length] ?? {}
+      const { words, letters } = this.byLength[length] ?? NO_WORDS
       // An edit brings at most one new letter and removes at most one. One that changes the length does only either.
       const mayGain = limit - Math.max(typed.length - length, 0)
       const mayLose = limit - Math.max(length - typed.length, 0)
@@ -46,7 +115,7 @@ export class WordList {
       const sought = new Set(same)
       const shared = same.reduce((bits, part) => bits & lettersOf(part), -1)
       for (const group of this.byLength.slice(length + 1)) {
-        const { words = [], letters = [] } = group ?? {}
+        const { words, letters } = group ?? NO_WORDS
         for (let i = 0; i < words.length; i++) {
           if (i % 1024 === 0 && pacer.isDue) await pacer.pause()
           if ((shared & ~letters[i]) !== 0) continue

@@ -2,19 +2,12 @@ import { foldedOf } from '../../analysis/word'
 import { NO_SQL, sql } from '../../sql/sql'
 import type { Pacer } from '../../util/pacer'
 import type { IndexReader, IndexStore } from '../index-store'
+import type { CachedWords } from '../memory'
 import { isValueList } from '../postings/value-lists'
-import type { PartitionState } from './terms'
+import type { Delta, PartitionState } from './delta'
 import { WordList } from './word-list'
 
 const WORDS_PER_STATEMENT = 10_000
-
-export interface CachedWords {
-  epoch: string
-  generation: number
-  list: WordList
-  /** The load in progress, which other searches wait for instead of repeating it. */
-  loading?: Promise<void>
-}
 
 /**
  * The words of these partitions as of `partitions`' states, or later. A cached list catches up by the
@@ -27,14 +20,11 @@ export async function wordListsOf(
   pacer: Pacer,
 ): Promise<WordList[]> {
   const cache = store.memory.of(indexId).wordLists
-  const recent = new WordList()
-  const lists = [recent]
+  const lists: WordList[] = []
   for (const [partition, { version, pending }] of partitions) {
-    for (const { terms } of pending)
-      for (const { term, documents } of terms) if (documents > 0) addWord(recent, foldedOf(term))
+    for (const delta of pending) lists.push((delta.words ??= wordsOf(delta)))
     if (!version) continue
-    // A schema that was cloned with its data has the epochs of the original.
-    const key = `${store.place} ${partition}`
+    const key = keyOf(store, partition)
     const known = cache.get(key)
     const cached =
       known?.epoch === version.epoch ? known : { epoch: version.epoch, generation: 0, list: new WordList() }
@@ -51,6 +41,30 @@ export async function wordListsOf(
     lists.push(cached.list)
   }
   return lists
+}
+
+/** Whether `wordListsOf` would at most have to catch up. */
+export function hasWordLists(
+  store: IndexStore,
+  indexId: string,
+  partitions: ReadonlyMap<string, PartitionState>,
+): boolean {
+  const cache = store.memory.of(indexId).wordLists
+  return [...partitions].every(([partition, { version }]) => {
+    const known = cache.get(keyOf(store, partition))
+    return !version || (known?.epoch === version.epoch && known.generation > 0)
+  })
+}
+
+// A schema that was cloned with its data has the epochs of the original.
+function keyOf({ tableSet }: IndexStore, partition: string): string {
+  return `${tableSet} ${partition}`
+}
+
+function wordsOf({ terms }: Delta): WordList {
+  const list = new WordList()
+  for (const { term, documents } of terms) if (documents > 0) addWord(list, foldedOf(term))
+  return list
 }
 
 async function catchUp(

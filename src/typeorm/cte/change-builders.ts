@@ -12,7 +12,8 @@ type Builder = QueryBuilder<ObjectLiteral>
 type Update = UpdateQueryBuilder<ObjectLiteral>
 type WhereArguments = Parameters<Update['where']>
 
-// Stands for the conditions that moved into a selection. A builder that has lost that fails; it does not write every row.
+// Takes the place of the conditions that moved into a `RowSelection`. If a builder ever loses its selection, this makes
+// the statement fail, where it would otherwise write every row.
 const MOVED = 'cte_conditions_are_missing() = 1'
 const WHERE_CLAUSE = '\0where\0'
 

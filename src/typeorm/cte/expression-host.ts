@@ -1,5 +1,5 @@
 import type { ObjectLiteral, QueryBuilder } from 'typeorm'
-import type { Spelling } from './sql-text'
+import type { SqlSyntax } from './sql-text'
 
 /**
  * How an UPDATE reads a second table:
@@ -11,7 +11,7 @@ export type JoinedUpdate = 'from' | 'tables' | 'subquery'
 
 /** How a database's writes differ. */
 export interface WriteDialect {
-  spelling: Spelling
+  syntax: SqlSyntax
   joinedUpdate: JoinedUpdate
   /** Whether an UPDATE takes ORDER BY and LIMIT. */
   hasOrderedUpdates: boolean
@@ -26,7 +26,7 @@ export interface WriteDialect {
 /** What the builders of this folder need of a set of expressions. It never changes. */
 export interface ExpressionHost {
   readonly dialect: WriteDialect
-  /** Nothing unless an expression writes. Then the builders among those that do. */
+  /** Undefined unless an expression writes. Then the builders among those that do. */
   readonly writes: readonly QueryBuilder<ObjectLiteral>[] | undefined
   /** Whether a query that reads `table` gets an expression's rows. */
   defines(table: string): boolean

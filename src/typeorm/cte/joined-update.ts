@@ -19,11 +19,11 @@ export interface UpdateParts {
 export function joinedUpdate(
   { table, assignments, where }: UpdateParts,
   selection: RowSelection,
-  { spelling, joinedUpdate: form }: ExpressionHost['dialect'],
+  { syntax, joinedUpdate: form }: ExpressionHost['dialect'],
 ): string {
   const { builder } = selection
   const { aliases, mainAlias } = builder.expressionMap
-  const sql = new SqlText(assignments, spelling)
+  const sql = new SqlText(assignments, syntax)
   const values: string[] = []
   const edits = aliases.flatMap(({ name }) =>
     referencesTo(name, sql).map(({ path, ...reference }) => {

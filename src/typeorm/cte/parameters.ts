@@ -1,4 +1,5 @@
 import type { ObjectLiteral } from 'typeorm'
+import { sharedByCopies } from '../../util/copies'
 import { SearchError } from '../../util/search-error'
 import type { Edit, SqlText } from './sql-text'
 
@@ -35,11 +36,11 @@ export function parameterUses(sql: SqlText, parameters: ObjectLiteral): Paramete
   })
 }
 
-let prefixes = 0
+const prefixes = sharedByCopies('parameter prefixes', () => ({ count: 0 }))
 
 /** A prefix that no other parameter of this process has, wherever its SQL is pasted later. */
 export function freshPrefix(): string {
-  return `cte${++prefixes}_`
+  return `cte${++prefixes.count}_`
 }
 
 /** Gives the parameters of `sql` names that cannot clash. Uses of one name stay one parameter. */

@@ -21,10 +21,7 @@ export function needsSelection(source: Builder, host: ExpressionHost): boolean {
   const { tablePath } = mainAlias.metadata
   if (tables.some((table) => table.tablePath !== tablePath) || host.defines(tablePath)) return true
   if (wheres.length === 0) return false
-  const { tokens } = new SqlText(
-    allRowsOf(source).withDeleted().select('1').getQuery(),
-    host.dialect.spelling,
-  )
+  const { tokens } = new SqlText(allRowsOf(source).withDeleted().select('1').getQuery(), host.dialect.syntax)
   return tokens.some(({ name }, i) => name === mainAlias.name && tokens[i + 1]?.text === '.')
 }
 
@@ -63,7 +60,7 @@ export class RowSelection {
 
   /** A derived table with each row's key and `values`. */
   table(values: readonly string[] = []): string {
-    const rows = selectedRows(this.builder, this.write, this.dialect.spelling)
+    const rows = selectedRows(this.builder, this.write, this.dialect.syntax)
     const { selects, orderBys } = rows.expressionMap
     // The write must not see the columns that only the order needs, and DISTINCT must not change the page.
     const isEnclosed = selects.length > 0 || Object.keys(orderBys).length > 0
@@ -100,7 +97,7 @@ export class RowSelection {
   /** A write's conditions may call its rows by the table's name, which has an alias here. */
   private textOf(rows: SelectQueryBuilder<ObjectLiteral>): string {
     const { tableName } = this.target
-    const sql = new SqlText(rows.getQuery(), this.dialect.spelling)
+    const sql = new SqlText(rows.getQuery(), this.dialect.syntax)
     if (rows.expressionMap.aliases.some(({ name }) => sameName(name, tableName))) return sql.text
     const renamed = referencesTo(tableName, sql).map(({ start, end, text }) => ({
       start,

@@ -110,7 +110,7 @@ export abstract class HostingSelectBuilder<
       .executeEntitiesAndRawResults(runner)
   }
 
-  /** True for the entities that `skip` and `take` leave. Nothing if there are none. */
+  /** True for the entities that `skip` and `take` leave. Undefined if there are none. */
   protected async pageCondition(runner: QueryRunner): Promise<NamedSql | undefined> {
     const keys = await selectPageKeys(this, this.companion(runner, 'pagination')).getRawMany<ObjectLiteral>()
     return keys.length > 0 ? hasPageKey(this, keys) : undefined

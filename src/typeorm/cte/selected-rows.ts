@@ -2,7 +2,7 @@ import type { ObjectLiteral, QueryBuilder, SelectQueryBuilder } from 'typeorm'
 import { inWrittenOrder } from './body-builder'
 import { allRowsOf, changed, narrowed } from './copies'
 import { isOnPage } from './paging'
-import { SqlText, type Spelling } from './sql-text'
+import { SqlText, type SqlSyntax } from './sql-text'
 
 type Builder = QueryBuilder<ObjectLiteral>
 type Select = SelectQueryBuilder<ObjectLiteral>
@@ -16,17 +16,17 @@ export function isPaged({ expressionMap: { limit, offset, take, skip } }: Builde
  * The query for the rows that `write` changes: `rows` with the write's order and page. It selects only what its
  * own clauses name.
  */
-export function selectedRows(rows: Select, write: Builder, spelling: Spelling): Select {
+export function selectedRows(rows: Select, write: Builder, syntax: SqlSyntax): Select {
   const { queryType, orderBys, limit, offset, take, skip } = write.expressionMap
   const query = changed(rows.clone(), { limit, offset, take, skip })
   const map = query.expressionMap
   map.orderBys = Object.fromEntries(Object.entries(orderBys).map(([by, way]) => [qualified(query, by), way]))
   if (!isPaged(write) && map.selectDistinctOn.length === 0) {
     // As in any write, soft-deleted rows count and TypeORM checks for empty criteria.
-    return changed(withNamedSelects(allRowsOf(query).distinct(false), spelling), { queryType })
+    return changed(withNamedSelects(allRowsOf(query).distinct(false), syntax), { queryType })
   }
 
-  withNamedSelects(changed(query, { queryType: 'select' }), spelling)
+  withNamedSelects(changed(query, { queryType: 'select' }), syntax)
   const { primaryColumns, deleteDateColumn } = map.mainAlias!.metadata
   if (queryType === 'restore' && deleteDateColumn && !map.withDeleted)
     narrowed(query.withDeleted(), `${query.alias}.${deleteDateColumn.propertyPath} IS NOT NULL`)
@@ -52,13 +52,13 @@ function qualified({ alias, expressionMap: { mainAlias, selects } }: Select, cri
   return isProperty && !isSelected ? `${alias}.${criterion}` : criterion
 }
 
-function withNamedSelects(query: Select, spelling: Spelling): Select {
+function withNamedSelects(query: Select, syntax: SqlSyntax): Select {
   const { orderBys, groupBys, havings, selectDistinct } = query.expressionMap
   const conditions = havings.flatMap(({ condition }) => (typeof condition === 'string' ? condition : []))
   const clauses = [...Object.keys(orderBys), ...groupBys, ...conditions]
   const named = new Set([
     ...clauses,
-    ...new SqlText(clauses.join(' '), spelling).tokens.map(({ name }) => name),
+    ...new SqlText(clauses.join(' '), syntax).tokens.map(({ name }) => name),
   ])
   // Under DISTINCT, every selected column decides how many rows there are.
   const selects = inWrittenOrder(query).filter(

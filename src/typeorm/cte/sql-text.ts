@@ -1,11 +1,11 @@
 /** How a database spells the parts of SQL in which a colon, a bracket or a keyword means nothing. */
-export interface Spelling {
+export interface SqlSyntax {
   literal: RegExp
   quotedName: RegExp
   comment: RegExp
 }
 
-export const STANDARD_SPELLING: Spelling = {
+export const STANDARD_SYNTAX: SqlSyntax = {
   literal: /'[^']*(?:''[^']*)*'/,
   quotedName: /"[^"]*(?:""[^"]*)*"|`[^`]*(?:``[^`]*)*`/,
   comment: /--[^\n]*|\/\*[\s\S]*?\*\//,
@@ -28,17 +28,17 @@ export interface Token extends Edit {
   keyword: string
 }
 
-const patterns = new WeakMap<Spelling, RegExp>()
+const patterns = new WeakMap<SqlSyntax, RegExp>()
 
-function patternFor(spelling: Spelling): RegExp {
-  let pattern = patterns.get(spelling)
+function patternFor(syntax: SqlSyntax): RegExp {
+  let pattern = patterns.get(syntax)
   if (!pattern) {
-    const { literal, quotedName, comment } = spelling
+    const { literal, quotedName, comment } = syntax
     const parameter = /::|:(?:\.\.\.)?[\w.]+/
     const word = /[A-Za-z_\u0080-\uffff][\w$\u0080-\uffff]*/
     const named = `(?<comment>${comment.source})|(?<quoted>${quotedName.source})|(?<word>${word.source})`
     pattern = new RegExp(`${literal.source}|${named}|${parameter.source}|\\d+|\\S`, 'g')
-    patterns.set(spelling, pattern)
+    patterns.set(syntax, pattern)
   }
   return pattern
 }
@@ -50,10 +50,10 @@ export class SqlText {
 
   constructor(
     readonly text: string,
-    readonly spelling: Spelling,
+    readonly syntax: SqlSyntax,
   ) {
     let depth = 0
-    for (const { 0: found, index: start, groups } of text.matchAll(patternFor(spelling))) {
+    for (const { 0: found, index: start, groups } of text.matchAll(patternFor(syntax))) {
       const { comment, quoted, word } = groups as Partial<Record<string, string>>
       const end = start + found.length
       if (comment) {

@@ -6,13 +6,15 @@ import type { SearchContext } from '../search-context'
 import { watchesOf } from './routes'
 
 /** Which tables and rows some work on the index can see. */
-export interface View extends SessionState {
-  /** It is the view of the transaction that wrote the rows. Work after that transaction must restore it. */
+export interface Visibility extends SessionState {
+  /**
+   * Whether it belongs to the transaction that wrote the rows. Work after that transaction must restore its settings.
+   */
   isWriters: boolean
 }
 
-export const FULL_VIEW: View = {
-  place: '',
+export const FULL_VISIBILITY: Visibility = {
+  tableSet: '',
   restricted: [],
   isolation: 'latest',
   settings: [],
@@ -20,12 +22,12 @@ export const FULL_VIEW: View = {
 }
 
 /** What the connection sees now of the tables that `indexes` read. */
-export async function viewOf(
+export async function visibilityOf(
   context: SearchContext,
   data: Reader,
   indexes: Iterable<IndexDefinition>,
   changes: readonly string[] = [],
-): Promise<View> {
+): Promise<Visibility> {
   const tables = unique([...indexes].flatMap(watchesOf).map(({ table }) => table))
   const state = await data.dialect.session?.read(
     (statement) => data.query(statement),
@@ -33,5 +35,5 @@ export async function viewOf(
     tables,
     changes,
   )
-  return { ...FULL_VIEW, ...state }
+  return { ...FULL_VISIBILITY, ...state }
 }

@@ -12,13 +12,15 @@ import type { TableUse } from './table-use'
 const LIST = 'l'
 
 /** A standalone field of one index: how its values are read, and written as sortable text. */
-export class StoredField {
+export class StandaloneFieldDefinition {
   readonly isScope: boolean
   /** Whether a document may have several values, of which a filter needs one to match. */
   readonly mayBeList: boolean
+  /** Whether its column's type says that it holds neither numbers nor dates nor booleans. */
+  readonly holdsText: boolean
+  readonly kind: ColumnKind
   private readonly path: PropertyPath
   private readonly column: ColumnMetadata | undefined
-  private readonly kind: ColumnKind
 
   constructor(
     readonly name: string,
@@ -33,7 +35,7 @@ export class StoredField {
     if (paths.length !== 1) {
       throw new SearchError(
         'INVALID_DEFINITION',
-        `The standalone field ${use.metadata.name}.${name} spans several columns. Mark each of them instead.`,
+        `The standalone field ${use.metadata.name}.${name} spans several columns. Mark each of them instead, or name them in "paths".`,
       )
     }
     this.isScope = options.scope ?? false
@@ -42,7 +44,13 @@ export class StoredField {
     this.kind = this.column ? kindOf(this.column) : 'other'
     const { column } = this
     const isScalarColumn = column && !column.isArray && !/array|json|^set$/.test(String(column.type))
-    this.mayBeList = !isScalarColumn || (relation?.isManyToMany ?? false) || (relation?.isOneToMany ?? false)
+    this.mayBeList = !isScalarColumn || this.path.relations.some((one) => one.isManyToMany || one.isOneToMany)
+    this.holdsText = !!isScalarColumn && ['other', 'uuid', 'binary'].includes(this.kind)
+  }
+
+  /** Whether SQL can filter by it too. A getter or a value within JSON is no column. */
+  get isColumn(): boolean {
+    return this.column !== undefined
   }
 
   /** Whether no column's type says what the values are. */
@@ -76,8 +84,8 @@ export class StoredField {
   }
 
   /**
-   * The stored forms that a filter's value may stand for. A getter, a list or JSON has no column type to say
-   * whether '700' from a request means text or a number, so it stands for both.
+   * The stored forms that a filter's value may stand for. A getter, a list or JSON has no column type. There, '700'
+   * from a request stands both for the text and for the number.
    */
   readingsOf(given: unknown): (string | null)[] {
     const own = this.encode(given)

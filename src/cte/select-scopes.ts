@@ -2,7 +2,7 @@ import type { SqlText, Token } from '../typeorm/cte/sql-text'
 
 /** One item of a FROM clause. */
 export interface TableReference {
-  /** Nothing for a subquery, a function or a table with a schema. */
+  /** Undefined for a subquery, a function or a table with a schema. */
   table?: Token
   /** For a subquery, the position of its SELECT. */
   select?: number
@@ -11,8 +11,8 @@ export interface TableReference {
 }
 
 /** One SELECT, by the positions of its tokens. */
-export interface Scope {
-  parent?: Scope
+export interface SelectScope {
+  parent?: SelectScope
   depth: number
   start: number
   /** The position after its select list. */
@@ -37,10 +37,10 @@ const JOINS = ['JOIN', 'INNER', 'LEFT', 'RIGHT', 'FULL', 'CROSS', 'NATURAL', 'ON
 const NO_ALIAS = [...COMBINES, ...ENDS_FROM, ...JOINS, 'WITH']
 
 /** For each token, the innermost SELECT that it belongs to. */
-export function scopesOf(sql: SqlText): (Scope | undefined)[] {
+export function scopesOf(sql: SqlText): (SelectScope | undefined)[] {
   const { tokens } = sql
-  const readingTables = new Set<Scope>()
-  let scope: Scope | undefined
+  const readingTables = new Set<SelectScope>()
+  let scope: SelectScope | undefined
   return tokens.map(({ depth, keyword, text }, i) => {
     while (scope && (depth < scope.depth || (depth === scope.depth && COMBINES.includes(keyword)))) {
       scope.listEnd = Math.min(scope.listEnd, i)

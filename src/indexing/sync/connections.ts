@@ -1,0 +1,108 @@
+import type { QueryRunner } from 'typeorm'
+import { Connection } from '../../dialects/connection'
+import type { IndexStore } from '../../storage/index-store'
+import type { SearchContext } from '../search-context'
+import { inTransaction, withRunner } from './transactions'
+import { FULL_VISIBILITY, type Visibility } from './visibility'
+
+/** A connection to the entities and one to the index, which are the same unless the index is kept apart. */
+export interface Connections {
+  context: SearchContext
+  data: Connection
+  store: IndexStore
+  visibility: Visibility
+  /** Whether reads may come from a snapshot that is older than the transaction's locks. */
+  readsSnapshot: boolean
+}
+
+/** For the transaction of a user's write, with the index in the same database. */
+export function writerConnections(
+  context: SearchContext,
+  runner: QueryRunner,
+  visibility = FULL_VISIBILITY,
+): Connections {
+  const data = new Connection(runner)
+  const store = {
+    connection: data,
+    tables: context.tables,
+    memory: context.memory,
+    tableSet: visibility.tableSet,
+  }
+  return { context, data, store, visibility, readsSnapshot: context.dialect.readsFromSnapshot }
+}
+
+/** For work that only reads. `store` is what `withIndexRunner` lent for `runner`. */
+export function readerConnections(
+  context: SearchContext,
+  runner: QueryRunner,
+  store: IndexStore,
+): Connections {
+  return { context, data: new Connection(runner), store, visibility: FULL_VISIBILITY, readsSnapshot: false }
+}
+
+/** Runs `work` with the database of the index: `runner` itself, or a runner of the separate DataSource. */
+export async function withIndexRunner<Result>(
+  context: SearchContext,
+  runner: QueryRunner,
+  work: (store: IndexStore, indexContext: SearchContext) => Promise<Result>,
+  mode?: 'master' | 'slave',
+): Promise<Result> {
+  const indexContext = await context.indexContext()
+  const use = (own: QueryRunner): Promise<Result> =>
+    work(
+      { connection: new Connection(own), tables: indexContext.tables, memory: context.memory },
+      indexContext,
+    )
+  return indexContext === context ? use(runner) : withRunner(indexContext, undefined, use, mode)
+}
+
+/**
+ * Runs `work` in the runner's transaction. If there is none, it starts one that has the settings of `visibility`, and
+ * in which each statement sees the latest commits.
+ */
+export function inUpkeepTransaction<Result>(
+  context: SearchContext,
+  runner: QueryRunner,
+  visibility: Visibility,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const { upkeepIsolation } = context.dialect
+  const restore =
+    visibility.isWriters && !runner.isTransactionActive
+      ? context.dialect.session?.restore(visibility.settings)
+      : undefined
+  const connection = new Connection(runner)
+  const restoreAndWork = async (): Promise<Result> => {
+    if (restore) await connection.query(restore)
+    return connection.keepingLastInsertId(work)
+  }
+  return inTransaction(context, runner, restoreAndWork, upkeepIsolation)
+}
+
+/** Runs `work` in such a transaction on the database of the index. */
+export function inIndexTransaction<Result>(
+  context: SearchContext,
+  runner: QueryRunner,
+  visibility: Visibility,
+  work: (connections: Connections) => Promise<Result>,
+): Promise<Result> {
+  return withIndexRunner(context, runner, (store, indexContext) => {
+    const connections = {
+      context,
+      data: new Connection(runner),
+      store: {
+        ...store,
+        tableSet: visibility.tableSet,
+        isUpkeep: !store.connection.runner.isTransactionActive,
+      },
+      visibility,
+      readsSnapshot: false,
+    }
+    return inUpkeepTransaction(
+      indexContext,
+      store.connection.runner,
+      indexContext === context ? visibility : FULL_VISIBILITY,
+      () => work(connections),
+    )
+  })
+}

@@ -1,0 +1,17 @@
+/** What a match is worth, beside one of the word exactly as typed. docs/ranking.md has this table for users. */
+export const SHARES = {
+  /** Accents or punctuation that the query left out, or another way to write the same letters. */
+  otherSpelling: 0.9,
+  plural: 0.8,
+  otherForm: 0.65,
+  synonym: 0.75,
+  join: 0.8,
+  split: 0.8,
+  /** A split with a short or common piece may be chance. It counts about as much as a typo. */
+  doubtfulSplit: 0.65,
+  perEdit: 0.6,
+  /** A longer word that has the typed one in it, where the index lacks the typed one. */
+  guessAtUnknown: 0.9,
+  /** That or a split, where the index has the typed word itself. */
+  guessAtKnown: 0.5,
+} as const
