@@ -9,6 +9,7 @@ import { markdownTable } from '../markdown'
 import { withScratch } from '../scratch'
 import { load, rowEntity, wordNetRows, wordsOf } from '../speed/corpus'
 import { linesOf, meanNdcg, readCollection, type Paper } from './collection'
+import { scoreTitles } from './titles'
 
 const [sqlite] = sqliteDatabases
 const columns = { id: { type: Number, primary: true }, title: { type: String }, text: { type: String } }
@@ -75,9 +76,9 @@ async function main(given: string | undefined) {
   )
 
   const lists = join(root, 'misspellings')
-  if (!existsSync(lists)) return
-  const files = readdirSync(lists).filter((name) => name.endsWith('.tsv'))
-  console.log(`\n${await scoreMisspellings(files.map((name) => join(lists, name)))}`)
+  const files = existsSync(lists) ? readdirSync(lists).filter((name) => name.endsWith('.tsv')) : []
+  if (files.length > 0) console.log(`\n${await scoreMisspellings(files.map((name) => join(lists, name)))}`)
+  console.log(`\n${await scoreTitles(sqlite)}`)
 }
 
 void main(process.argv[2])

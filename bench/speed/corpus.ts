@@ -43,7 +43,13 @@ export function rowEntity(
 
 /** All of WordNet, or `most` entries spread evenly over it, so that every kind is among them. */
 export function wordNetRows(most = Infinity): Row[] {
-  const all = readWordNet().map((entry) => ({ ...entry, tenant: entry.id % TENANTS }))
+  const all = readWordNet().map(({ id, words, gloss, kind }) => ({
+    id,
+    words,
+    gloss,
+    kind,
+    tenant: id % TENANTS,
+  }))
   const length = Math.min(most, all.length)
   return Array.from({ length }, (_, i) => all[Math.floor((i * all.length) / length)])
 }

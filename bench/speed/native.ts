@@ -9,6 +9,9 @@ export const PER_PAGE = 20
 export interface Search {
   words: readonly string[]
   value?: string
+  /** A further condition on the row `n`, and what multiplies its score. */
+  filter?: string
+  factor?: string
 }
 
 /** The database's own full-text index, over the table `native`. */
@@ -59,13 +62,17 @@ export class Native<Entity extends ObjectLiteral> {
     this.pageStatements = one.median < two.median ? 1 : 2
   }
 
-  /** How many matches have each value of the first standalone field. */
-  facets(words: readonly string[]): Promise<unknown> {
-    const column = `n.${this.corpus.standalone[0]}`
+  /** How many matches have each value of `column`, with any `aggregates`. */
+  facets(
+    words: readonly string[],
+    filters: Omit<Search, 'words'> = {},
+    column = `n.${this.corpus.standalone[0]}`,
+    aggregates = '',
+  ): Promise<unknown> {
     return this.run(
-      { words },
+      { words, ...filters },
       ({ from, where }) =>
-        `SELECT ${column}, COUNT(*) FROM ${from} WHERE ${where} GROUP BY ${column} ORDER BY 2 DESC`,
+        `SELECT ${column}, COUNT(*)${aggregates} FROM ${from} WHERE ${where} GROUP BY 1 ORDER BY 2 DESC`,
     )
   }
 
@@ -102,20 +109,20 @@ export class Native<Entity extends ObjectLiteral> {
   }
 
   private run(
-    { words, value }: Search,
+    { words, value, filter, factor }: Search,
     statementOf: (parts: NativeSearch) => string,
     mode: Mode = 'any',
   ): Promise<ObjectLiteral[]> {
     const parts = this.engine.nativeSearch(this.corpus, words, mode)
-    const filter = value === undefined ? '' : ` AND n.${this.corpus.standalone[0]} = :value`
+    const where = [parts.where, value !== undefined && `n.${this.corpus.standalone[0]} = :value`, filter]
+      .filter(Boolean)
+      .join(' AND ')
+    const score = factor ? `(${parts.score}) * ${factor}` : parts.score
     const values: unknown[] = []
-    const statement = statementOf({ ...parts, where: parts.where + filter }).replace(
-      /:text|:value/g,
-      (name) => {
-        values.push(name === ':text' ? parts.text : value)
-        return this.engine.placeholder(values.length - 1)
-      },
-    )
+    const statement = statementOf({ ...parts, where, score }).replace(/:text|:value/g, (name) => {
+      values.push(name === ':text' ? parts.text : value)
+      return this.engine.placeholder(values.length - 1)
+    })
     return this.dataSource.query(statement, values)
   }
 }

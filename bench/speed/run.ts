@@ -1,4 +1,4 @@
-// npm run bench [-- catalogue catalogue:integer catalogue:uuid rewrite scale contest worst tenants vocabulary]
+// npm run bench [-- catalogue catalogue:integer catalogue:uuid storefront rewrite scale contest worst tenants vocabulary]
 //
 // TEST_DATABASES   the databases, as for the tests
 // BENCH_ROWS       the catalogue's rows (500,000), and the most WordNet rows in `contest` and `worst`
@@ -7,6 +7,7 @@
 import { reportCatalogue } from './catalogue/comparison'
 import { reportRewrite } from './catalogue/rewrite'
 import { reportScale } from './catalogue/scale'
+import { reportStorefront } from './catalogue/storefront'
 import { reportContest } from './contest-report'
 import { wordNetRows } from './corpus'
 import { report } from './report'
@@ -17,6 +18,7 @@ import { reportWorst } from './worst'
 const PARTS: Record<string, () => Promise<void>> = {
   'catalogue:integer': () => reportCatalogue('integer'),
   'catalogue:uuid': () => reportCatalogue('uuid'),
+  storefront: reportStorefront,
   rewrite: reportRewrite,
   scale: reportScale,
   contest: reportContest,

@@ -13,7 +13,7 @@ export const MEASURED_QUERIES = 40
 const WORDS = 3
 
 /** Its value is a section. */
-export type ProductSearch = Required<Search>
+export type ProductSearch = Search & { value: string }
 
 export type Ask = (search: ProductSearch) => PromiseLike<unknown>
 
