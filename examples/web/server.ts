@@ -7,20 +7,24 @@ import type { Entry } from '../entry'
 import { openDictionary } from '../open-dictionary'
 
 const PAGE = readFileSync(join(__dirname, 'index.html'))
+const FACETS = ['kind', 'topic'] as const
 
 async function answer(entries: SearchRepository<Entry>, parameters: URLSearchParams) {
   const start = performance.now()
-  const [text, kind] = [parameters.get('q') ?? '', parameters.get('kind')]
-  const all = entries.search(text)
-  const narrowed = kind ? all.where('kind', kind) : all
-  const { hits, total, page, lastPage } = await narrowed
+  const [text, like] = [parameters.get('q') ?? '', parameters.get('like')]
+  let search = like
+    ? entries.similar(Number(like))
+    : entries.search(text, { blank: 'all' }).boost('uses', { weight: 0.1 })
+  for (const field of FACETS)
+    if (parameters.has(field)) search = search.where(field, parameters.getAll(field))
+  const { hits, total, page, lastPage } = await search
     .highlight({ snippetWords: 30 })
     .paginate({ page: Number(parameters.get('page') ?? 1), perPage: 8 })
-  const { kind: kinds } = await all.getFacets(['kind'])
+  const facets = await search.getFacets(FACETS, { multiSelect: true, limit: 12 })
   // A suggestion that does not merely finish the text is a correction.
-  const [suggestion] = await all.getSuggestions(1)
+  const [suggestion] = await search.getSuggestions(1)
   const correction = suggestion?.toLowerCase().startsWith(text.trim().toLowerCase()) ? undefined : suggestion
-  return { hits, total, page, lastPage, kinds, correction, milliseconds: performance.now() - start }
+  return { hits, total, page, lastPage, facets, correction, milliseconds: performance.now() - start }
 }
 
 async function main(): Promise<void> {
