@@ -82,7 +82,7 @@ export class Lexicon {
     for (const [word, own] of partsByWord) {
       if (pacer.isDue) await pacer.pause()
       // Each list that has the word has reported its parts.
-      const distinct = lists.length > 1 ? unique(own) : own
+      const distinct = unique(own)
       for (const entry of vocabulary.spelt(word)) for (const part of distinct) append(found, part, entry)
     }
     return found

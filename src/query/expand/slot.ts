@@ -67,30 +67,10 @@ export function postingsIn(slot: Slot): number {
   return sumOf(slot.terms, ({ entry }) => entry.documents)
 }
 
-export function termsIn(slots: readonly Slot[]): SlotTerm[] {
-  const all: SlotTerm[] = []
-  for (const { terms } of slots) for (const term of terms) all.push(term)
-  return all
-}
-
 export function entriesIn(slots: readonly Slot[]): TermEntry[] {
-  return termsIn(slots).map(({ entry }) => entry)
-}
-
-/** One of each set of `terms` that find the same postings. It is the first, unless a later one `isBetter`. */
-export function distinctTerms(
-  terms: readonly SlotTerm[],
-  isBetter: (term: SlotTerm, than: SlotTerm) => boolean = () => false,
-): SlotTerm[] {
-  const kept: SlotTerm[] = []
-  const places = new Map<TermEntry, number>()
-  for (const term of terms) {
-    const place = places.get(term.entry) ?? -1
-    if (place < 0 || kept[place].field !== term.field || kept[place].phrase !== term.phrase)
-      places.set(term.entry, kept.push(term) - 1)
-    else if (isBetter(term, kept[place])) kept[place] = term
-  }
-  return kept
+  const all: TermEntry[] = []
+  for (const { terms } of slots) for (const { entry } of terms) all.push(entry)
+  return all
 }
 
 export function canMatch(slots: readonly Slot[]): boolean {

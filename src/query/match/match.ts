@@ -1,16 +1,9 @@
 import { DocumentSet } from '../../storage/postings/document-set'
 import type { Hits } from '../../storage/postings/hits'
 import type { ReadMode } from '../../storage/postings/newest-postings'
+import type { TermEntry } from '../../storage/vocabulary/terms'
 import { groupBy, sumOf } from '../../util/collections'
-import {
-  distinctTerms,
-  entriesIn,
-  postingsIn,
-  termsIn,
-  type Role,
-  type Slot,
-  type SlotTerm,
-} from '../expand/slot'
+import { entriesIn, postingsIn, type Role, type Slot, type SlotTerm } from '../expand/slot'
 import { Matches, Scores } from './matches'
 import { documentsWithPhrase } from './phrase'
 import type { Fields, HitVisitor, TermReader } from './term-reader'
@@ -81,11 +74,21 @@ async function unite(
   const documents = candidates ?? new DocumentSet(Math.min(postings, searcher.documents))
   const scores = new Scores(documents)
   // Without scores, a list that several slots share need be read only once.
-  const isOneSlot = scoring === NO_SCORING && slots.length > 1
-  for (const slot of isOneSlot ? [{ terms: distinctTerms(termsIn(slots)) }] : slots)
+  for (const slot of scoring === NO_SCORING ? withoutRepeats(slots) : slots)
     await fill(reader, { documents, scores }, slot, candidates ? 'find' : 'add', scoring)
   // A list may name a document that it no longer counts, or only in a field that is not searched.
   return new Matches(documents, scores).filter((member) => scores.fillsAnySlot(member))
+}
+
+/** Each slot without the lists that an earlier one reads in full. Lazy, so that the reader can pause between slots. */
+function* withoutRepeats(slots: readonly Slot[]): Generator<Pick<Slot, 'terms'>> {
+  const read = new Set<TermEntry>()
+  let terms: SlotTerm[] = []
+  for (const slot of slots) {
+    for (const { entry, field, phrase } of terms) if (field === undefined && !phrase) read.add(entry)
+    terms = slot.terms.filter(({ entry }) => !read.has(entry))
+    yield { terms }
+  }
 }
 
 /** Adds one slot's points to each document that fills it. `filled` counts for each document how many slots it fills. */

@@ -47,21 +47,20 @@ export class TermReader {
       terms.map(({ entry }) => entry),
       mode === 'find' ? documents : undefined,
     )
-    let fields = this.fieldsOf(terms[0])
     for (let i = 0; i < terms.length; i++) {
-      if (i > 0 && !hasSameFields(terms[i], terms[i - 1])) fields = this.fieldsOf(terms[i])
       const runs = terms[i].entry.runs!
       postings.start(runs, documents, mode)
       for (let run = 0; run < runs.length; run++) {
         if ((!isLoose(runs[run]) || i % 64 === 0) && pacer.isDue) await pacer.pause()
         postings.read(run)
       }
-      if (postings.count > 0) this.visitList(terms[i], fields, visit)
+      if (postings.count > 0) this.visitList(terms[i], visit)
     }
   }
 
-  private visitList<Term extends ReadTerm>(term: Term, fields: Fields, visit: HitVisitor<Term>): void {
+  private visitList<Term extends ReadTerm>(term: Term, visit: HitVisitor<Term>): void {
     const { hits } = this
+    const fields = this.fieldsOf(term)
     const { postings } = this.searcher
     const { weights } = fields
     const searchesAll = !weights.includes(0)
@@ -84,8 +83,4 @@ export class TermReader {
       }
     })
   }
-}
-
-function hasSameFields(a: ReadTerm, b: ReadTerm): boolean {
-  return a.field === b.field && a.entry.partition === b.entry.partition
 }

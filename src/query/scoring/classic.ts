@@ -1,7 +1,8 @@
 import type { ClassicWeights } from '../../decorators/search-options'
 import { DocumentSet } from '../../storage/postings/document-set'
+import type { TermEntry } from '../../storage/vocabulary/terms'
 import { append } from '../../util/collections'
-import { distinctTerms, type Slot, type SlotTerm } from '../expand/slot'
+import type { Slot, SlotTerm } from '../expand/slot'
 import { everyPassingDocument } from '../filter/standalone-filter'
 import { TermReader } from '../match/term-reader'
 import type { Query } from '../query'
@@ -41,6 +42,22 @@ export async function classic(query: Query, weights: Required<ClassicWeights>): 
     scoresWhileMatching: false,
     total: (sum, filled) => sum * Math.sqrt(filled),
   }
+}
+
+/** One of each set of `terms` that find the same postings. It is the first, unless a later one `isBetter`. */
+function distinctTerms(
+  terms: readonly SlotTerm[],
+  isBetter: (term: SlotTerm, than: SlotTerm) => boolean,
+): SlotTerm[] {
+  const kept: SlotTerm[] = []
+  const places = new Map<TermEntry, number>()
+  for (const term of terms) {
+    const place = places.get(term.entry) ?? -1
+    if (place < 0 || kept[place].field !== term.field || kept[place].phrase !== term.phrase)
+      places.set(term.entry, kept.push(term) - 1)
+    else if (isBetter(term, kept[place])) kept[place] = term
+  }
+  return kept
 }
 
 /** How many documents pass the standalone filters, and how many hits each stem has in them. */
