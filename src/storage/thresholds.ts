@@ -8,6 +8,8 @@ export const thresholds = {
   shortList: 16,
   /** From this many documents, a batch of `reindex()` appends its short lists to their tails. */
   largeBatch: 200,
+  /** How much memory `reindex()` may use to put hashed keys in document order. This holds a million UUIDs. */
+  sortedKeyBytes: 64_000_000,
   /** A run ends once it has this many bytes. Two pages of InnoDB hold it. */
   runBytes: 32_000,
   /** How many rows one step of packing reads, and how many postings one merge may. */

@@ -8,6 +8,7 @@ const SETTINGS = {
     piecesPerPacking: 2,
     shortList: 3,
     largeBatch: 3,
+    sortedKeyBytes: 100_000,
     runBytes: 200,
     rowsPerStep: 50,
     postingsPerMerge: 60,

@@ -35,6 +35,7 @@ import {
 import { documentsWithoutRows } from '../sync/touched-documents'
 import { withRunner } from '../sync/transactions'
 import { FULL_VISIBILITY, visibilityOf, type Visibility } from '../sync/visibility'
+import { inDocumentOrder } from './document-order'
 import { FailedRows } from './failed-rows'
 
 const BULK_PATIENCE = 60
@@ -111,7 +112,7 @@ export class Upkeep {
 
   async *rows(index: IndexDefinition, where?: FindOptionsWhere<ObjectLiteral>[]): AsyncGenerator<Targets> {
     const query = { key: index.keys.columns, alias: 'e', where: this.conditions(where) }
-    for await (const keys of keyPages(this.data, query)) yield targetsOf(index, keys)
+    for await (const keys of inDocumentOrder(index, keyPages(this.data, query))) yield targetsOf(index, keys)
   }
 
   async countRows(where?: FindOptionsWhere<ObjectLiteral>[]): Promise<number> {

@@ -1,0 +1,42 @@
+import { EntitySchema, Like } from 'typeorm'
+import { defineSearchable, searchable, withoutSearchSync, type ReindexProgress } from '../../src'
+import { chunks } from '../../src/util/collections'
+import { describeEachDatabase } from '../support/each-database'
+import { PACKINGS, usePacking } from '../support/packing'
+import { IN_STEP, useSearchable } from '../support/search-source'
+
+const Part = new EntitySchema<{ code: string; text: string }>({
+  name: 'part',
+  columns: { code: { type: 'varchar', length: 40, primary: true }, text: { type: 'varchar' } },
+})
+defineSearchable(Part, { fields: { text: {} } })
+
+// With tiny thresholds, these are more keys than are sorted at once.
+const ROWS = Array.from({ length: 2100 }, (_, i) => ({
+  code: `"a long, quoted code" ${i}`,
+  text: i % 3 === 0 ? 'bolt' : 'nut',
+}))
+
+describeEachDatabase('upkeep of rows whose keys are hashed', (database) => {
+  const dataSource = useSearchable(database, [Part])
+  const parts = () => searchable(dataSource().getRepository(Part))
+
+  beforeAll(async () => {
+    for (const some of chunks(ROWS, 300)) await withoutSearchSync(() => parts().insert(some))
+  })
+
+  describe.each(PACKINGS)('with %s packing', (packing) => {
+    usePacking(packing)
+
+    test('reaches each row once', async () => {
+      await parts().unindex()
+      let last: ReindexProgress | undefined
+      await parts().reindex({ onProgress: (progress) => (last = progress) })
+      expect(last).toEqual({ done: ROWS.length, total: ROWS.length })
+      const bolts = ROWS.filter(({ text }) => text === 'bolt').map(({ code }) => code)
+      expect((await parts().search('bolt').getKeys()).sort()).toEqual(bolts.sort())
+      await parts().unindex({ where: { code: Like('%0') } })
+      expect(await parts().verifyIndex()).toEqual({ ...IN_STEP, missing: ROWS.length / 10 })
+    })
+  })
+})
