@@ -94,8 +94,12 @@ export function assertDefined(condition: unknown, name: string): void {
   }
 }
 
-/** TypeORM applies a column's transformer to an operator in place, which would spoil its second use. */
+/**
+ * TypeORM applies a column's transformer to an operator in place, which would spoil its second use. On SQL Server it
+ * also wraps the operator's values in place, so those of one that `find()` has used are unwrapped.
+ */
 export function copyCondition<Condition>(condition: Condition): Condition {
+  if (InstanceChecker.isMssqlParameter(condition)) return condition.value as Condition
   if (InstanceChecker.isFindOperator(condition)) {
     const { type, child, useParameter, multipleParameters, getSql, objectLiteralParameters } = condition
     const value: unknown = copyCondition(child ?? condition.value)

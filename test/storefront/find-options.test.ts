@@ -1,4 +1,4 @@
-import { In, IsNull, LessThan, Like, MoreThan, Not, type FindOptionsWhere } from 'typeorm'
+import { In, IsNull, LessThan, Like, MoreThan, MssqlParameter, Not, type FindOptionsWhere } from 'typeorm'
 import { describeEachDatabase } from '../support/each-database'
 import { searchError } from '../support/search-source'
 import { Label, Maker, Offer, useShop, type Product } from './shop'
@@ -53,6 +53,13 @@ describeEachDatabase('what an application has for find()', (database) => {
   )('where(%j) keeps the same rows', async (where) => {
     const expected = (await products().find({ where, order: { id: 'ASC' } })).map(({ id }) => id)
     expect((await search('oak').where(where).getKeys()).sort()).toEqual(expected)
+  })
+
+  test('an operator keeps its meaning once find() on SQL Server has wrapped its values', async () => {
+    const wrapped = (value: number): any => new MssqlParameter(value, 'int')
+    const keysOf = (price: any) => search('oak').where({ offers: { price } }).getKeys()
+    expect(await keysOf(LessThan(wrapped(10)))).toEqual([1])
+    expect(await keysOf(In([wrapped(20), wrapped(21)]))).toEqual([2])
   })
 
   test('a choice names a scope only if each branch does', async () => {

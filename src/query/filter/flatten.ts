@@ -1,6 +1,6 @@
 import { InstanceChecker, Or, type EntityMetadata, type FindOperator } from 'typeorm'
 import type { IndexDefinition } from '../../definition/index-definition'
-import { assertDefined, assertNarrows } from '../../indexing/entity-filter'
+import { assertDefined, assertNarrows, copyCondition } from '../../indexing/entity-filter'
 import { describe, isPlainObject } from '../../util/arguments'
 import { SearchError } from '../../util/search-error'
 import type { FieldFilter, Filter, FilterChoice } from '../request'
@@ -21,7 +21,7 @@ export function flattenFilters(target: Target, filters: readonly FieldFilter[]):
     if (field === undefined) return choiceOf(target, '', condition as unknown[])
     assertDefined(condition, field)
     assertNarrows(target.metadata, field, condition)
-    return flatten(target, field, condition)
+    return flatten(target, field, copyCondition(condition))
   })
 }
 
