@@ -60,6 +60,8 @@ describeEachDatabase('what an application has for find()', (database) => {
     const keysOf = (price: any) => search('oak').where({ offers: { price } }).getKeys()
     expect(await keysOf(LessThan(wrapped(10)))).toEqual([1])
     expect(await keysOf(In([wrapped(20), wrapped(21)]))).toEqual([2])
+    const boosted = search('oak').boost('offers.price', { equals: MoreThan(wrapped(30)), weight: 50 })
+    expect(await boosted.take(1).getKeys()).toEqual([1])
   })
 
   test('a choice names a scope only if each branch does', async () => {

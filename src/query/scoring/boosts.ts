@@ -1,5 +1,5 @@
 import type { StandaloneFieldDefinition } from '../../definition/standalone-field'
-import { assertDefined } from '../../indexing/entity-filter'
+import { assertDefined, copyCondition } from '../../indexing/entity-filter'
 import { assertKnownOptions, describe, isPlainObject } from '../../util/arguments'
 import { SearchError } from '../../util/search-error'
 import { assertMeasurable, quantitiesOf, type Quantity } from '../collect/quantities'
@@ -31,7 +31,7 @@ export function boostOf(target: Target, { field: name, options, now }: Requested
 
   if ('equals' in options) {
     assertDefined(equals, name)
-    const test = valueTestOf(field, equals)
+    const test = valueTestOf(field, copyCondition(equals))
     if (!test) throw invalid('takes a value, a list or a range for equals')
     return { field, factorOf: (stored) => (test(stored) === true ? 1 + weight : 1) }
   }
