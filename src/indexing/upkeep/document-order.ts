@@ -15,8 +15,8 @@ const BYTES_PER_STRING = 24
  */
 export async function* inDocumentOrder(
   index: IndexDefinition,
-  pages: AsyncIterable<Key[]>,
-): AsyncGenerator<Key[]> {
+  pages: AsyncIterable<Key[], void>,
+): AsyncGenerator<Key[], void> {
   if (index.keys.areNumbers) return yield* pages
   // As text, a key takes half the memory.
   const ranges = Array.from({ length: 2 ** SORTED_BITS }, (): string[] => [])
