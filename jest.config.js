@@ -4,11 +4,17 @@ const { TEST_EXTRAS, TEST_TYPEORM } = process.env
 // These need more than a database: Mono, Chromium, or servers of their own.
 const EXTRAS = ['syntax', 'demo', 'servers'].map((folder) => `<rootDir>/test/${folder}/`)
 
+// Jest's sandbox makes each use of a global slow. These become local variables of every module.
+const BUSY_GLOBALS =
+  `Array ArrayBuffer BigInt Boolean Buffer Float64Array Infinity Int32Array JSON Map Math Number
+  Object Promise RegExp Set String Symbol Uint8Array Uint32Array`.split(/\s+/)
+
 module.exports = {
   roots: TEST_EXTRAS ? EXTRAS : ['<rootDir>/test'],
   testPathIgnorePatterns: TEST_EXTRAS ? [] : EXTRAS,
   transform: { '\\.ts$': 'ts-jest' },
   moduleNameMapper: TEST_TYPEORM === 'lowest' ? { '^typeorm(/.*)?$': 'typeorm-lowest$1' } : {},
+  sandboxInjectedGlobals: BUSY_GLOBALS,
   setupFiles: ['<rootDir>/test/support/packing.ts'],
   globalSetup: '<rootDir>/test/support/announce-databases.ts',
   globalTeardown: '<rootDir>/test/support/stop-databases.ts',
