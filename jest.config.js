@@ -1,5 +1,5 @@
 /* global process */
-const { TEST_EXTRAS, TEST_TYPEORM } = process.env
+const { MSSQL_URL, TEST_EXTRAS, TEST_TYPEORM } = process.env
 
 // These need more than a database: Mono, Chromium, or servers of their own.
 const EXTRAS = ['syntax', 'demo', 'servers'].map((folder) => `<rootDir>/test/${folder}/`)
@@ -14,7 +14,8 @@ module.exports = {
   testPathIgnorePatterns: TEST_EXTRAS ? [] : EXTRAS,
   transform: { '\\.ts$': 'ts-jest' },
   moduleNameMapper: TEST_TYPEORM === 'lowest' ? { '^typeorm(/.*)?$': 'typeorm-lowest$1' } : {},
-  sandboxInjectedGlobals: BUSY_GLOBALS,
+  // SQL Server's driver declares some of those names itself, and so would not load. The extras use it too.
+  sandboxInjectedGlobals: MSSQL_URL || TEST_EXTRAS ? [] : BUSY_GLOBALS,
   setupFiles: ['<rootDir>/test/support/packing.ts'],
   globalSetup: '<rootDir>/test/support/announce-databases.ts',
   globalTeardown: '<rootDir>/test/support/stop-databases.ts',
