@@ -3,7 +3,7 @@ import { isLoose, type Run } from '../postings/run'
 import { thresholds } from '../thresholds'
 
 /** A list is rewritten once more than this share of its postings are superseded, or are tombstones. */
-const MAX_DEAD_SHARE = 0.25
+const MAX_DEAD_SHARE = 0.1
 /** A run joins a merge of smaller ones only if it is at most this many times their size, so it is seldom rewritten. */
 const GROWTH = 4
 
