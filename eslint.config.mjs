@@ -9,11 +9,12 @@ const layers = [
   'setup',
   'repository',
   'subscriber',
-  'query',
+  'search',
+  'migrations',
   'indexing',
   'storage',
+  'engine',
   'definition',
-  'migrations',
   'entities',
   'decorators',
   'cte',
@@ -23,7 +24,11 @@ const layers = [
   'sql',
   'util',
 ]
-const alsoForbidden = { cte: ['analysis'], analysis: ['dialects', 'typeorm', 'sql'] }
+const alsoForbidden = {
+  engine: ['definition', 'entities', 'decorators', 'cte', 'dialects', 'typeorm', 'sql'],
+  cte: ['analysis'],
+  analysis: ['dialects', 'typeorm', 'sql'],
+}
 
 const importOrder = layers.map((layer, position) => {
   const forbidden = ['index', ...layers.slice(0, position), ...(alsoForbidden[layer] ?? [])]

@@ -7,7 +7,7 @@ const EXTRAS = ['syntax', 'demo', 'servers'].map((folder) => `<rootDir>/test/${f
 // Jest's sandbox makes each use of a global slow. These become local variables of every module.
 const BUSY_GLOBALS =
   `Array ArrayBuffer BigInt Boolean Buffer Float64Array Infinity Int32Array JSON Map Math Number
-  Object Promise RegExp Set String Symbol Uint8Array Uint32Array`.split(/\s+/)
+  Object Promise RegExp Set String Symbol Uint8Array Uint16Array Uint32Array`.split(/\s+/)
 
 module.exports = {
   roots: TEST_EXTRAS ? EXTRAS : ['<rootDir>/test'],
@@ -16,11 +16,13 @@ module.exports = {
   moduleNameMapper: TEST_TYPEORM === 'lowest' ? { '^typeorm(/.*)?$': 'typeorm-lowest$1' } : {},
   // SQL Server's driver declares some of those names itself, and so would not load. The extras use it too.
   sandboxInjectedGlobals: MSSQL_URL || TEST_EXTRAS ? [] : BUSY_GLOBALS,
-  setupFiles: ['<rootDir>/test/support/packing.ts'],
+  setupFiles: ['<rootDir>/test/support/thresholds.ts'],
   globalSetup: '<rootDir>/test/support/announce-databases.ts',
   globalTeardown: '<rootDir>/test/support/stop-databases.ts',
   testTimeout: 120_000,
   maxWorkers: 2,
+  // Each test file leaves its AsyncLocalStorages enabled, which slows every later promise of its worker.
+  workerIdleMemoryLimit: '450MB',
   // A worker that has run half the suite needs longer than the default to exit.
   workerGracefulExitTimeout: 10_000,
 }

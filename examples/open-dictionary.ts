@@ -12,8 +12,8 @@ export async function openDictionary(): Promise<SearchRepository<Entry>> {
   await dataSource.runMigrations()
   const entries = searchable(dataSource.getRepository(Entry))
   if (!(await entries.exists())) await withoutSearchSync(loadEntries)
-  const [{ documents, outdated }] = await searchStatus(dataSource)
-  if (outdated > 0 || documents < (await entries.count())) await indexEntries(entries)
+  const [{ documents }] = await searchStatus(dataSource)
+  if (documents < (await entries.count())) await indexEntries(entries)
   return entries
 }
 

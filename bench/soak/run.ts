@@ -1,31 +1,41 @@
-// npm run soak              concurrent writers, one of them killed
+// npm run soak              concurrent writers, raw SQL, searches and rebuilds, in processes that are killed now and then
 // npm run soak -- million   one UPDATE of a million rows
 // npm run soak -- large     documents of 10 MiB in a heap of 256 MB
+// SOAK_WRITES sets the size of the first two. TEST_THRESHOLDS=tiny makes the first flush and merge all the time.
+import '../../test/support/thresholds'
 import { once } from 'node:events'
 import { join } from 'node:path'
 import type { DataSource } from 'typeorm'
-import { searchable } from '../../src'
+import { drainSearchQueue, searchable, withoutSearchSync } from '../../src'
 import { databases } from '../../test/support/databases'
+import { strayPages } from '../../test/support/own-tables'
 import { resultOf, startChild } from '../child'
 import { markdownTable } from '../markdown'
 import { withScratch } from '../scratch'
 import { largeEntity, TEXTS } from './large-texts'
-import { Article, ENTITIES, Label, Note, SHARED_ROWS, WRITERS } from './workload'
-import type { SoakEvent } from './writers'
+import type { SoakEvent } from './repeating'
+import { ANCHORS, Article, ENTITIES, Label, Note, SHARED_ROWS, WRITERS } from './workload'
 
-const WRITES = 20_000
+const WRITES = Number(process.env.SOAK_WRITES ?? 20_000)
+const BULK_ROWS = Number(process.env.SOAK_WRITES ?? 1e6)
+const KILLS = 7
+const PROGRAMS = ['writers.ts', 'writers.ts', 'other-program.ts', 'other-program.ts']
 
 async function soak(dataSource: DataSource, setting = '') {
   const rows = (count: number) => Array.from({ length: count }, (_, i) => ({ id: i + 1, name: 'label' }))
   await dataSource.manager.insert(Label, rows(WRITERS))
   for (const entity of [Note, Article]) await dataSource.manager.insert(entity, rows(SHARED_ROWS))
+  await dataSource.manager.insert(
+    Note,
+    ANCHORS.map((id) => ({ id, title: 'anchor' })),
+  )
 
-  const counts = { write: 0, search: 0, deadlock: 0, conflict: 0, failure: 0 }
+  const counts = { write: 0, raw: 0, search: 0, rebuild: 0, deadlock: 0, conflict: 0, failure: 0 }
   let onWrite = () => {}
   const reached = (writes: number) =>
     new Promise<void>((resolve) => (onWrite = () => void (counts.write >= writes && resolve())))
-  const start = (half: number, life: number) =>
-    startChild(join(__dirname, 'writers.ts'), dataSource, half, life, setting).on(
+  const start = (place: number, life: number) =>
+    startChild(join(__dirname, PROGRAMS[place]), dataSource, place % 2, life, setting).on(
       'message',
       (event: SoakEvent) => {
         if (typeof event === 'string') counts[event]++
@@ -35,26 +45,38 @@ async function soak(dataSource: DataSource, setting = '') {
     )
 
   const began = Date.now()
-  const [steady, doomed] = [start(0, 0), start(1, 0)]
-  await reached(0.4 * WRITES)
-  doomed.kill('SIGKILL')
-  const restarted = start(1, 1)
+  const children = PROGRAMS.map((_, place) => start(place, 0))
+  for (let life = 1; life <= KILLS; life++) {
+    await reached((life * WRITES) / (KILLS + 1))
+    const place = (life - 1) % PROGRAMS.length
+    children[place].kill('SIGKILL')
+    children[place] = start(place, life)
+  }
   await reached(WRITES)
-  await Promise.all([steady, restarted].map((child) => (child.send('stop'), once(child, 'close'))))
+  await Promise.all(children.map((child) => (child.send('stop'), once(child, 'close'))))
   const seconds = Math.round((Date.now() - began) / 1000)
 
+  await drainSearchQueue(dataSource)
   const drift = { missing: 0, stale: 0, orphaned: 0 }
   for (const entity of [Note, Article]) {
-    const found = await searchable(dataSource.getRepository<Note>(entity)).verifyIndex()
+    const repository = searchable(dataSource.getRepository<Note>(entity))
+    const found = await repository.verifyIndex()
+    // Any upkeep must remove what a killed process left, and this one indexes no row.
+    await repository.reindex({ where: { id: 0 } })
     for (const kind of ['missing', 'stale', 'orphaned'] as const) drift[kind] += found[kind]
   }
-  if (drift.missing + drift.stale + drift.orphaned + counts.deadlock + counts.failure > 0)
+  const strays = await strayPages(dataSource)
+  if (drift.missing + drift.stale + drift.orphaned + strays + counts.deadlock + counts.failure > 0)
     process.exitCode = 1
   return {
     writes: counts.write,
+    'raw writes, each with its searches': counts.raw,
     searches: counts.search,
+    rebuilds: counts.rebuild,
+    kills: KILLS,
     seconds,
     ...drift,
+    'stray pages': strays,
     deadlocks: counts.deadlock,
     'conflicts on a row': counts.conflict,
     'other errors': counts.failure,
@@ -62,15 +84,19 @@ async function soak(dataSource: DataSource, setting = '') {
 }
 
 async function updateMillion(dataSource: DataSource) {
-  await dataSource.query('INSERT INTO note (id) VALUES (0)')
-  for (let rows = 1; rows < 1e6; rows *= 2) {
-    await dataSource.query(`INSERT INTO note (id) SELECT id + ${rows} FROM note WHERE id + ${rows} < 1000000`)
-  }
+  // The update is to index every row, and not a backlog of these inserts.
+  await withoutSearchSync(async () => {
+    await dataSource.query('INSERT INTO note (id) VALUES (0)')
+    for (let rows = 1; rows < BULK_ROWS; rows *= 2)
+      await dataSource.query(
+        `INSERT INTO note (id) SELECT id + ${rows} FROM note WHERE id + ${rows} < ${BULK_ROWS}`,
+      )
+  })
   const began = Date.now()
   const megabytes = await resultOf<number>(startChild(join(__dirname, 'bulk-update.ts'), dataSource))
   const seconds = Math.round((Date.now() - began) / 1000)
   const found = await searchable(dataSource.getRepository(Note)).search('renamed').getCount()
-  if (found !== 1e6) process.exitCode = 1
+  if (found !== BULK_ROWS) process.exitCode = 1
   return { found, seconds, 'peak MB': Math.round(megabytes) }
 }
 

@@ -38,6 +38,8 @@ export class Article extends Text {
 export const ENTITIES = [Label, Note, Article]
 /** Every writer writes these rows, so they often meet. Others come and go. */
 export const SHARED_ROWS = 200
+/** Notes that are written all the time, and keep the title "anchor". Every search for it must find each of them once. */
+export const ANCHORS = Array.from({ length: 30 }, (_, i) => SHARED_ROWS + 1 + i)
 export const WRITERS = 8
 
 /** Small numbers come far more often, as common words do. */
@@ -68,6 +70,7 @@ export function randomWrite(
     () => manager.save(entity, { id, body }),
     () => manager.update(entity, id, { title }),
     () => manager.update(entity, { id: Between(id, id + 3) }, { body }),
+    () => manager.update(Note, random.pick(ANCHORS), { body }),
     () => manager.upsert(entity, { id, title }, ['id']),
     () => manager.increment(entity, { id }, 'likes', 1),
     () => (id % 3 ? manager.restore(entity, id) : manager.softDelete(entity, id + (id % 2))),

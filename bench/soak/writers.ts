@@ -1,35 +1,25 @@
 import 'reflect-metadata'
-import { setImmediate, setTimeout } from 'node:timers/promises'
+import { setTimeout } from 'node:timers/promises'
+import { In } from 'typeorm'
 import { searchable } from '../../src'
 import { setOnEachConnection } from '../../test/support/session-settings'
 import { asChild } from '../child'
 import { Random } from '../random'
-import { Article, ENTITIES, Note, randomTransaction, randomWrite, wordsFrom, WRITERS } from './workload'
-
-export type SoakEvent = 'write' | 'search' | 'deadlock' | 'conflict' | { failure: string }
-
-/** Under snapshot isolation, two transactions that write one row of an entity conflict without an index too. */
-const OWN_CONFLICT = /Record has changed since last read in table '(?!search_)/
-
-const report = (event: SoakEvent) => void process.send!(event)
+import { repeating } from './repeating'
+import {
+  ANCHORS,
+  Article,
+  ENTITIES,
+  Note,
+  randomTransaction,
+  randomWrite,
+  wordsFrom,
+  WRITERS,
+} from './workload'
 
 void asChild(ENTITIES, async (dataSource, [half, life, setting]) => {
   if (setting) setOnEachConnection(dataSource, setting)
-  let isRunning = true
-  process.once('message', () => (isRunning = false))
-  // The logger also sees the deadlocks that a retry hides.
-  dataSource.logger.logQueryError = (error) => /deadlock/i.test(String(error)) && report('deadlock')
-  console.error = (failure) => report({ failure })
-
-  async function repeat(event: SoakEvent, work: (round: number) => Promise<unknown>) {
-    for (let round = 0; isRunning; round++) {
-      await work(round).then(
-        () => report(event),
-        (error) => report(OWN_CONFLICT.test(String(error)) ? 'conflict' : { failure: String(error) }),
-      )
-      await setImmediate()
-    }
-  }
+  const repeat = repeating(dataSource)
   // SQLite's one connection cannot hold two of the caller's transactions.
   const mayOpenTransactions = !dataSource.options.type.includes('sqlite')
   const writers = Array.from({ length: WRITERS / 2 }, (_, i) => {
@@ -42,11 +32,19 @@ void asChild(ENTITIES, async (dataSource, [half, life, setting]) => {
     )
   })
   const random = new Random(Number(half))
+  const notes = searchable(dataSource.getRepository(Note))
   const reader = repeat('search', async (round) => {
     await searchable(dataSource.getRepository<Note>(round % 2 ? Note : Article))
       .search(wordsFrom(random, 2))
       .paginate()
+    const keys = await notes.search('anchor', { fields: ['title'] }).getKeys()
+    if (String(keys) !== String(ANCHORS)) throw new Error(`A search for the anchors found ${String(keys)}.`)
     await setTimeout(10)
   })
-  await Promise.all([...writers, reader])
+  const rebuilder = repeat('rebuild', async () => {
+    await setTimeout(2000)
+    // Only the anchors, or it would mend the drift that the soak looks for.
+    await notes.reindex({ where: { id: In(ANCHORS) } })
+  })
+  await Promise.all([...writers, reader, rebuilder])
 })

@@ -3,12 +3,18 @@ import { readWordNet } from '../../examples/wordnet'
 import { defineSearchable, withoutSearchSync, type SearchableDefinition } from '../../src'
 import { chunks } from '../../src/util/collections'
 
+export const TABLE = 'entry'
+
 /** What a table holds, and how it is to be indexed. */
 export interface Corpus<Entity> {
   columns: Record<keyof Entity, EntitySchemaColumnOptions>
   fields: Record<string, { weight: number }>
   /** Searches filter by the first. */
   standalone: readonly string[]
+  /** One of the standalone fields. */
+  scope?: string
+  /** One of them that holds a point. */
+  geo?: string
   rows(): Iterable<Entity>
 }
 
@@ -20,7 +26,6 @@ export interface Row {
   tenant: number
 }
 
-const TENANTS = 1000
 const FIELDS = { words: { weight: 3 }, gloss: { weight: 1 } }
 
 const COLUMNS: Record<keyof Row, EntitySchemaColumnOptions> = {
@@ -48,7 +53,7 @@ export function wordNetRows(most = Infinity): Row[] {
     words,
     gloss,
     kind,
-    tenant: id % TENANTS,
+    tenant: 0,
   }))
   const length = Math.min(most, all.length)
   return Array.from({ length }, (_, i) => all[Math.floor((i * all.length) / length)])
@@ -56,6 +61,17 @@ export function wordNetRows(most = Infinity): Row[] {
 
 export function wordNetCorpus(rows: readonly Row[]): Corpus<Row> {
   return { columns: COLUMNS, fields: FIELDS, standalone: ['kind'], rows: () => rows }
+}
+
+/** Of the searched fields, in UTF-8. */
+export function textBytesOf<Entity extends ObjectLiteral>(
+  corpus: Corpus<Entity>,
+  rows: Iterable<Entity>,
+): number {
+  const fields = Object.keys(corpus.fields)
+  let bytes = 0
+  for (const row of rows) for (const field of fields) bytes += Buffer.byteLength(row[field])
+  return bytes
 }
 
 export function wordsOf(text: string): string[] {
@@ -67,9 +83,8 @@ export function load<Entity extends ObjectLiteral>(
   dataSource: DataSource,
   entity: EntitySchema<Entity>,
   rows: Iterable<Entity>,
-  withoutSync = withoutSearchSync,
 ): Promise<void> {
-  return withoutSync(() =>
+  return withoutSearchSync(() =>
     dataSource.transaction(async (manager) => {
       for (const batch of chunks(rows, 500)) {
         await manager.createQueryBuilder().insert().into(entity).values(batch).updateEntity(false).execute()

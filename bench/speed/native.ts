@@ -1,8 +1,11 @@
-import type { DataSource, EntitySchema, ObjectLiteral, Repository } from 'typeorm'
-import type { Corpus } from './corpus'
-import type { Engine, Mode, NativeSearch } from './engines/engine'
-import { race } from './timing'
+import type { ObjectLiteral } from 'typeorm'
+import { TABLE } from './corpus'
+import type { Mode, NativeSearch } from './engines/engine'
+import type { Table } from './table'
+import { medianRatio, millisecondsOf, race } from './timing'
 
+/** MariaDB's index does not stem, and the others differ from us in stop words and in how they split words. */
+export const NATIVE_COUNT_FACTOR = 2
 export const PER_PAGE = 20
 
 /** Any of the words. With `value`, only in the rows whose first standalone field has it. */
@@ -14,28 +17,25 @@ export interface Search {
   factor?: string
 }
 
-/** The database's own full-text index, over the table `native`. */
+/** The database's own full-text index, over a plain table. */
 export class Native<Entity extends ObjectLiteral> {
-  readonly repository: Repository<Entity>
   /** How many statements fetch a page and its total. */
-  pageStatements: 1 | 2 = 2
+  private pageStatements: 1 | 2 = 2
 
-  constructor(
-    private readonly dataSource: DataSource,
-    entity: EntitySchema<Entity>,
-    private readonly engine: Engine,
-    private readonly corpus: Corpus<Entity>,
-  ) {
-    this.repository = dataSource.getRepository(entity)
+  constructor(readonly table: Table<Entity>) {}
+
+  /** Returns the seconds that it took. */
+  async build(): Promise<number> {
+    const { dataSource, engine, corpus } = this.table
+    const milliseconds = await millisecondsOf(async () => {
+      for (const statement of engine.nativeIndex(corpus)) await dataSource.query(statement)
+      await dataSource.query(engine.analyze(TABLE))
+    })
+    return milliseconds / 1000
   }
 
-  async build(): Promise<void> {
-    for (const statement of this.engine.nativeIndex(this.corpus)) await this.dataSource.query(statement)
-    await this.dataSource.query(this.engine.analyze('native'))
-  }
-
-  bytes(): Promise<number> {
-    return this.engine.nativeBytes(this.dataSource)
+  async megabytes(): Promise<number> {
+    return (await this.table.engine.nativeBytes(this.table.dataSource)) / 1e6
   }
 
   /** The best ten keys. */
@@ -59,21 +59,22 @@ export class Native<Entity extends ObjectLiteral> {
       one: (search) => this.pageWithWindow(search),
       two: (search) => this.pageThenCount(search),
     })
-    this.pageStatements = one.median < two.median ? 1 : 2
+    this.pageStatements = medianRatio(one, two) < 1 ? 1 : 2
   }
 
-  /** How many matches have each value of `column`, with any `aggregates`. */
-  facets(
+  /** How many matches have each value of `column`, with any `aggregates`. Returns the highest count. */
+  async facets(
     words: readonly string[],
     filters: Omit<Search, 'words'> = {},
-    column = `n.${this.corpus.standalone[0]}`,
+    column = `n.${this.table.corpus.standalone[0]}`,
     aggregates = '',
-  ): Promise<unknown> {
-    return this.run(
+  ): Promise<number> {
+    const [first] = await this.run(
       { words, ...filters },
       ({ from, where }) =>
-        `SELECT ${column}, COUNT(*)${aggregates} FROM ${from} WHERE ${where} GROUP BY 1 ORDER BY 2 DESC`,
+        `SELECT ${column}, COUNT(*) AS total${aggregates} FROM ${from} WHERE ${where} GROUP BY 1 ORDER BY 2 DESC`,
     )
+    return Number(first?.total ?? 0)
   }
 
   private async pageThenCount(search: Search): Promise<number> {
@@ -97,13 +98,13 @@ export class Native<Entity extends ObjectLiteral> {
           SELECT id, score, COUNT(*) OVER () AS total
           FROM (SELECT n.id, ${score} AS score FROM ${from} WHERE ${where}) matches
           ORDER BY score DESC LIMIT ${PER_PAGE}
-        ) best JOIN native n ON n.id = best.id ORDER BY best.score DESC`,
+        ) best JOIN entry n ON n.id = best.id ORDER BY best.score DESC`,
     )
     return Number(first?.total ?? 0)
   }
 
   private columns(): string {
-    return Object.keys(this.corpus.columns)
+    return Object.keys(this.table.corpus.columns)
       .map((name) => `n.${name}`)
       .join()
   }
@@ -113,16 +114,20 @@ export class Native<Entity extends ObjectLiteral> {
     statementOf: (parts: NativeSearch) => string,
     mode: Mode = 'any',
   ): Promise<ObjectLiteral[]> {
-    const parts = this.engine.nativeSearch(this.corpus, words, mode)
-    const where = [parts.where, value !== undefined && `n.${this.corpus.standalone[0]} = :value`, filter]
+    const parts = this.table.engine.nativeSearch(this.table.corpus, words, mode)
+    const where = [
+      parts.where,
+      value !== undefined && `n.${this.table.corpus.standalone[0]} = :value`,
+      filter,
+    ]
       .filter(Boolean)
       .join(' AND ')
     const score = factor ? `(${parts.score}) * ${factor}` : parts.score
     const values: unknown[] = []
     const statement = statementOf({ ...parts, where, score }).replace(/:text|:value/g, (name) => {
       values.push(name === ':text' ? parts.text : value)
-      return this.engine.placeholder(values.length - 1)
+      return this.table.engine.placeholder(values.length - 1)
     })
-    return this.dataSource.query(statement, values)
+    return this.table.dataSource.query(statement, values)
   }
 }

@@ -3,6 +3,9 @@ import { Random } from '../random'
 import { wordsOf, type Row } from './corpus'
 import { Unrepeated } from './unrepeated'
 
+/** In all, for each index. More would measure a process that has every list in its cache. */
+export const WARM_UP_QUERIES = 48
+
 const STOP_WORDS = new Set(stopWordsFor('english'))
 const COMMON_WORDS = 400
 const MAX_RARE_DOCUMENTS = 10

@@ -1,42 +1,72 @@
-// npm run bench [-- catalogue catalogue:integer catalogue:uuid storefront rewrite scale contest worst tenants vocabulary]
-//
-// TEST_DATABASES   the databases, as for the tests
-// BENCH_ROWS       the catalogue's rows (500,000), and the most WordNet rows in `contest` and `worst`
-// BENCH_SAVES      the saves of each kind for 50 words (1,000); 500 words get two fifths as many
-// BENCH_CATALOGUE  a ready catalogue.jsonl, for a machine without Debian 12's apt
+// npm run bench -- [parts] [options]. The Method in docs/performance.md lists both.
+import type { TestDatabase } from '../../test/support/databases'
 import { reportCatalogue } from './catalogue/comparison'
+import { reportEncryption } from './catalogue/encryption'
+import { reportNarrowing } from './catalogue/narrowing'
+import { reportPlaces } from './catalogue/places'
+import { reportRaw } from './catalogue/raw'
 import { reportRewrite } from './catalogue/rewrite'
+import { reportSaves } from './catalogue/saves'
 import { reportScale } from './catalogue/scale'
+import { reportScopes } from './catalogue/scopes'
+import { Site } from './catalogue/site'
 import { reportStorefront } from './catalogue/storefront'
-import { reportContest } from './contest-report'
-import { wordNetRows } from './corpus'
-import { report } from './report'
-import { measureTenants } from './tenants'
-import { measureVocabulary } from './vocabulary'
-import { reportWorst } from './worst'
+import { cleanUp } from './cleanup'
+import { readOptions, type Options } from './options'
+import { reportWordNet } from './wordnet/contest'
+import { reportAcrossScopes, reportTenants } from './wordnet/tenants'
+import { reportTransaction } from './wordnet/transaction'
+import { reportVocabulary } from './wordnet/vocabulary'
+import { reportWorst } from './wordnet/worst'
 
-const PARTS: Record<string, () => Promise<void>> = {
-  'catalogue:integer': () => reportCatalogue('integer'),
-  'catalogue:uuid': () => reportCatalogue('uuid'),
+/** They share their tables. `encryption`, `saves` and `raw` change their rows, so they follow the searches. */
+const CATALOGUE_PARTS: Record<string, (site: Site) => Promise<void>> = {
+  catalogue: reportCatalogue,
   storefront: reportStorefront,
-  rewrite: reportRewrite,
+  narrowing: reportNarrowing,
   scale: reportScale,
-  contest: reportContest,
+  encryption: reportEncryption,
+  saves: reportSaves,
+  raw: reportRaw,
+  rewrite: reportRewrite,
+  scopes: reportScopes,
+  places: reportPlaces,
+}
+
+const WORDNET_PARTS: Record<string, (database: TestDatabase, options: Options) => Promise<void>> = {
+  wordnet: reportWordNet,
   worst: reportWorst,
-  tenants: () => report('One small tenant', (database) => measureTenants(database, wordNetRows())),
-  vocabulary: () =>
-    report('500,000 distinct words', (database) => measureVocabulary(database, wordNetRows())),
+  tenants: reportTenants,
+  across: reportAcrossScopes,
+  transaction: reportTransaction,
+  vocabulary: reportVocabulary,
 }
 
-/** A name without a colon stands for all of its variants. */
-function partsNamed(name: string): string[] {
-  const parts = Object.keys(PARTS).filter((part) => part === name || part.startsWith(`${name}:`))
-  if (parts.length === 0) throw new Error(`The parts are: ${Object.keys(PARTS).join(', ')}.`)
-  return parts
+/** A part that fails does not cost the results of the others. */
+async function attempt(name: string, part: () => Promise<void>): Promise<void> {
+  const start = performance.now()
+  await part().catch((error: unknown) => {
+    console.error(error)
+    process.exitCode = 1
+  })
+  console.error(`\n${name} took ${Math.round((performance.now() - start) / 1000)} s.`)
 }
 
-async function main(names: string[]) {
-  for (const part of names.length > 0 ? names.flatMap(partsNamed) : Object.keys(PARTS)) await PARTS[part]()
+async function main(): Promise<void> {
+  const options = readOptions(process.argv.slice(2), Object.keys({ ...CATALOGUE_PARTS, ...WORDNET_PARTS }))
+  process.once('SIGINT', () => void cleanUp().then(() => process.exit(130)))
+  for (const database of options.databases) {
+    let site: Site | undefined
+    for (const name of options.parts.filter((part) => part in CATALOGUE_PARTS)) {
+      await attempt(name, async () => CATALOGUE_PARTS[name]((site ??= new Site(database, options))))
+    }
+    site = undefined
+    await cleanUp()
+    for (const name of options.parts.filter((part) => part in WORDNET_PARTS)) {
+      await attempt(name, () => WORDNET_PARTS[name](database, options))
+      await cleanUp()
+    }
+  }
 }
 
-void main(process.argv.slice(2))
+void main()

@@ -1,8 +1,15 @@
-export interface Timing {
-  median: number
-  mean: number
-  p95: number
-  p99: number
+import { setImmediate } from 'node:timers/promises'
+
+/** A contender leaves a race once it has taken this long, and has answered this many inputs. */
+const [BUDGET_MS, LEAST_SAMPLES] = [10_000, 5]
+
+/** What one contender did in a race, in the order of the inputs. */
+export interface Run {
+  /** In milliseconds. */
+  samples: number[]
+  answers: unknown[]
+  /** Whether it ran out of time before the last input. */
+  isCut: boolean
 }
 
 export async function millisecondsOf(work: () => PromiseLike<unknown>): Promise<number> {
@@ -15,15 +22,15 @@ export function geometricMean(values: readonly number[]): number {
   return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length)
 }
 
-export function timingOf(samples: readonly number[]): Timing {
-  const sorted = [...samples].sort((a, b) => a - b)
-  const percentile = (share: number) => sorted[Math.ceil(share * sorted.length) - 1]
-  return {
-    median: sorted[sorted.length >> 1],
-    mean: samples.reduce((sum, sample) => sum + sample, 0) / samples.length,
-    p95: percentile(0.95),
-    p99: percentile(0.99),
-  }
+export function percentile(samples: readonly number[], share: number): number {
+  return samples.toSorted((a, b) => a - b)[Math.ceil(share * samples.length) - 1]
+}
+
+/** Over the inputs that both answered. */
+export function medianRatio(ours: Run, peer: Run): number {
+  const shared = Math.min(ours.samples.length, peer.samples.length)
+  const median = ({ samples }: Run) => percentile(samples.slice(0, shared), 0.5)
+  return median(ours) / median(peer)
 }
 
 /** Gives each input to every contender. They take turns at going first, so that none profits from the others. */
@@ -31,46 +38,41 @@ export async function race<Input, Name extends string>(
   inputs: readonly Input[],
   contenders: Record<Name, (input: Input) => PromiseLike<unknown>>,
   before?: () => Promise<unknown>,
-): Promise<Record<Name, Timing>> {
-  const names = Object.keys(contenders) as Name[]
-  const samples = names.map((): number[] => [])
+): Promise<Record<Name, Run>> {
+  const entrants = (Object.keys(contenders) as Name[]).map((name) => {
+    const run: Run = { samples: [], answers: [], isCut: false }
+    return { name, run, spent: 0 }
+  })
   for (const [round, input] of inputs.entries()) {
+    for (const { run, spent } of entrants) run.isCut = spent > BUDGET_MS && round >= LEAST_SAMPLES
+    const left = entrants.filter(({ run }) => !run.isCut)
+    if (left.length === 0) break
     await before?.()
-    const order = names.map((_, turn) => (round + turn) % names.length)
-    // Rotation alone would leave each of three contenders behind the same other one.
-    if (Math.floor(round / names.length) % 2 === 1) order.reverse()
-    for (const i of order) samples[i].push(await millisecondsOf(() => contenders[names[i]](input)))
+    // A synchronous driver never yields, and would keep background work from running.
+    await setImmediate()
+    for (const entrant of round % 2 === 0 ? left : left.toReversed()) {
+      const { name, run } = entrant
+      const milliseconds = await millisecondsOf(async () => run.answers.push(await contenders[name](input)))
+      run.samples.push(milliseconds)
+      entrant.spent += milliseconds
+    }
   }
-  return Object.fromEntries(names.map((name, i) => [name, timingOf(samples[i])])) as Record<Name, Timing>
-}
-
-/** How many inputs a second `clients` get through, when each takes the next as soon as it has its answer. */
-export async function throughputOf<Input>(
-  inputs: readonly Input[],
-  clients: number,
-  work: (input: Input) => PromiseLike<unknown>,
-): Promise<number> {
-  const waiting = inputs.values()
-  const client = async () => {
-    for (const input of waiting) await work(input)
-  }
-  const milliseconds = await millisecondsOf(() => Promise.all(Array.from({ length: clients }, client)))
-  return (1000 * inputs.length) / milliseconds
+  return Object.fromEntries(entrants.map(({ name, run }) => [name, run])) as Record<Name, Run>
 }
 
 /** How long `work` takes, and the longest time for which it keeps a timer from running, in milliseconds. */
-export async function wallAndHoldOf(
+export async function wallAndStallOf(
   work: () => PromiseLike<unknown>,
-): Promise<{ wall: number; hold: number }> {
-  let [last, hold] = [performance.now(), 0]
+): Promise<{ wall: number; stall: number }> {
+  let [last, stall] = [performance.now(), 0]
   const endGap = () => {
     const now = performance.now()
-    hold = Math.max(hold, now - last)
+    stall = Math.max(stall, now - last)
     last = now
   }
   const timer = setInterval(endGap, 1)
   const wall = await millisecondsOf(work).finally(() => clearInterval(timer))
   // No timer ends the last gap, which is the only one if the work never yields.
   endGap()
-  return { wall, hold }
+  return { wall, stall }
 }

@@ -1,6 +1,5 @@
 import { Numbering } from '../util/numbering'
 import { SearchError } from '../util/search-error'
-import { unsliced } from '../util/unsliced'
 import { stemOfNumber } from './canonical-forms'
 import { casingLocale, stemmerFor, type Language, type Stemmer } from './languages'
 import { fold, spell } from './normalize'
@@ -32,7 +31,7 @@ export interface Token {
 }
 
 /** Each takes about 200 bytes, and V8 lets the heap grow to four times what is kept. */
-const MAX_REMEMBERED_WORDS = 100_000
+const MAX_REMEMBERED_WORDS = 20_000
 const SHORTEST_PART = 3
 
 // A function's source changes with every compiler and minifier, so custom ones are told apart by what they do.
@@ -76,12 +75,16 @@ export class Analyser {
   }
 
   scan(text: string, visit: (word: Word, start: number, end: number, role: TokenRole) => void): void {
-    const emit: TokenSink = (written, start, end, role) => {
+    this.cut(text, (written, start, end, role) => {
       const word = this.word(written, role, role === 'alias' ? text.slice(start, end) : written)
       if (word.folded) visit(word, start, end, role)
       if (word.parts && role === 'word')
         for (const part of word.parts) visit(part.word, start + part.start, start + part.end, 'part')
-    }
+    })
+  }
+
+  /** Gives the text's tokens as they are written. */
+  cut(text: string, emit: TokenSink): void {
     if (this.options.tokenizer) locateTokens(text, this.options.tokenizer, emit)
     else tokenize(text, this.language, emit)
   }
@@ -101,19 +104,20 @@ export class Analyser {
    * its joined form, "wellknown".
    */
   word(written: string, role: TokenRole = 'word', shown = written): Word {
-    const known = this.memo.numbers.find(shown)
-    return known < 0 ? this.newWord(written, role, shown) : this.memo.words[known]
+    if (this.memo.words.length >= MAX_REMEMBERED_WORDS) this.memo = { numbers: new Numbering(), words: [] }
+    const { numbers, words } = this.memo
+    const number = numbers.numberOf(shown)
+    return (words[number] ??= this.newWord(written, role, numbers.textOf(number)))
   }
 
-  private newWord(written: string, role: TokenRole, shown: string): Word {
-    if (this.memo.words.length >= MAX_REMEMBERED_WORDS) this.memo = { numbers: new Numbering(), words: [] }
-    const text = unsliced(shown)
-    const spelling = spell(text, casingLocale(this.language))
+  /** The same for a caller with a memo of its own. */
+  newWord(written: string, role: TokenRole, shown: string): Word {
+    const spelling = spell(shown, casingLocale(this.language))
     const plain = shown === written ? spelling : spell(written, casingLocale(this.language))
     const folded = fold(plain)
     const stem = role === 'gram' || !folded ? folded : this.stemOf(plain) || folded
-    const parts = shown === written && !this.options.tokenizer ? this.indexedPartsOf(text) : undefined
-    const word = {
+    const parts = shown === written && !this.options.tokenizer ? this.indexedPartsOf(shown) : undefined
+    return {
       term: termOf(folded, spelling),
       // Most words are their own stem, and the memo then keeps one string for both.
       stem: stem === folded ? folded : stem,
@@ -121,8 +125,6 @@ export class Analyser {
       folded,
       parts,
     }
-    this.memo.words[this.memo.numbers.add(text)] = word
-    return word
   }
 
   private indexedPartsOf(written: string): Word['parts'] {

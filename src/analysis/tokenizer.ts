@@ -36,16 +36,19 @@ const SYMBOL = `${FLAG}|[${EMOJI}--\\p{Regional_Indicator}]|[${FRACTIONS}]|(?<=\
 const TOKEN = new RegExp(`${WORD}|(${SYMBOL})[\\uFE0F\\p{Emoji_Modifier}]{0,2}|(${SPACELESS_LETTER})`, 'gv')
 const END_OF_RUN = new RegExp(`[^${SPACELESS_LETTER}\\p{M}${INVISIBLE}]|$`, 'gv')
 
-const ASCII = Array.from({ length: 0x80 }, (_, code) => String.fromCharCode(code))
-const ASCII_GAPS = ASCII.map((character) => !/[a-z\d]/i.test(character))
-const MAY_CONTINUE = ASCII.map((character) => "'.+#".includes(character))
+/** What each character of ASCII is to a word. A MARK, such as an apostrophe, may continue one. */
+const [GAP, MARK, LETTER] = [0, 1, 2]
+const ASCII_KINDS = Uint8Array.from({ length: 0x80 }, (_, code) => {
+  const character = String.fromCharCode(code)
+  return /[a-z\d]/i.test(character) ? LETTER : "'.+#".includes(character) ? MARK : GAP
+})
 
 const NEEDS_CARE = new RegExp(`[${APOSTROPHES}.．+＋]`)
 const APOSTROPHE_PARTS = new RegExp(`[^${APOSTROPHES}]+`, 'g')
 const CONTRACTION = new RegExp(`[${APOSTROPHES}](?:[stdm]|re|ve|ll)$`, 'i')
 const JOINERS = new Set('-‐‑–−－_＿.．/&\u200B')
 const MAX_COMPOUND_PARTS = 5
-const [AT_SIGN, LAST_DIGIT] = [0x40, 0x39]
+const [SPACE, AT_SIGN, LAST_DIGIT] = [0x20, 0x40, 0x39]
 
 /** Cuts `text` into words, grams and aliases, with their places in `text`. */
 export function tokenize(text: string, language: Language, emit: TokenSink): void {
@@ -55,17 +58,18 @@ export function tokenize(text: string, language: Language, emit: TokenSink): voi
   let joined = ''
   /** The canonical forms of the latest number or address. They are emitted after its last word. */
   let canonical: readonly CanonicalForm[] = []
+  // "1/2" is not "12", and one alias of a kind is enough.
+  const isCanonical = ({ start, end, text: form }: CanonicalForm): boolean =>
+    start === compoundStart && end === compoundEnd && (form === joined || form.includes('⁄'))
   const endCompound = (): void => {
-    // "1/2" is not "12", and one alias of a kind is enough.
-    const isCanonical = ({ start, end, text: form }: CanonicalForm): boolean =>
-      start === compoundStart && end === compoundEnd && (form === joined || form.includes('⁄'))
     if (parts > 1 && parts <= MAX_COMPOUND_PARTS && !canonical.some(isCanonical))
       emit(joined, compoundStart, compoundEnd, 'alias')
     parts = 0
   }
 
   for (let position = 0; ;) {
-    while (position < text.length && isAsciiGap(text.charCodeAt(position))) position++
+    position = afterAsciiGaps(text, position)
+    if (position === text.length) return endCompound()
     let start = position
     let word = plainWordAt(text, start)
     const isPlain = word !== ''
@@ -92,7 +96,8 @@ export function tokenize(text: string, language: Language, emit: TokenSink): voi
     if (!isPlain && NEEDS_CARE.test(word)) emitPunctuatedWord(word, start, language, emit)
     else emit(word, start, position, 'word')
 
-    if (text.charCodeAt(position) === AT_SIGN) canonical = addressAround(text, position)
+    if (position < text.length && text.charCodeAt(position) === AT_SIGN)
+      canonical = addressAround(text, position)
     else if (word.charCodeAt(0) <= LAST_DIGIT && parts === 1 && start >= (canonical[0]?.end ?? 0))
       canonical = numberAt(text, start, language)
     if (canonical.length > 0 && start < canonical[0].end && position >= canonical[0].end)
@@ -109,12 +114,14 @@ function wordForSymbol(symbol: string): string {
 
 /** What `TOKEN` would match at `start` if that is plainly a word of ASCII, as most are. Otherwise nothing. */
 function plainWordAt(text: string, start: number): string {
-  for (let end = start; end < start + 1000; end++) {
-    const code = end < text.length ? text.charCodeAt(end) : 0
-    if (code > 0x7f || (MAY_CONTINUE[code] && !endsSentence(text, end))) return ''
-    if (isAsciiGap(code)) return text.slice(start, end)
+  const limit = Math.min(start + 1000, text.length)
+  for (let end = start; end < limit; end++) {
+    const code = text.charCodeAt(end)
+    if (code > 0x7f) return ''
+    const kind = ASCII_KINDS[code]
+    if (kind !== LETTER) return kind === GAP || endsSentence(text, end) ? text.slice(start, end) : ''
   }
-  return ''
+  return limit < start + 1000 ? text.slice(start) : ''
 }
 
 /** A full stop continues a word only after a digit. */
@@ -122,15 +129,19 @@ function endsSentence(text: string, position: number): boolean {
   return text[position] === '.' && text[position - 1] > '9'
 }
 
-function isAsciiGap(code: number): boolean {
-  return code <= 0x7f && ASCII_GAPS[code]
+function afterAsciiGaps(text: string, position: number): number {
+  for (; position < text.length; position++) {
+    const code = text.charCodeAt(position)
+    if (code > 0x7f || ASCII_KINDS[code] === LETTER) break
+  }
+  return position
 }
 
 function continuesCompound(text: string, previousEnd: number, start: number, word: string): boolean {
   if (start === previousEnd) return /^[\p{N}×]/u.test(text[start]) // C++17, 1½, 160×230
   if (start !== previousEnd + 1) return false
+  if (text.charCodeAt(previousEnd) === SPACE) return false
   const between = text[previousEnd]
-  if (between === ' ') return false
   const groupsThousands = between === ',' && /\d/.test(text[previousEnd - 1]) && /^\d{3}(?!\d)/.test(word)
   return groupsThousands || JOINERS.has(between)
 }

@@ -1,6 +1,8 @@
 import { Command, InvalidArgumentError } from 'commander'
 import type { DataSource } from 'typeorm'
+import type { SchemaScriptOptions } from '../migrations/schema-script'
 import { withDataSource } from './project'
+import { complete, schema } from './schema-commands'
 import { search, type SearchFlags } from './search-command'
 import { drop, reindex, status, unindex, verify, worker } from './upkeep-commands'
 
@@ -18,6 +20,16 @@ export function createProgram(): Command {
   const run = (work: (dataSource: DataSource) => Promise<void>): Promise<void> =>
     withDataSource(program.opts<{ dataSource: string }>().dataSource, work)
 
+  program
+    .command('schema')
+    .description("print the SQL of the index's tables and triggers, for another migration tool")
+    .option('--grant <role>', 'add the rights of a role that searches and writes; may be repeated', addRole)
+    .option('--index-database', 'print the SQL for the indexDataSource instead')
+    .action((flags: SchemaScriptOptions) => run((dataSource) => schema(dataSource, flags)))
+  program
+    .command('complete')
+    .description('build or renew each index that needs it, as migration:run does at its end')
+    .action(() => run(complete))
   program
     .command('reindex')
     .description('index the rows that exist, while searches and writes go on')
@@ -77,6 +89,11 @@ export function createProgram(): Command {
 function positiveInteger(text: string): number {
   if (/^[1-9]\d{0,8}$/.test(text)) return Number(text)
   throw new InvalidArgumentError('Give a positive integer.')
+}
+
+function addRole(role: string, earlier: readonly string[] = []): string[] {
+  if (!/^\P{Cc}+$/u.test(role)) throw new InvalidArgumentError("Give a role's name.")
+  return [...earlier, role]
 }
 
 function addFilter(text: string, earlier: SearchFlags['where'] = []): SearchFlags['where'] {

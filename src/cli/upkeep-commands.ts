@@ -25,10 +25,10 @@ export async function status(dataSource: DataSource, { json }: { json?: boolean 
   if (json) return printJson(statuses)
   printTable(
     statuses.filter(({ abandoned }) => !abandoned),
-    ['index', 'entity', 'documents', 'terms', 'outdated', 'queued', 'failing'],
+    ['index', 'entity', 'documents', 'terms', 'outdated', 'queued', 'failing', 'followedBy'],
   )
   for (const entity of unique(statuses.flatMap((one) => (one.unindexed ? one.entity : [])))) {
-    console.log(`${entity} has rows that are not indexed. Run "typeorm-searchable reindex ${entity}".`)
+    console.log(`The index of ${entity} has not been built. Run "typeorm migration:run".`)
   }
   for (const { index, documents, queued } of statuses.filter(({ abandoned }) => abandoned)) {
     console.log(
@@ -37,7 +37,9 @@ export async function status(dataSource: DataSource, { json }: { json?: boolean 
     )
   }
   for (const { entity } of statuses.filter(({ outdated }) => outdated > 0)) {
-    console.log(`The settings of ${entity} have changed. Run "typeorm-searchable reindex ${entity}".`)
+    console.log(
+      `The settings of ${entity} have changed. Its next search, or "typeorm migration:run", renews the index.`,
+    )
   }
 }
 

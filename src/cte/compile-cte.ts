@@ -3,12 +3,13 @@ import { cteDialectNamed } from '../dialects/cte/cte-dialect-for'
 import { finishStatement } from '../dialects/cte/whole-statement'
 import { compileSql, type CompiledSql } from '../sql/sql'
 import { bindNamedParameters } from '../typeorm/named-parameters'
-import { assertKnownOptions } from '../util/arguments'
+import { assertKnownOptions, describe } from '../util/arguments'
 import { BodyReader } from './body-reader'
 import { define } from './define'
 import type { Declaration } from './definition'
 import { ExpressionSet } from './expression-set'
 import { joinMembers } from './members'
+import { invalid } from './refusals'
 import type { RawBody } from './union'
 
 /** A statement for `compileCte`. */
@@ -33,6 +34,11 @@ export function compileCte(options: CteStatement): CompiledSql {
     'recursionLimit',
   ])
   const dialect = cteDialectNamed(options.dialect)
+  const { expressions, parameters: given = {} } = options as { expressions: unknown; parameters?: unknown }
+  if (!Array.isArray(expressions))
+    throw invalid(`The expressions of compileCte must be an array, but are ${describe(expressions)}.`)
+  if (typeof given !== 'object' || given === null)
+    throw invalid(`The parameters of compileCte must be an object, but are ${describe(given)}.`)
   const definitions = options.expressions.flatMap((declaration) => {
     assertKnownOptions('an expression', declaration, [
       'name',

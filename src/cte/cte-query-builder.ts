@@ -4,14 +4,14 @@ import type { Sql } from '../sql/sql'
 import { builtInExpressionsOf, type BuiltInExpression } from '../typeorm/cte/body-builder'
 import { SingleRunSelectBuilder } from '../typeorm/cte/single-run-builder'
 import { dataSourceOf } from '../typeorm/data-source-of'
-import { assertKnownOptions } from '../util/arguments'
+import { assertKnownOptions, describe } from '../util/arguments'
 import { BodyReader, type Builders } from './body-reader'
 import { assertWidth, define } from './define'
 import type { Cycle, Declaration, Definition } from './definition'
 import { withTableNames } from './entity-source'
 import { ExpressionSet } from './expression-set'
 import { joinMembers } from './members'
-import { assertNames, assertReadable } from './refusals'
+import { assertNames, assertReadable, invalid } from './refusals'
 import type { Union } from './union'
 
 /** Gets an empty builder, and fills it or returns any other body. */
@@ -95,6 +95,8 @@ export class CteQueryBuilder<Entity extends ObjectLiteral> extends SingleRunSele
     columns: readonly string[],
     source: ExpressionBody,
   ): Promise<InsertResult> {
+    if (typeof target !== 'string' && !(target && dataSourceOf(this).hasMetadata(target)))
+      throw invalid(`insertUsing takes an entity or a table's name first, but got ${describe(target)}.`)
     assertNames('The columns of insertUsing', columns)
     const { dialect } = this.host
     const expression = this.host.named(source)

@@ -4,12 +4,18 @@ import { entryOf } from '../util/collections'
 import { sharedByCopies } from '../util/copies'
 import type { SearchOptions } from './search-options'
 
+/** A search for `from` also finds each of `to`, but not the other way round. */
+export interface OneWaySynonym {
+  from: string
+  to: readonly string[]
+}
+
 /** Options of `@Searchable`. */
 export interface SearchableOptions<Entity = never> extends AnalysisOptions {
   /** Default: the table's name. A second index on one entity needs its own. */
   name?: string
-  /** Groups of words or phrases that find each other: `[['tv', 'television']]`. */
-  synonyms?: readonly (readonly string[])[]
+  /** Groups of words or phrases that find each other: `['tv', 'television']`. Or one way: `{ from: 'led', to: ['bulb'] }`. */
+  synonyms?: readonly (readonly string[] | OneWaySynonym)[]
   /** Indexes an entity only while this returns true. */
   when?: (entity: Entity) => boolean
   /** Search options for this index. */
@@ -20,6 +26,8 @@ export interface SearchableOptions<Entity = never> extends AnalysisOptions {
 export interface SearchFieldOptions<Value = never> {
   /** How many plain hits one hit in this field is worth. Default: 1. */
   weight?: number
+  /** With false, a misspelt word finds nothing in this field, as suits codes and names. Default: true. */
+  typos?: boolean
   /** Indexes the text of HTML, without its tags. Default: false. */
   html?: boolean
   /** Indexes the text of a ProseMirror, Tiptap, Lexical or Slate document, without its structure. Default: false. */
@@ -28,6 +36,8 @@ export interface SearchFieldOptions<Value = never> {
   transform?(this: void, value: Value): unknown
   /** Which properties of a relation, an embedded or a JSON column to index. Dots lead further in. */
   paths?: readonly string[]
+  /** Accepts that the index holds a column readable, though its transformer hides it. Default: false. */
+  plainText?: boolean
 }
 
 /** Options of `@StandaloneField`. */
@@ -36,6 +46,10 @@ export interface StandaloneFieldOptions {
   scope?: boolean
   /** Values of a relation, an embedded or a JSON column. Each is a field of its own, such as `'maker.country'`. */
   paths?: readonly string[]
+  /** Holds a point, as `{ lat, lng }` or a GeoJSON Point, for `near()` and `inBox()`. Default: false. */
+  geo?: boolean
+  /** As for a search field. Only a list, a value within JSON or a getter needs it. Default: false. */
+  plainText?: boolean
 }
 
 export interface FieldDeclarations {

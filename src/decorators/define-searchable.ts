@@ -1,4 +1,6 @@
-import type { EntitySchema } from 'typeorm'
+import { InstanceChecker, type EntitySchema } from 'typeorm'
+import { assertOptions, describe } from '../util/arguments'
+import { SearchError } from '../util/search-error'
 import {
   declare,
   markOriginal,
@@ -7,7 +9,12 @@ import {
   type StandaloneFieldOptions,
 } from './declarations'
 import type { FieldName } from './field-name'
-import { checkFieldOptions, checkSearchableOptions, checkStandaloneOptions } from './option-checks'
+import {
+  checkFieldNames,
+  checkFieldOptions,
+  checkSearchableOptions,
+  checkStandaloneOptions,
+} from './option-checks'
 
 /** What a `transform` gets, where that is certain. `paths` may lead anywhere in an object, so there it must say. */
 type ValueOf<Entity, Name> = Name extends keyof Entity
@@ -28,7 +35,16 @@ export function defineSearchable<Entity extends object>(
   entity: (abstract new (...parameters: never[]) => Entity) | EntitySchema<Entity>,
   definition: SearchableDefinition<NoInfer<Entity>>,
 ): void {
+  if (typeof entity !== 'function' && !InstanceChecker.isEntitySchema(entity)) {
+    throw new SearchError(
+      'INVALID_DEFINITION',
+      `defineSearchable() takes an entity's class or EntitySchema first, but got ${describe(entity)}.`,
+    )
+  }
+  assertOptions('defineSearchable()', definition)
   const { fields, standalone, ...options } = definition
+  checkFieldNames('fields', fields)
+  checkFieldNames('standalone', standalone)
   const ownFields = {
     fields: toMap<SearchFieldOptions>(fields),
     standalone: toMap<StandaloneFieldOptions>(standalone),

@@ -1,9 +1,15 @@
-import { assertKnownOptions, describe } from '../util/arguments'
+import { assertKnownOptions, describe, isPlainObject } from '../util/arguments'
 import { SearchError } from '../util/search-error'
 import type { SearchableOptions, SearchFieldOptions, StandaloneFieldOptions } from './declarations'
 
 const MIN_WEIGHT = 0.000_001
 const MAX_WEIGHT = 1_000_000
+
+export const WEIGHT_RANGE = `a number from ${MIN_WEIGHT} to ${MAX_WEIGHT}`
+
+export function isWeight(value: unknown): boolean {
+  return typeof value === 'number' && value >= MIN_WEIGHT && value <= MAX_WEIGHT
+}
 
 export function checkSearchableOptions(options: SearchableOptions): void {
   const known = ['name', 'language', 'tokenizer', 'stemmer', 'stopWords', 'synonyms', 'when', 'defaults']
@@ -18,24 +24,54 @@ export function checkSearchableOptions(options: SearchableOptions): void {
     (value) => typeof value === 'string' && value !== '',
   )
   check('stopWords', options.stopWords, 'an array of strings', isStrings)
-  const isGroups = (value: unknown): boolean => Array.isArray(value) && value.every(isStrings)
-  check('synonyms', options.synonyms, "an array of groups, such as [['tv', 'television']]", isGroups)
+  check(
+    'synonyms',
+    options.synonyms,
+    "an array of groups and one-way rules, such as [['tv', 'television'], { from: 'led', to: ['bulb'] }]",
+    (value) => Array.isArray(value) && value.every((one) => isStrings(one) || isOneWaySynonym(one)),
+  )
+}
+
+function isOneWaySynonym(value: unknown): boolean {
+  return (
+    isPlainObject(value) &&
+    Object.keys(value).length === 2 &&
+    typeof value.from === 'string' &&
+    isStrings(value.to)
+  )
 }
 
 export function checkFieldOptions(options: SearchFieldOptions): void {
-  assertKnownOptions('a search field', options, ['weight', 'html', 'richText', 'transform', 'paths'])
+  assertKnownOptions('a search field', options, [
+    'weight',
+    'html',
+    'richText',
+    'transform',
+    'paths',
+    'plainText',
+    'typos',
+  ])
   check('transform', options.transform, 'a function', (value) => typeof value === 'function')
-  check('richText', options.richText, 'true or false', (value) => typeof value === 'boolean')
+  for (const name of ['html', 'richText', 'plainText', 'typos'] as const) checkFlag(name, options[name])
   check('richText', options.richText, 'left out where "html" is set', (value) => !value || !options.html)
-  const isWeight = (value: unknown): boolean =>
-    typeof value === 'number' && value >= MIN_WEIGHT && value <= MAX_WEIGHT
-  check('weight', options.weight, `a number from ${MIN_WEIGHT} to ${MAX_WEIGHT}`, isWeight)
+  check('weight', options.weight, WEIGHT_RANGE, isWeight)
   checkPaths(options.paths)
 }
 
 export function checkStandaloneOptions(options: StandaloneFieldOptions): void {
-  assertKnownOptions('a standalone field', options, ['scope', 'paths'])
+  assertKnownOptions('a standalone field', options, ['scope', 'paths', 'geo', 'plainText'])
+  for (const name of ['scope', 'geo', 'plainText'] as const) checkFlag(name, options[name])
   checkPaths(options.paths)
+}
+
+/** The `fields` or `standalone` of `defineSearchable`. */
+export function checkFieldNames(name: string, names: unknown): void {
+  const expected = 'an array of property names, or an object with them as keys'
+  check(name, names, expected, (value) => isStrings(value) || isPlainObject(value))
+}
+
+function checkFlag(name: string, flag: unknown): void {
+  check(name, flag, 'true or false', (value) => typeof value === 'boolean')
 }
 
 function checkPaths(paths: unknown): void {

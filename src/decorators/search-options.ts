@@ -8,6 +8,9 @@ export interface ClassicWeights {
   termDeviationWeight?: number
 }
 
+/** Search fields, each with how many plain hits one hit in it is worth. */
+export type FieldWeights<Field extends string = string> = { readonly [Name in Field]?: number }
+
 /** How one search reads its text and ranks what it finds. */
 export interface SearchOptions<Field extends string = string> {
   /** `'all'`: every query word must match. `'best'`: the same, unless that finds nothing. Default: `'any'`. */
@@ -20,10 +23,10 @@ export interface SearchOptions<Field extends string = string> {
   prefixMinLength?: number
   /** Retries a word that matches nothing at one or two edits. Default: true. */
   typos?: boolean
-  /** Reads `"a phrase"`, `-excluded`, `+required`, `prefix*`, `a OR b` and `field:word`. Default: true. */
+  /** Reads `"a phrase"`, `-excluded`, `+required`, `prefix*`, `field:word`, AND, OR, NOT and brackets. Default: true. */
   syntax?: boolean
-  /** Searches only these fields. Default: all. */
-  fields?: readonly Field[]
+  /** Searches only these fields. An object also gives each its weight for this search. Default: all. */
+  fields?: readonly Field[] | FieldWeights<Field>
   /** Default: `'bm25'`. */
   ranking?: 'bm25' | 'classic' | ClassicWeights
   /** Stops the search between its steps. It then rejects with the signal's reason. */

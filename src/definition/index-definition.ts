@@ -3,16 +3,16 @@ import { Analyser } from '../analysis/analyser'
 import { ANALYSER_VERSION } from '../analysis/version'
 import type { FieldDeclarations, SearchableOptions } from '../decorators/declarations'
 import type { Dialect } from '../dialects/dialect'
-import { hasLoadHooks } from '../typeorm/metadata'
+import { hasLoadHooks, type RelationMetadata } from '../typeorm/metadata'
 import { ascending } from '../util/collections'
 import { shortDigest } from '../util/digest'
 import { SearchError } from '../util/search-error'
 import { DocumentKeys } from './document-keys'
+import { GeoFieldDefinition } from './geo-field'
 import { SearchFieldDefinition } from './search-field'
 import { StandaloneFieldDefinition } from './standalone-field'
 import { TableUse } from './table-use'
 
-/** One for each letter that marks a field in a document's text. */
 const MAX_FIELDS = 47
 
 /** With table inheritance, each document stores its type as one more standalone value. */
@@ -20,6 +20,7 @@ export const TYPE_FIELD = '$type'
 
 /** What a process with another definition must know to read the documents of this one. Fields are in their order. */
 export interface IndexLayout {
+  fingerprint: string
   analyser: number
   fields: readonly string[]
   standalone: readonly string[]
@@ -31,13 +32,15 @@ export interface IndexLayout {
 export class IndexDefinition {
   /** A short hash of the name, by which the library's tables know the index. */
   readonly id: string
-  /** Changes with everything that decides what is stored. Weights, synonyms and stop words do not. */
+  /** Changes with everything that decides what is stored. Weights, `typos`, synonyms and stop words do not. */
   readonly fingerprint: string
   readonly analyser: Analyser
   readonly use: TableUse
   readonly fields: readonly SearchFieldDefinition[]
   readonly standalone: readonly StandaloneFieldDefinition[]
   readonly scope: readonly StandaloneFieldDefinition[]
+  /** The standalone fields that hold points. They are not among `standalone`, and are stored after those. */
+  readonly geo: readonly GeoFieldDefinition[]
   readonly keys: DocumentKeys
   readonly layout: IndexLayout
   private readonly stored: unknown[]
@@ -63,31 +66,35 @@ export class IndexDefinition {
       ([field, own], i) => new SearchFieldDefinition(field, i, own, use),
     )
     const named = new Set([...use.joins.keys(), ...metadata.eagerRelations])
-    this.standalone = byName(withPathsSpeltOut(declared.standalone)).map(
-      ([field, own], i) => new StandaloneFieldDefinition(field, i, own, use),
-    )
+    const values = byName(withPathsSpeltOut(declared.standalone))
+    this.standalone = values
+      .filter(([, { geo }]) => !geo)
+      .map(([field, own], i) => new StandaloneFieldDefinition(field, i, own, use))
+    this.geo = values.flatMap(([field, own]) => (own.geo ? new GeoFieldDefinition(field, own, use) : []))
+    const points = this.geo.map(({ storedName }) => storedName)
     this.scope = this.standalone.filter((field) => field.isScope)
     if (options.when) use.readsEverything = true
-    loadAllForUsersCode(use)
-    // Reads by a getter or `when` can be observed, so a standalone relation is followed only by its key until then.
-    // Reads by a load hook cannot.
-    for (const [relation, joined] of use.readsEverything && !hasLoadHooks(metadata) ? use.joins : [])
-      if (!named.has(relation)) joined.setOnlyForKey(true)
+    // Many documents share the row of a standalone relation, so a getter or `when` does not get all of it: they are
+    // refused the rest. A load hook cannot be.
+    const standaloneOnly = [...use.joins.keys()].filter((relation) => !named.has(relation))
+    loadAllForUsersCode(use, hasLoadHooks(metadata) ? [] : standaloneOnly)
     const namesOf = (fields: readonly { name: string }[]): string[] => fields.map((field) => field.name)
-    this.layout = {
-      analyser: ANALYSER_VERSION,
-      fields: namesOf(this.fields),
-      standalone: [...namesOf(this.standalone), ...(this.hasSubtypes ? [TYPE_FIELD] : [])],
-      scope: namesOf(this.scope),
-      key: metadata.primaryColumns.map((column) => column.propertyPath),
-    }
+    const key = metadata.primaryColumns.map((column) => column.propertyPath)
     this.stored = [
       this.fields.map((field) => field.signature),
-      this.standalone.map((field) => [field.name, field.isScope]),
-      this.layout.key,
+      [...this.standalone.map((field) => [field.name, field.isScope]), ...points],
+      key,
       this.hasSubtypes,
     ]
     this.fingerprint = this.fingerprintUnder(ANALYSER_VERSION)
+    this.layout = {
+      fingerprint: this.fingerprint,
+      analyser: ANALYSER_VERSION,
+      fields: namesOf(this.fields),
+      standalone: [...namesOf(this.standalone), ...points, ...(this.hasSubtypes ? [TYPE_FIELD] : [])],
+      scope: namesOf(this.scope),
+      key,
+    }
   }
 
   /** The fingerprint of this definition in a release with that version of the analyser. */
@@ -114,7 +121,9 @@ function withPathsSpeltOut(fields: FieldDeclarations['standalone']): FieldDeclar
   )
 }
 
-function loadAllForUsersCode(use: TableUse): void {
-  if (use.readsEverything || hasLoadHooks(use.metadata)) use.readEverything()
-  else use.joins.forEach(loadAllForUsersCode)
+function loadAllForUsersCode(use: TableUse, except: readonly RelationMetadata[] = []): void {
+  const runsUsersCode = use.readsEverything || hasLoadHooks(use.metadata)
+  if (runsUsersCode) use.readEverything([], except)
+  for (const [relation, joined] of use.joins)
+    if (!runsUsersCode || except.includes(relation)) loadAllForUsersCode(joined)
 }

@@ -14,6 +14,11 @@ export function keysPerCondition(columns: readonly unknown[]): number {
   return Math.floor(1000 / columns.length)
 }
 
+/** A time or a fraction may lose digits on its way through the driver, and then no longer names its row. */
+export function mayLoseDigits(column: ColumnMetadata): boolean {
+  return ['timestamp', 'decimal'].includes(kindOf(column))
+}
+
 export function toKeyPart(dialect: Dialect, column: ColumnMetadata, value: unknown): string {
   if (typeof value === 'number') return String(value)
   const kind = kindOf(column)
@@ -22,7 +27,12 @@ export function toKeyPart(dialect: Dialect, column: ColumnMetadata, value: unkno
   }
   if (kind === 'binary') return Buffer.from(value as Uint8Array).toString('hex')
   if (typeof value === 'boolean') return String(Number(value))
-  return kind === 'decimal' ? String(value).replace(/\.0*$|(\.\d*?[1-9])0+$/, '$1') : String(value)
+  return kind === 'decimal' ? withoutTrailingZeros(String(value)) : String(value)
+}
+
+/** "1.50" becomes "1.5", and "2.00" becomes "2". */
+export function withoutTrailingZeros(decimal: string): string {
+  return decimal.replace(/\.0*$|(\.\d*?[1-9])0+$/, '$1')
 }
 
 /** The value as the driver would return it. */

@@ -11,23 +11,24 @@ import { dataSourceOf } from '../typeorm/data-source-of'
 import { groupBy, unique } from '../util/collections'
 import { SearchError } from '../util/search-error'
 import { IndexDefinition } from './index-definition'
+import { guardHiddenWords } from './plain-text'
 
 /** Every index that the DataSource's entities declare, in an order that all processes share. */
-export function resolveIndexes(dataSource: DataSource, dialect: Dialect): IndexDefinition[] {
+export function resolveIndexes(
+  dataSource: DataSource,
+  dialect: Dialect,
+  isEncrypted: boolean,
+): IndexDefinition[] {
   const declared = dataSource.entityMetadatas.flatMap((metadata) =>
     indexesOf(metadata).map((one) => ({ ...one, metadata })),
   )
   const unnamed = declared.filter(({ options }) => !options.name).map(({ metadata }) => metadata)
-  const indexes = declared.map(
-    ({ metadata, options, ownFields = fieldsOf(metadata) }) =>
-      new IndexDefinition(
-        options.name ?? defaultNameOf(metadata, unnamed),
-        metadata,
-        options,
-        ownFields,
-        dialect,
-      ),
-  )
+  const indexes = declared.map(({ metadata, options, ownFields = fieldsOf(metadata) }) => {
+    const name = options.name ?? defaultNameOf(metadata, unnamed)
+    const index = new IndexDefinition(name, metadata, options, ownFields, dialect)
+    if (!isEncrypted) guardHiddenWords(index, ownFields)
+    return index
+  })
   for (const [first, second] of groupBy(indexes, (index) => index.id).values()) {
     if (!second) continue
     throw new SearchError(

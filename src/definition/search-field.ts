@@ -3,6 +3,7 @@ import { richTextToText } from '../analysis/rich-text'
 import type { SearchFieldOptions } from '../decorators/declarations'
 import { kindOf } from '../typeorm/column-kind'
 import { SearchError } from '../util/search-error'
+import { withoutTrailingZeros } from './key-parts'
 import { readPath, readEachValue, resolvePath, type PropertyPath } from './property-path'
 import type { TableUse } from './table-use'
 
@@ -10,6 +11,7 @@ import type { TableUse } from './table-use'
 export class SearchFieldDefinition {
   readonly weight: number
   readonly html: boolean
+  readonly typos: boolean
   readonly paths: readonly PropertyPath[]
 
   constructor(
@@ -20,6 +22,7 @@ export class SearchFieldDefinition {
   ) {
     this.weight = options.weight ?? 1
     this.html = options.html ?? false
+    this.typos = options.typos ?? true
     const paths = options.paths?.map((path) => `${name}.${path}`) ?? [name]
     this.paths = paths.flatMap((path) => resolvePath(use, path))
   }
@@ -34,6 +37,11 @@ export class SearchFieldDefinition {
     return [this.name, this.html, this.paths.map((path) => path.properties), ...reading]
   }
 
+  /** The same field with another weight, for one search. */
+  withWeight(weight = this.weight): SearchFieldDefinition {
+    return weight === this.weight ? this : (Object.create(this, { weight: { value: weight } }) as this)
+  }
+
   /** Each text of the field as stored. No phrase runs from one into the next. */
   sources(entity: object, paths = this.paths): string[] {
     const texts: string[] = []
@@ -45,11 +53,7 @@ export class SearchFieldDefinition {
           : readPath(entity, path)
       // Drivers return one decimal as 1.5 or as "1.50".
       const isDecimal = typeof value === 'string' && path.column && kindOf(path.column) === 'decimal'
-      collectTexts(
-        isDecimal ? value.replace(/(\.\d*?)0+$/, '$1').replace(/\.$/, '') : value,
-        texts,
-        new Set(),
-      )
+      collectTexts(isDecimal ? withoutTrailingZeros(value) : value, texts, new Set())
     }
     return texts
   }
@@ -72,6 +76,13 @@ export class SearchFieldDefinition {
     }
     return richText ? richTextToText(transformed) : transformed
   }
+}
+
+/** The texts in a value, however deep. */
+export function textsIn(value: unknown): string[] {
+  const texts: string[] = []
+  collectTexts(value, texts, new Set())
+  return texts
 }
 
 function collectTexts(value: unknown, texts: string[], seen: Set<object>): void {

@@ -12,7 +12,8 @@ export class Decimal {
 
 export type Scalar = string | boolean | Date | Decimal
 
-const NUMBER = /^\s*([+-]?)(?=\.?\d)(\d*)\.?(\d*)(?:e([+-]?\d{1,3}))?\s*$/i
+// A digit can belong to one group only, so a text that is no number fails in linear time.
+const NUMBER = /^\s*([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?\s*$/i
 const EXPONENT_BIAS = 5000
 
 export function isNumeric(text: string): boolean {
@@ -45,11 +46,13 @@ function escapeCharacter(character: string): string {
 function encodeNumber(text: string): string {
   const match = NUMBER.exec(text)
   if (!match) return text === '-Infinity' ? '0' : '3'
-  const [, sign, whole, fraction, exponent = '0'] = match
+  const [, sign, whole, fraction = '', exponent = '0'] = match
   const digits = (whole + fraction).replace(/^0+/, '')
   if (digits === '') return '1'
   const point = digits.length - fraction.length + Number(exponent)
-  const magnitude = String(point + EXPONENT_BIAS) + digits.replace(/0+$/, '')
+  let end = digits.length
+  while (digits[end - 1] === '0') end--
+  const magnitude = String(point + EXPONENT_BIAS) + digits.slice(0, end)
   return sign === '-' ? `0${complement(magnitude)}:` : `2${magnitude}`
 }
 

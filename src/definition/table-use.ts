@@ -9,11 +9,6 @@ export class TableUse {
   readonly joins = new Map<RelationMetadata, TableUse>()
   /** Users' code is handed the entity, and may read any of it. */
   readsEverything = false
-  /**
-   * The row is joined only for a standalone field. Only `columns` are followed, until users' code is seen to read
-   * more.
-   */
-  isOnlyForKey = false
 
   constructor(readonly metadata: EntityMetadata) {
     metadata.primaryColumns.forEach(assertPlainKey)
@@ -24,17 +19,16 @@ export class TableUse {
     return entryOf(this.joins, relation, () => new TableUse(relation.inverseEntityMetadata))
   }
 
-  /** Marks all that `find()` would load as read: every column, the eager relations, and the same for each join. */
-  readEverything(passed: readonly RelationMetadata[] = []): void {
+  /**
+   * Marks all that `find()` would load as read: every column, the eager relations, and the same for each join
+   * other than those in `except`.
+   */
+  readEverything(passed: readonly RelationMetadata[] = [], except: readonly RelationMetadata[] = []): void {
     this.readsEverything = true
     // Eager relations may form a ring, which is followed once.
     for (const relation of this.metadata.eagerRelations) if (!passed.includes(relation)) this.join(relation)
-    for (const [relation, joined] of this.joins) joined.readEverything([...passed, relation])
-  }
-
-  setOnlyForKey(isOnlyForKey: boolean): void {
-    this.isOnlyForKey = isOnlyForKey
-    for (const joined of this.joins.values()) joined.setOnlyForKey(isOnlyForKey)
+    for (const [relation, joined] of this.joins)
+      if (!except.includes(relation)) joined.readEverything([...passed, relation])
   }
 
   /** Whether the index reads a `select: false` column, here or in a join. */
@@ -55,14 +49,28 @@ export class TableUse {
 
 function assertHasOwner(relation: RelationMetadata): void {
   if (relation.isOwning || relation.inverseRelation?.isOwning) return
-  const cure = relation.isOneToMany
-    ? 'Name its @ManyToOne as the inverse side'
-    : `Add @${relation.isManyToMany ? 'JoinTable' : 'JoinColumn'}() to it or to its inverse side`
   throw new SearchError(
     'INVALID_DEFINITION',
     `The relation ${relation.entityMetadata.name}.${relation.propertyPath} has no owning side, so its rows ` +
-      `cannot be found and indexed. ${cure}.`,
+      `cannot be found and indexed. ${cureForNoOwner(relation)}.`,
   )
+}
+
+function cureForNoOwner(relation: RelationMetadata): string {
+  const { entityMetadata, inverseEntityMetadata: other } = relation
+  const owners = other.relations.filter(
+    (one) =>
+      one.isOwning &&
+      one.relationType === (relation.isOneToMany ? 'many-to-one' : relation.relationType) &&
+      [entityMetadata, ...entityMetadata.childEntityMetadatas].includes(one.inverseEntityMetadata) &&
+      (one.inverseRelation ?? relation) === relation,
+  )
+  if (owners.length > 0) {
+    const names = owners.map(({ propertyPath }) => `${other.name}.${propertyPath}`).join(' or ')
+    return `Name ${names} as its inverse side, in the decorator's second argument or in "inverseSide"`
+  }
+  if (relation.isOneToMany) return `Add a @ManyToOne to ${other.name}, and name that as the inverse side`
+  return `Add @${relation.isManyToMany ? 'JoinTable' : 'JoinColumn'}() to it${relation.inverseRelation ? ' or to its inverse side' : ''}`
 }
 
 /** Drivers turn these types into objects, from which the database's own spelling of the key cannot be had. */

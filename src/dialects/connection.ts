@@ -1,10 +1,14 @@
 import type { DataSource, EntityMetadata, QueryRunner } from 'typeorm'
-import { compileSql, type CompiledSql, type Sql } from '../sql/sql'
+import { compileSql, raw, sql, type CompiledSql, type Sql } from '../sql/sql'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import type { ColumnMetadata } from '../typeorm/metadata'
+import { isInTransaction } from '../typeorm/transaction-state'
 import { SearchError } from '../util/search-error'
 import type { Bulk, Delete, Dialect, Insert, Row } from './dialect'
 import { serverDialectOf } from './dialect-for'
+import { filterDialectFor } from './filter-dialect'
+import { deniedError } from './missing-rights'
+import { ROLE_COLUMN } from './rights'
 import type { ResultRow } from './send-query'
 
 /** Something that runs SELECT statements. */
@@ -13,22 +17,24 @@ export type Reader = Pick<Connection, 'dialect' | 'query'>
 // Keeps a statement under MariaDB's default packet size of 16 MB, at three bytes a character and with escapes.
 const MAX_CHARACTERS_PER_STATEMENT = 1_500_000
 
+const ownTables = new WeakMap<DataSource, readonly EntityMetadata[]>()
+/** The role that each runner was last seen to have, and that a DataSource's runners have outside transactions. */
+const roles = new WeakMap<QueryRunner | DataSource, string>()
+
+/** Tells the DataSource's connections which tables are the library's. */
+export function registerOwnTables(dataSource: DataSource, tables: readonly EntityMetadata[]): void {
+  ownTables.set(dataSource, tables)
+}
+
 /** Runs the library's own SQL on one of TypeORM's query runners. */
 export class Connection {
   readonly dataSource: DataSource
-  readonly dialect: Dialect
 
   constructor(
     readonly runner: QueryRunner,
-    private readonly recurs = false,
+    readonly dialect: Dialect = serverDialectOf(dataSourceOf(runner)),
   ) {
     this.dataSource = dataSourceOf(runner)
-    this.dialect = serverDialectOf(this.dataSource)
-  }
-
-  /** The same connection, for reads that recur with other values. */
-  keepingPlans(): Connection {
-    return new Connection(this.runner, true)
   }
 
   compile(statement: Sql): CompiledSql {
@@ -43,28 +49,56 @@ export class Connection {
     const compiled = this.compile(statement)
     if (needsSettings && this.dialect.withSettings) compiled.sql = this.dialect.withSettings(compiled.sql)
     try {
-      const recurring = this.recurs ? this.dialect.queryRecurring?.(this.runner, compiled) : undefined
-      return (await (recurring ?? this.runner.query(compiled.sql, compiled.parameters))) as ResultRow[]
+      const rows = (await this.runner.query(compiled.sql, compiled.parameters)) as ResultRow[]
+      // For a write, some drivers give no array.
+      const role = (rows as ResultRow[] | undefined)?.[0]?.[ROLE_COLUMN]
+      if (role) this.noteRole(String(role))
+      return rows
     } catch (cause) {
-      throw this.dialect.classify(cause) === 'missing-table' ? notMigrated(cause) : cause
+      if (this.dialect.classify(cause) === 'missing-table') throw notMigrated(cause)
+      return this.rethrow(filterDialectFor(this.dataSource).refusalOf?.(cause) ?? cause)
     }
   }
 
-  /** For a statement that names no table of the user's, so that a missing column means an older format. */
-  queryOwnTables(statement: Sql, needsSettings = true): Promise<ResultRow[]> {
-    return this.query(statement, needsSettings).catch((cause: unknown) => {
+  /** Throws the error of a statement that the library sent, with the cure if the role lacked a right. */
+  async rethrow(cause: unknown): Promise<never> {
+    const { rights, failureAbortsTransaction } = this.dialect
+    const denial = rights?.denialIn(cause, this.dataSource.entityMetadatas)
+    if (!rights || !denial || cause instanceof SearchError) throw cause
+    if (!failureAbortsTransaction || !isInTransaction(this.runner)) {
+      // A transaction that TypeORM does not know of may have ended all the same.
+      await this.query(sql`SELECT ${rights.currentRole} AS ${raw(ROLE_COLUMN)}`).catch(() => undefined)
+    }
+    const role = roles.get(this.runner) ?? roles.get(this.dataSource) ?? '<role>'
+    throw deniedError(denial, this.ownTables, role, cause)
+  }
+
+  /** A condition that holds where `assertSeesOwnRows` may fail. Undefined if the database has no policies. */
+  get hasPolicyOnOwnTables(): Sql | undefined {
+    return this.dialect.rights?.policies?.applyToAny(this.ownTables)
+  }
+
+  /** Under row-level security the library's tables raise no error, and only look empty. */
+  async assertSeesOwnRows(): Promise<void> {
+    const { rights } = this.dialect
+    if (!rights?.policies) return
+    const [row] = await this.query(
+      sql`SELECT ${rights.currentRole} AS ${raw(ROLE_COLUMN)}, ${this.hasPolicyOnOwnTables!} AS restricted`,
+    )
+    for (const table of row.restricted ? this.ownTables : []) {
+      if (await rights.policies.hideRowsOf((statement) => this.query(statement), table))
+        throw deniedError({ lacks: 'policy' }, this.ownTables, String(row[ROLE_COLUMN]))
+    }
+  }
+
+  async insert(insert: Bulk<Insert>): Promise<void> {
+    try {
+      for (const rows of this.batches(insert.rows))
+        await this.query(this.dialect.insert({ ...insert, rows }), !insert.meetsNoRow)
+    } catch (cause) {
+      // The table is one of the library's, so it is in an older format.
       throw this.dialect.classify(cause) === 'missing-column' ? notMigrated(cause) : cause
-    })
-  }
-
-  /** Returns the rows that `returning` asks for. */
-  async insert(insert: Bulk<Insert>): Promise<ResultRow[]> {
-    const returned: ResultRow[] = []
-    for (const rows of this.batches(insert.rows)) {
-      const result = await this.queryOwnTables(this.dialect.insert({ ...insert, rows }), !insert.meetsNoRow)
-      if (insert.returning) returned.push(...result)
     }
-    return returned
   }
 
   async delete(deletion: Bulk<Delete>): Promise<void> {
@@ -98,6 +132,15 @@ export class Connection {
   async columnNamesOf(table: EntityMetadata): Promise<Set<string>> {
     const rows = await this.query(this.dialect.columnNames(table))
     return new Set(rows.map(({ name }) => String(name).toLowerCase()))
+  }
+
+  private noteRole(role: string): void {
+    roles.set(this.runner, role)
+    if (!isInTransaction(this.runner)) roles.set(this.dataSource, role)
+  }
+
+  private get ownTables(): readonly EntityMetadata[] {
+    return ownTables.get(this.dataSource) ?? []
   }
 
   private *batches(rows: Iterable<Row>): Generator<Row[]> {

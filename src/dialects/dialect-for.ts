@@ -4,6 +4,7 @@ import { cteDialectFor } from './cte/cte-dialect-for'
 import type { Dialect } from './dialect'
 import { mariadb, mysql } from './mysql'
 import { postgres } from './postgres'
+import { carryingEveryByte } from './sample'
 import type { SendQuery } from './send-query'
 import { sqlServer } from './sql-server'
 import { sqlite } from './sqlite'
@@ -35,14 +36,13 @@ export function serverDialectOf(dataSource: DataSource): Dialect {
   return adapted.get(dataSource) ?? dialectByVersion(dataSource)
 }
 
-/** Learns at start-up how the server is set up. */
+/** Learns at start-up how the driver and the server are set up. */
 export async function adaptDialect(
   dataSource: DataSource,
-  query: SendQuery,
-  holdsIndex: boolean,
+  queryIn: (dialect: Dialect) => SendQuery,
 ): Promise<void> {
-  const dialect = dialectByVersion(dataSource)
-  adapted.set(dataSource, (await dialect.adaptTo?.(query, holdsIndex)) ?? dialect)
+  const dialect = await carryingEveryByte(dialectByVersion(dataSource), queryIn)
+  adapted.set(dataSource, (await dialect.adaptTo?.(queryIn(dialect))) ?? dialect)
 }
 
 // Either of the types `mysql` and `mariadb` connects to either server.

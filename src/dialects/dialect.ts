@@ -1,14 +1,16 @@
 import type { EntityMetadata, EntitySchemaColumnOptions, QueryRunner } from 'typeorm'
-import { NO_SQL, type CompiledSql, type Sql } from '../sql/sql'
+import { NO_SQL, type Sql } from '../sql/sql'
 import type { ColumnMetadata } from '../typeorm/metadata'
+import type { RightsDialect } from './rights'
 import type { SendQuery } from './send-query'
 import type { SessionDialect } from './session-state'
+import type { TransactionDialect } from './transaction-dialect'
 
-/** `code` is short text and `text` is long; both compare byte by byte. A `bigint` may be given as a string. */
-export type ValueType = 'code' | 'text' | 'json' | 'integer' | 'bigint' | 'double' | 'bytes'
+/** `code` is short ASCII text and `text` is long; both compare byte by byte. A `bigint` may be given as a string. */
+export type ValueType = 'code' | 'text' | 'integer' | 'bigint' | 'double' | 'bytes'
 
-/** The most characters that a `code` holds: a term with its spelling. */
-export const MAX_CODE_LENGTH = 130
+/** The most characters that a `code` holds. */
+export const MAX_CODE_LENGTH = 30
 
 export interface Column {
   name: Sql
@@ -24,18 +26,14 @@ export interface Insert {
   rows: readonly Row[]
   /** No row with one of these keys exists or ever did, so the insert needs no `withSettings`. */
   meetsNoRow?: boolean
-  /** What to do with a row whose primary key exists. Adding to bytes appends. */
+  /** What to do with a row whose primary key exists. */
   onConflict?: { key: readonly Column[]; add: readonly Column[]; replace: readonly Column[] }
-  /** What to select of each row as it is afterwards. Needs `upsertsReturnRows`. */
-  returning?: Sql
 }
 
 export interface Delete {
   table: Sql
   key: readonly Column[]
   rows: readonly Row[]
-  /** A further condition on the table, whose alias is `t`. */
-  where?: Sql
 }
 
 /** A write of any number of rows, which takes several statements. */
@@ -48,44 +46,59 @@ export const NO_LOCK = { afterTable: NO_SQL, atEnd: NO_SQL }
 
 export type FailureKind = 'retryable' | 'missing-table' | 'missing-column' | 'read-only' | 'other'
 
+/** How values get to a database and back. */
+export interface Transport {
+  /** `value` with the type that a column of the library's would give it. */
+  asStored(value: Sql, type: 'code' | 'text' | 'bytes'): Sql
+  /** Slower ways to send or to read values, for the set-ups that spoil the usual one. The cheapest comes first. */
+  readonly detours: readonly Partial<Pick<Dialect, 'parameter' | 'readBytes'>>[]
+  /** Whether text beyond ASCII is left out of the sample, because the database's encoding may rightly lack it. */
+  readonly mayLackCharacters?: boolean
+  /** A condition that does not hold, where the library reads the values of conditions. */
+  readonly falsehood?: Sql
+  /** What to change if no detour helps. */
+  readonly cure: string
+}
+
 /** Everything that search needs to know about a database. */
 export interface Dialect {
   /** TypeORM runs all statements on one connection, and the database has one writer at a time. */
   readonly hasSingleConnection: boolean
-  /** By default a transaction reads the snapshot of its first read, even of rows that it has locked since. */
-  readonly readsFromSnapshot: boolean
+  /**
+   * Where a transaction by default reads the snapshot of its first read, even of rows that it has locked since: the
+   * clause by which a SELECT reads them as they are now.
+   */
+  readonly latestRead?: string
   /** A user's INSERT can be given a RETURNING clause without changing the shape of its result. */
   readonly insertsReturnKeys: boolean
-  /** An `insert` can be given `returning`. */
-  readonly upsertsReturnRows: boolean
   /** `clear()` ends the transaction that it runs in. */
   readonly truncateCommits: boolean
   /** After a failed statement, a transaction can only be rolled back. */
   readonly failureAbortsTransaction: boolean
   /** A savepoint is released by a statement. Where it is not, only TypeORM's commit event shows its end. */
   readonly releasesSavepoints: boolean
+  readonly transactions: TransactionDialect
+  readonly transport: Transport
   /** The driver rounds integers beyond 2^53. */
   readonly roundsBigints: boolean
   /** TypeORM writes a builder's numbers into the statement, so any number of them fit. */
   readonly inlinesNumbers: boolean
-  /**
-   * Rows are stored apart from the primary key's index, in no order. Format 1 therefore put every column of a posting
-   * into the key.
-   */
+  /** Rows are stored apart from the primary key's index, in no order. */
   readonly storesRowsApart: boolean
-  /** A row comes from the disk with every blob that the statement names, even one that a CASE then leaves out. */
-  readonly readsBlobsEagerly: boolean
   /** For the library's own upkeep, whose every statement must see the latest commits. */
   readonly upkeepIsolation: 'READ COMMITTED' | undefined
+  /** For a transaction whose reads all see one snapshot and lock nothing, where every database of this kind has those. */
+  readonly snapshotIsolation?: 'REPEATABLE READ' | 'SERIALIZABLE'
   /** For a transaction around one statement of the user's, which must not fail where that alone would not. */
   readonly statementIsolation?: 'READ COMMITTED'
   /** Where a connection's settings decide which tables and rows it sees. */
   readonly session?: SessionDialect
+  readonly rights?: RightsDialect
   /** The id of the connection's last inserted row, where the library's inserts move it and TypeORM relies on it. */
   readonly lastInsertId?: { read: Sql; write(id: string): Sql[] }
 
   /** Asks the server how it is set up, at start-up. Returns the dialect that suits it, or refuses it by name. */
-  adaptTo?(query: SendQuery, holdsIndex: boolean): Promise<Dialect>
+  adaptTo?(query: SendQuery): Promise<Dialect>
   /** A compiled statement with the settings that it must run under, whatever the session has. */
   withSettings?(statement: string): string
   /** Selects the `name` of each column that the entity's table has in the database; no row if there is no table. */
@@ -97,8 +110,6 @@ export interface Dialect {
   /** How many rows of `columns` values one `insert` or `delete` may carry. */
   rowsPerStatement(columns: number): number
   classify(error: unknown): FailureKind
-  /** Runs a read that recurs with other values, where the driver would have it planned anew each time. */
-  queryRecurring?(runner: QueryRunner, statement: CompiledSql): Promise<unknown>
 
   insert(insert: Insert): Sql
   /** Deletes by exact key, and locks no other row and no gap. */
@@ -106,34 +117,29 @@ export interface Dialect {
   /** Any number of rows as a table for FROM, in a fixed number of parameters. */
   rowset(alias: string, columns: Readonly<Record<string, ValueType>>, rows: readonly Row[]): Sql
   /** Joins by one index lookup for each row so far, whatever the planner's statistics say. */
-  lookupJoin(table: Sql, alias: string, on: Sql, keep?: 'matches' | 'all'): Sql
-  /** What follows a table's alias so that a secondary index serves, where the planner might pass it over. */
-  forceIndex(name: Sql): Sql
+  lookupJoin(table: Sql, alias: string, on: Sql): Sql
   /** The end of a SELECT. Without `order`, any `limit` rows will do. */
   page(order: Sql | undefined, limit: number | undefined, offset?: number): Sql
   /** What goes after a SELECT's table and at its end to lock the rows that it reads. */
   lock(lock: RowLock): { afterTable: Sql; atEnd: Sql }
   /** Waits for the right to write, where a transaction that has read first would be refused it instead. */
   awaitWriteAccess?(table: Sql): Sql
+  /** Whether `awaitWriteAccess` would have to wait now. */
+  isLockedElsewhere?(runner: QueryRunner, table: Sql): Promise<boolean>
+  /** Has the server end this transaction, and free its locks, if the client sends nothing for that long. */
+  limitIdleTime?(milliseconds: number): Sql
+  /** Has a column of bytes stored in its row as it is, where the server would spend time on compressing it. */
+  storeInRow?(query: SendQuery, column: ColumnMetadata): Promise<void>
   /** Refreshes what the planner knows of a table, outside any transaction. */
   afterBulkLoad(table: Sql): Sql[]
   /** Makes the space of deleted rows usable again, outside any transaction, where the server would not. */
   reclaimSpace?(table: Sql): Sql
 
-  /** A NULL that gives a column of a UNION its type. */
-  nullOf(type: ValueType): Sql
   /** A `bytes` column in a form that reaches Node unspoilt: as bytes, or as hexadecimal text. */
   readBytes(column: Sql): Sql
-  concat(code: Sql, other: Sql): Sql
-  /** Whether a `code` starts with `prefix`, as a range of its index. */
-  startsWith(code: Sql, prefix: string): Sql
-  /** Whether `text` holds `part`, byte by byte. */
-  contains(text: Sql, part: Sql): Sql
   bigintToText(bigint: Sql): Sql
 
-  /** One string of a composite key, which is stored as a JSON array in a `text` column. */
-  keyPart(key: Sql, position: number): Sql
-  /** A key part or a document number, in a form that finds `column` through its index. */
+  /** A key part in a form that finds `column` through its index. */
   asColumnValue(value: Sql, column: ColumnMetadata): Sql
   /** Minutes east of UTC at which the driver reads and writes this column's times; undefined for local time. */
   utcOffsetOf(column: ColumnMetadata): number | undefined

@@ -4,13 +4,15 @@ import { kindOf } from '../typeorm/column-kind'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import { MAX_CODE_LENGTH, type Column, type Dialect, type Insert, type ValueType } from './dialect'
 import { adaptToMysql, lockingWith } from './mysql-server'
-import { added, columnList, driverErrorOf, limitOffset, returningClause, startsWith } from './standard-sql'
+import { mysqlTransactions } from './mysql-transactions'
+import { mysqlTransport } from './mysql-transport'
+import { tableDenial, type RightsDialect } from './rights'
+import { columnList, driverErrorOf, limitOffset } from './standard-sql'
 
 const UTF8 = 'CHARACTER SET utf8mb4 COLLATE utf8mb4_bin'
 const JSON_TABLE_TYPES: Record<ValueType, string> = {
   code: `VARCHAR(${MAX_CODE_LENGTH}) ${UTF8}`,
   text: `LONGTEXT ${UTF8}`,
-  json: `LONGTEXT ${UTF8}`,
   integer: 'INT',
   bigint: 'BIGINT',
   double: 'DOUBLE',
@@ -22,11 +24,22 @@ const DEADLOCK = 1213
 const RECORD_CHANGED = 1020
 const NO_SUCH_COLUMN = 1054
 const NO_SUCH_TABLE = 1146
-/** No right to a table or a column, a read-only server, transaction or engine. */
-const READ_ONLY = [1142, 1143, 1290, 1792, 1836]
+/** No right to a table or a column. */
+const DENIED = [1142, 1143]
+/** That, or a read-only server, transaction or engine. */
+const READ_ONLY = [...DENIED, 1290, 1792, 1836]
 
-function concat(first: Sql, second: Sql): Sql {
-  return sql`CONCAT(${first}, ${second})`
+const rights: RightsDialect = {
+  // The server gives an account as user@host, and only the user's name can have another @.
+  currentRole: raw(
+    "CONCAT(QUOTE(LEFT(CURRENT_USER(), CHAR_LENGTH(CURRENT_USER()) - LOCATE('@', REVERSE(CURRENT_USER())))), '@', " +
+      "QUOTE(SUBSTRING_INDEX(CURRENT_USER(), '@', -1)))",
+  ),
+  denialIn(error, tables) {
+    const { errno = 0, message = '' } = driverErrorOf(error)
+    if (!DENIED.includes(errno)) return undefined
+    return tableDenial(tables, (name) => message.endsWith(`'${name}'`) || message.endsWith(`\`${name}\``))
+  },
 }
 
 /** `given` is how the upsert clause names a column's new value, after `alias`. */
@@ -39,9 +52,7 @@ function insertRows(
   const insert = sql`INSERT INTO ${table} (${columnList(columns)}) VALUES ${rows}`
   if (!onConflict) return insert
   const assignments = [
-    ...onConflict.add.map(
-      (column) => sql`${column.name} = ${added(column, column.name, given(column), concat)}`,
-    ),
+    ...onConflict.add.map((column) => sql`${column.name} = ${column.name} + ${given(column)}`),
     ...onConflict.replace.map((column) => sql`${column.name} = ${given(column)}`),
   ]
   return sql`${insert}${alias} ON DUPLICATE KEY UPDATE ${joinSql(assignments)}`
@@ -49,18 +60,20 @@ function insertRows(
 
 /** MariaDB 10.6 or later. */
 export const mariadb: Dialect = {
+  rights,
   hasSingleConnection: false,
-  readsFromSnapshot: true,
+  latestRead: 'LOCK IN SHARE MODE',
   insertsReturnKeys: false,
-  upsertsReturnRows: true,
   truncateCommits: true,
   failureAbortsTransaction: false,
   releasesSavepoints: true,
+  transactions: mysqlTransactions,
+  transport: mysqlTransport,
   roundsBigints: false,
   inlinesNumbers: false,
   storesRowsApart: false,
-  readsBlobsEagerly: true,
   upkeepIsolation: 'READ COMMITTED',
+  snapshotIsolation: 'REPEATABLE READ',
 
   adaptTo(query) {
     return adaptToMysql(this, query)
@@ -75,7 +88,6 @@ export const mariadb: Dialect = {
     if (type === 'code') return { type: 'varbinary', length: 4 * maxCharacters }
     const types = {
       text: 'longblob',
-      json: 'longtext',
       integer: 'int',
       bigint: 'bigint',
       double: 'double',
@@ -94,24 +106,21 @@ export const mariadb: Dialect = {
     return errno === NO_SUCH_TABLE ? 'missing-table' : 'other'
   },
 
-  insert: (insert) =>
-    sql`${insertRows(insert, ({ name }) => sql`VALUES(${name})`)}${returningClause(insert)}`,
+  insert: (insert) => insertRows(insert, ({ name }) => sql`VALUES(${name})`),
   // With IN, InnoDB may prefer to scan a small table, and then waits for every uncommitted row in it.
-  delete({ table, key, rows, where }) {
+  delete({ table, key, rows }) {
     const keys = this.rowset('q', Object.fromEntries(key.map(({ type }, i) => [`k${i}`, type])), rows)
     const sameKey = allOf(key.map(({ name }, i) => sql`t.${name} = q.k${raw(i)}`))
-    const condition = where ? sql` WHERE ${where}` : NO_SQL
-    return sql`DELETE t FROM ${keys} STRAIGHT_JOIN ${table} t FORCE INDEX (PRIMARY) ON ${sameKey}${condition}`
+    return sql`DELETE t FROM ${keys} STRAIGHT_JOIN ${table} t FORCE INDEX (PRIMARY) ON ${sameKey}`
   },
   rowset(alias, columns, rows) {
     const list = Object.entries(columns).map(
       ([name, type], i) => `${name} ${JSON_TABLE_TYPES[type]} PATH '$[${i}]'`,
     )
-    return sql`JSON_TABLE(${JSON.stringify(rows)}, '$[*]' COLUMNS (${raw(list.join(', '))})) ${raw(alias)}`
+    // A rowset may be bound by one of TypeORM's builders, which knows no detour.
+    return sql`JSON_TABLE(${this.parameter(JSON.stringify(rows))}, '$[*]' COLUMNS (${raw(list.join(', '))})) ${raw(alias)}`
   },
-  lookupJoin: (table, alias, on, keep) =>
-    sql`${raw(keep === 'all' ? 'LEFT JOIN' : 'STRAIGHT_JOIN')} ${table} ${raw(alias)} ON ${on}`,
-  forceIndex: (name) => sql` FORCE INDEX (${name})`,
+  lookupJoin: (table, alias, on) => sql`STRAIGHT_JOIN ${table} ${raw(alias)} ON ${on}`,
   page: (order, limit, offset = 0) => limitOffset(order, limit, offset, String(Number.MAX_SAFE_INTEGER)),
   lock: (lock) => ({
     afterTable: NO_SQL,
@@ -119,14 +128,9 @@ export const mariadb: Dialect = {
   }),
   afterBulkLoad: (table) => [sql`ANALYZE TABLE ${table}`],
 
-  nullOf: () => raw('NULL'),
   readBytes: (column) => column,
-  concat,
-  startsWith,
-  contains: (text, part) => sql`INSTR(${text}, CAST(${part} AS BINARY)) > 0`,
   bigintToText: (bigint) => sql`CAST(${bigint} AS CHAR)`,
 
-  keyPart: (key, position) => sql`JSON_VALUE(CONVERT(${key} USING utf8mb4), '$[${raw(position)}]')`,
   asColumnValue(value, column) {
     const kind = kindOf(column)
     if (kind === 'binary') return sql`UNHEX(${value})`
@@ -147,7 +151,6 @@ export const mariadb: Dialect = {
 /** MySQL 8.0.21 or later, which deprecates VALUES() for an alias that MariaDB lacks. */
 export const mysql: Dialect = {
   ...mariadb,
-  upsertsReturnRows: false,
   withSettings: (statement) =>
     statement.replace(/^(UPDATE|DELETE) /, '$1 /*+ SET_VAR(sql_safe_updates = OFF) */ '),
   insert(insert) {

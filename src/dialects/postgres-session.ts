@@ -1,29 +1,32 @@
 import type { EntityMetadata } from 'typeorm'
 import { joinSql, raw, sql, type Sql } from '../sql/sql'
+import { sameName, type Token } from '../typeorm/cte/sql-text'
 import { tableNameOf } from '../typeorm/metadata'
+import { ROLE_COLUMN } from './rights'
 import type { SendQuery } from './send-query'
 import type { SessionDialect, Settings } from './session-state'
 
 /** Objects below this id came with the server. */
 const FIRST_USER_OBJECT = 16_384
-const SETS = /(^|;)\s*(SET|RESET|CALL|DO)\b|\bset_config\b/i
+const SETS = /^(SET|RESET|CALL|DO)\b/
 /** A function that is called for its effect may do anything. TypeORM's own SELECTs start with a column or a count. */
-const CALLS_FUNCTION = /(^|;)\s*SELECT\s+((\*|1)\s+FROM\s+)?(?!COUNT\b|DISTINCT\b)[\w."]+\s*\(/i
+const CALLS_FUNCTION = /^SELECT ([*1] FROM )?(?!COUNT\b|DISTINCT\b)\w+( \. \w+)* \(/
+const LEADING_TOKENS = 10
 const SETTING_NAME = /^\w+(\.\w+)+$/
 const NAMED_SETTING = `(?:(?:current_setting|set_config)\\s*\\(\\s*'|\\mSET\\s+(?:LOCAL\\s+|SESSION\\s+)?"?)(\\w+(?:\\.\\w+)+)`
 
 export const postgresSession: SessionDialect = {
-  changeIn(statement, parameters) {
-    if (!SETS.test(statement) && !CALLS_FUNCTION.test(statement)) return undefined
+  changeIn(query, parameters) {
+    if (!query.statements().some(mayChangeSettings)) return undefined
     const bound = [parameters].flat().filter((value) => typeof value === 'string' && SETTING_NAME.test(value))
-    return [statement, ...bound.map((name) => `SET ${String(name)}`)].join('; ')
+    return [query.text, ...bound.map((name) => `SET ${String(name)}`)].join('; ')
   },
 
   async read(query, own, tables, changes) {
     const flags = tables.map((table, i) => sql`, ${this.isRestricted(table)} AS restricted${raw(i)}`)
     const [row] = await query(
       sql`SELECT ${this.tableSetOf(own)} AS table_set, current_setting('search_path') AS path, current_setting('role') AS role,
-        current_setting('transaction_isolation') AS isolation${joinSql(flags, '')}`,
+        quote_ident(current_user) AS ${raw(ROLE_COLUMN)}, current_setting('transaction_isolation') AS isolation${joinSql(flags, '')}`,
     )
     const restricted: EntityMetadata[] = []
     for (const [i, table] of tables.entries())
@@ -69,14 +72,33 @@ export const postgresSession: SessionDialect = {
   tableSetOf: (own) => sql`${oidOf(own)}::text`,
 
   isRestricted: (table) => sql`COALESCE(row_security_active(${oidOf(table)}), false)`,
+
+  // Only a table whose rows lie in its own file, or in those of its partitions, can be judged by their size.
+  isEmpty: (table) =>
+    sql`WITH RECURSIVE part(id) AS (SELECT ${oidOf(table)} UNION SELECT inhrelid FROM pg_inherits JOIN part ON inhparent = id)
+      SELECT bool_and(relkind IN ('r', 'p') AND pg_relation_size(id) = 0) AS empty FROM part JOIN pg_class ON oid = id`,
+
+  jsonElement: (array, position) => sql`(${array}::json ->> ${raw(position)})`,
 }
 
-function oidOf(table: EntityMetadata): Sql {
+function mayChangeSettings(statement: readonly Token[]): boolean {
+  const start = statement
+    .slice(0, LEADING_TOKENS)
+    .map(({ keyword, name, text }) => keyword || (name === undefined ? text : 'name'))
+    .join(' ')
+  return (
+    SETS.test(start) ||
+    CALLS_FUNCTION.test(start) ||
+    statement.some(({ name }) => sameName(name, 'set_config'))
+  )
+}
+
+export function oidOf(table: EntityMetadata): Sql {
   return sql`to_regclass(${tableNameOf(table)})::oid`
 }
 
 /** Whether the role has a policy `USING (true)` for reading, and no restrictive one. */
-async function showsEveryRow(query: SendQuery, table: EntityMetadata): Promise<boolean> {
+export async function showsEveryRow(query: SendQuery, table: EntityMetadata): Promise<boolean> {
   const [{ open }] = await query(
     sql`SELECT bool_and(polpermissive) AND bool_or(pg_get_expr(polqual, polrelid) = 'true') AS open FROM pg_policy
       WHERE polrelid = ${oidOf(table)} AND polcmd IN ('r', '*')

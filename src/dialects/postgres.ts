@@ -1,26 +1,25 @@
-import { allOf } from '../sql/conditions'
+import { allOf, anyOf } from '../sql/conditions'
 import { joinSql, NO_SQL, raw, sql, type Sql } from '../sql/sql'
 import { kindOf } from '../typeorm/column-kind'
 import { dataSourceOf } from '../typeorm/data-source-of'
-import { databaseTypeOf, quotedAlias, tableNameOf, type ColumnMetadata } from '../typeorm/metadata'
-import { SearchError } from '../util/search-error'
-import type { Dialect, Insert, Row, ValueType } from './dialect'
-import { queryByName } from './named-statements'
-import { postgresSession } from './postgres-session'
 import {
-  columnList,
-  concat,
-  driverErrorOf,
-  limitOffset,
-  onConflictClause,
-  returningClause,
-  startsWith,
-} from './standard-sql'
+  databaseTypeOf,
+  quotedAlias,
+  quotedColumn,
+  quotedTable,
+  tableNameOf,
+  type ColumnMetadata,
+} from '../typeorm/metadata'
+import { groupBy } from '../util/collections'
+import type { Delete, Dialect, Insert, Row, Transport, ValueType } from './dialect'
+import { INSUFFICIENT_PRIVILEGE, postgresRights } from './postgres-rights'
+import { oidOf, postgresSession } from './postgres-session'
+import { postgresTransactions } from './postgres-transactions'
+import { columnList, driverErrorOf, limitOffset, onConflictClause } from './standard-sql'
 
 const TYPES = {
   code: 'text',
   text: 'text',
-  json: 'jsonb',
   integer: 'integer',
   bigint: 'bigint',
   double: 'double precision',
@@ -33,22 +32,13 @@ const SERIALIZATION_FAILURE = '40001'
 const DEADLOCK = '40P01'
 const UNDEFINED_TABLE = '42P01'
 const UNDEFINED_COLUMN = '42703'
-const INSUFFICIENT_PRIVILEGE = '42501'
 const READ_ONLY_TRANSACTION = '25006'
 
-/** Bulk rows are sorted, so a value that repeats its neighbour is not quoted again. */
 function arrayLiteral(rows: readonly Row[], column: number): string {
-  let [previous, quoted]: [unknown, string | number] = [undefined, '']
-  const elements = rows.map((row) => {
-    const value = row[column]
-    if (value !== previous) quoted = typeof value === 'number' ? value : `"${escaped(value as string)}"`
-    previous = value
-    return quoted
-  })
-  // The braces go in before the join. Put around it, they would have the driver copy the whole text again.
-  elements[0] = `{${elements[0] ?? ''}`
-  elements.push(`${elements.pop()}}`)
-  return elements.join()
+  const elements = rows.map(({ [column]: value }) =>
+    typeof value === 'number' ? value : `"${escaped(value as string)}"`,
+  )
+  return `{${elements.join()}}`
 }
 
 function escaped(element: string): string {
@@ -81,6 +71,23 @@ function selectRows({ columns, rows }: Insert): Sql {
   return sql`SELECT ${joinSql(values)}`
 }
 
+/**
+ * Names the rows by a list of their most varied column, for each value of the others. In a join, the planner would compare
+ * each row with each key whenever it takes the table for empty, as it does after every vacuum.
+ */
+function hasKeyOfRows({ key, rows }: Delete): Sql {
+  const variety = key.map((_, i) => new Set(rows.map((row) => row[i])).size)
+  const listed = variety.indexOf(Math.max(...variety))
+  const groups = groupBy(rows, (row) => JSON.stringify(row.filter((_, i) => i !== listed)))
+  const hasKeyOf = (own: readonly Row[]): Sql[] =>
+    key.map(({ name, type }, i) =>
+      i === listed
+        ? sql`t.${name} = ANY(${arrayLiteral(own, i)}::${raw(TYPES[type])}[])`
+        : sql`t.${name} = ${own[0][i]}`,
+    )
+  return anyOf(Array.from(groups.values(), (own) => allOf(hasKeyOf(own))))
+}
+
 function typeOf(column: ColumnMetadata): Sql {
   const type = databaseTypeOf(column)
   // A bare `character` would mean one character.
@@ -94,35 +101,45 @@ function typeOf(column: ColumnMetadata): Sql {
   )
 }
 
+/** For pg-native, which sends a Buffer as a C string, and so only up to its first zero. */
+function bytesAsText(value: unknown): unknown {
+  return Buffer.isBuffer(value) ? `\\x${value.toString('hex')}` : value
+}
+
+/** For a type parser that makes something else of `bytea`. */
+function asHex(column: Sql): Sql {
+  return sql`encode(${column}, 'hex')`
+}
+
+const transport: Transport = {
+  asStored: (value, type) => sql`${value}::${raw(TYPES[type])}`,
+  detours: [{ parameter: bytesAsText }, { readBytes: asHex }, { parameter: bytesAsText, readBytes: asHex }],
+  mayLackCharacters: true,
+  falsehood: raw('false'),
+  cure: "If pg has type parsers of your own, from setTypeParser() or the option `types`, keep pg's for text, int4 and bool.",
+}
+
 export const postgres: Dialect = {
   hasSingleConnection: false,
-  readsFromSnapshot: false,
   insertsReturnKeys: true,
-  upsertsReturnRows: true,
   truncateCommits: false,
   failureAbortsTransaction: true,
   releasesSavepoints: true,
+  transactions: postgresTransactions,
+  transport,
   roundsBigints: false,
   inlinesNumbers: false,
   storesRowsApart: true,
-  readsBlobsEagerly: false,
   upkeepIsolation: 'READ COMMITTED',
+  snapshotIsolation: 'REPEATABLE READ',
 
   session: postgresSession,
+  rights: postgresRights,
 
-  async adaptTo(query, holdsIndex) {
-    const [{ encoding, autovacuum }] = await query(
-      sql`SELECT current_setting('server_encoding') AS encoding, current_setting('autovacuum') AS autovacuum`,
-    )
-    const reclaimSpace =
-      autovacuum === 'on' ? undefined : (table: Sql) => sql`VACUUM (SKIP_LOCKED, TRUNCATE false) ${table}`
-    // SQL_ASCII stores any bytes as they come. In other encodings even their own text fails: "µ" is indexed as a Greek letter.
-    if (!holdsIndex || encoding === 'UTF8' || encoding === 'SQL_ASCII') return { ...this, reclaimSpace }
-    throw new SearchError(
-      'UNSUPPORTED_FEATURE',
-      `This PostgreSQL database has the encoding ${encoding}, which cannot hold every term of a search index. ` +
-        'Use a database in UTF8, or keep the index in one with the setting indexDataSource.',
-    )
+  async adaptTo(query) {
+    const [{ autovacuum }] = await query(sql`SELECT current_setting('autovacuum') AS autovacuum`)
+    if (autovacuum === 'on') return this
+    return { ...this, reclaimSpace: (table) => sql`VACUUM (SKIP_LOCKED, TRUNCATE false) ${table}` }
   },
   columnNames: (table) =>
     sql`SELECT attname AS name FROM pg_attribute WHERE attrelid = to_regclass(${tableNameOf(table)}) AND attnum > 0 AND NOT attisdropped`,
@@ -131,7 +148,6 @@ export const postgres: Dialect = {
   placeholder: (position) => `$${position + 1}`,
   parameter: (value) => value,
   rowsPerStatement: () => 2500,
-  queryRecurring: queryByName,
   classify(error) {
     const { code } = driverErrorOf(error)
     if (code === SERIALIZATION_FAILURE || code === DEADLOCK) return 'retryable'
@@ -141,30 +157,31 @@ export const postgres: Dialect = {
   },
 
   insert: (insert) =>
-    sql`INSERT INTO ${insert.table} AS t (${columnList(insert.columns)}) ${selectRows(insert)}${onConflictClause(insert, concat)}${returningClause(insert)}`,
-  delete({ table, key, rows, where }) {
-    const keys = this.rowset('q', Object.fromEntries(key.map(({ type }, i) => [`k${i}`, type])), rows)
-    const sameKey = key.map(({ name }, i) => sql`t.${name} = q.k${raw(i)}`)
-    return sql`DELETE FROM ${table} AS t USING ${keys} WHERE ${allOf(where ? [...sameKey, where] : sameKey)}`
-  },
+    sql`INSERT INTO ${insert.table} AS t (${columnList(insert.columns)}) ${selectRows(insert)}${onConflictClause(insert)}`,
+  delete: (deletion) => sql`DELETE FROM ${deletion.table} AS t WHERE ${hasKeyOfRows(deletion)}`,
   rowset: (alias, columns, rows) =>
     sql`${unnest(Object.values(columns), rows)} AS ${raw(`${alias}(${Object.keys(columns).join(', ')})`)}`,
   // OFFSET keeps the subquery from being merged into a hash join.
-  lookupJoin: (table, alias, on, keep) =>
-    sql`${raw(keep === 'all' ? 'LEFT' : 'INNER')} JOIN LATERAL (SELECT * FROM ${table} ${raw(alias)} WHERE ${on} OFFSET 0) ${raw(alias)} ON TRUE`,
-  forceIndex: () => NO_SQL,
+  lookupJoin: (table, alias, on) =>
+    sql`INNER JOIN LATERAL (SELECT * FROM ${table} ${raw(alias)} WHERE ${on} OFFSET 0) ${raw(alias)} ON TRUE`,
   page: (order, limit, offset = 0) => limitOffset(order, limit, offset, 'ALL'),
   lock: (lock) => ({ afterTable: NO_SQL, atEnd: raw(` ${LOCKS[lock]}`) }),
+  limitIdleTime: (milliseconds) => sql`SET LOCAL idle_in_transaction_session_timeout = ${raw(milliseconds)}`,
+  async storeInRow(query, column) {
+    const table = column.entityMetadata
+    // The change waits for every reader of the table, so it is sent only where it is needed.
+    const rows = await query(
+      sql`SELECT 1 FROM pg_attribute JOIN pg_class c ON c.oid = attrelid WHERE attrelid = ${oidOf(table)}
+        AND attname = ${column.databaseName} AND attstorage <> 'p' AND pg_has_role(relowner, 'USAGE')`,
+    )
+    if (rows.length > 0) await query(storingInRow(column))
+  },
+
   afterBulkLoad: (table) => [sql`VACUUM (ANALYZE, SKIP_LOCKED) ${table}`],
 
-  nullOf: (type) => raw(`NULL::${TYPES[type]}`),
   readBytes: (column) => column,
-  concat,
-  startsWith,
-  contains: (text, part) => sql`strpos(${text}, ${part}) > 0`,
   bigintToText: (bigint) => sql`${bigint}::text`,
 
-  keyPart: (key, position) => sql`(${key}::json ->> ${raw(position)})`,
   asColumnValue(value, column) {
     const kind = kindOf(column)
     if (kind === 'binary') return sql`decode(${value}, 'hex')`
@@ -176,4 +193,8 @@ export const postgres: Dialect = {
     return /char|text/.test(databaseTypeOf(column)) ? sql`(${converted} COLLATE "default")` : converted
   },
   utcOffsetOf: (column) => (databaseTypeOf(column).endsWith('with time zone') ? 0 : undefined),
+}
+
+export function storingInRow(column: ColumnMetadata): Sql {
+  return sql`ALTER TABLE ${quotedTable(column.entityMetadata)} ALTER ${quotedColumn(column)} SET STORAGE PLAIN`
 }

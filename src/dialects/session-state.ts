@@ -1,5 +1,6 @@
 import type { EntityMetadata } from 'typeorm'
 import type { Sql } from '../sql/sql'
+import type { SqlText } from '../typeorm/cte/sql-text'
 import type { SendQuery } from './send-query'
 
 /** What a connection's settings, such as its role and search path, make of the same statement. */
@@ -29,7 +30,7 @@ export interface Access {
 /** For a database on which an application changes such settings between and inside transactions. */
 export interface SessionDialect {
   /** If an application's statement may change those settings, returns the text in which their names may occur. */
-  changeIn(statement: string, parameters: unknown): string | undefined
+  changeIn(query: SqlText, parameters: unknown): string | undefined
   /**
    * `own` is one of the library's tables, and `tables` are those whose restrictions matter. `changes` are what
    * `changeIn` gave in this transaction.
@@ -49,4 +50,8 @@ export interface SessionDialect {
   tableSetOf(own: EntityMetadata): Sql
   /** A condition that holds where row-level security applies to the table. */
   isRestricted(table: EntityMetadata): Sql
+  /** Selects as `empty` whether the table is known to have no row, not even a hidden one. */
+  isEmpty(table: EntityMetadata): Sql
+  /** One string of a JSON array in a text column, to find the queue's entries whose rows a policy shows. */
+  jsonElement(array: Sql, position: number): Sql
 }

@@ -37,9 +37,6 @@ export function rowset(
   const selected = entries.map(
     ([name, type], i) => `${decoded(name + collateClause(type), encodedIn[i])} AS ${name}`,
   )
-  const declared = entries.map(([name, type], i) => {
-    const mayBeLonger = encodedIn[i].size > 0 && type === 'code'
-    return `${name} ${mayBeLonger ? 'nvarchar(4000)' : TYPES[type]} '$[${i}]'`
-  })
+  const declared = entries.map(([name, type], i) => `${name} ${TYPES[type]} '$[${i}]'`)
   return sql`(SELECT ${raw(selected.join(', '))} FROM OPENJSON(${json}) WITH (${raw(declared.join(', '))})) ${raw(alias)}`
 }

@@ -1,16 +1,14 @@
 import { raw, sql, type Sql } from '../sql/sql'
 import { kindOf } from '../typeorm/column-kind'
 import { databaseTypeOf, type ColumnMetadata } from '../typeorm/metadata'
-import type { ValueType } from './dialect'
+import { MAX_CODE_LENGTH, type ValueType } from './dialect'
 
 /** Compares UTF-16 code units. Like every collation, it first pads the shorter string with spaces. */
 export const BINARY_COLLATION = 'Latin1_General_100_BIN2'
 
 export const TYPES = {
-  // The longest code has 130 characters, of up to two code units each.
-  code: 'nvarchar(260)',
+  code: `nvarchar(${MAX_CODE_LENGTH})`,
   text: 'nvarchar(max)',
-  json: 'nvarchar(max)',
   integer: 'int',
   bigint: 'bigint',
   double: 'float',

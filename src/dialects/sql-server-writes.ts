@@ -3,14 +3,10 @@ import { joinSql, raw, sql, type Sql } from '../sql/sql'
 import type { Column, Delete, Insert, Row } from './dialect'
 import { rowset } from './sql-server-rowset'
 import { collateClause, TYPES } from './sql-server-types'
-import { added, columnList, valuesList } from './standard-sql'
+import { columnList, valuesList } from './standard-sql'
 
 const DUPLICATE_KEY = 2627
 const MAX_UPSERT_ROUNDS = 100
-
-export function concat(first: Sql, second: Sql): Sql {
-  return sql`(${first} + ${second})`
-}
 
 // A scan would wait for every uncommitted row of the table.
 function rowsByKey(source: Sql, table: Sql, conditions: readonly Sql[]): Sql {
@@ -40,9 +36,9 @@ function declarations(columns: readonly Column[]): Sql {
 }
 
 /** Deletes by exact key. */
-export function deleteRows({ table, key, rows, where }: Delete): Sql {
+export function deleteRows({ table, key, rows }: Delete): Sql {
   const sameKey = key.map(({ name }, i) => sql`t.${name} = q.c${raw(i)}`)
-  return sql`DELETE t ${rowsByKey(givenRows(key, rows), table, where ? [...sameKey, where] : sameKey)}`
+  return sql`DELETE t ${rowsByKey(givenRows(key, rows), table, sameKey)}`
 }
 
 /** An INSERT, or with `onConflict` a batch that upserts. */
@@ -60,14 +56,12 @@ function upsert(insert: Insert, { key, add, replace }: NonNullable<Insert['onCon
   const { table, columns, rows } = insert
   const given = ({ name }: Column): Sql => sql`q.c${raw(columns.findIndex((column) => column.name === name))}`
   const assignments = [
-    ...add.map(
-      (column) => sql`${column.name} = ${added(column, sql`t.${column.name}`, given(column), concat)}`,
-    ),
+    ...add.map((column) => sql`${column.name} = t.${column.name} + ${given(column)}`),
     ...replace.map((column) => sql`${column.name} = ${given(column)}`),
   ]
   const sameKey = key.map((column) => sql`t.${column.name} = ${given(column)}`)
   const blank = columns.map((column) =>
-    add.some(({ name }) => name === column.name) ? raw(column.type === 'bytes' ? 'NULL' : 0) : given(column),
+    add.some(({ name }) => name === column.name) ? raw(0) : given(column),
   )
   const existing = rowsByKey(raw('@given q'), table, sameKey)
   const [{ name: anyValue }] = [...add, ...replace]

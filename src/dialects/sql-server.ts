@@ -3,9 +3,11 @@ import { NO_SQL, raw, sql } from '../sql/sql'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import { databaseTypeOf, quotedAlias, tableNameOf } from '../typeorm/metadata'
 import type { Dialect } from './dialect'
+import { tableDenial } from './rights'
 import { rowset } from './sql-server-rowset'
+import { sqlServerTransactions } from './sql-server-transactions'
 import { asColumnValue, BINARY_COLLATION, TYPES } from './sql-server-types'
-import { concat, deleteRows, insertRows } from './sql-server-writes'
+import { deleteRows, insertRows } from './sql-server-writes'
 import { driverErrorOf } from './standard-sql'
 
 const LOCKS = {
@@ -22,7 +24,9 @@ const READ_ONLY_DATABASE = 3906
 const DEADLOCK = 1205
 const LOCK_TIMEOUT = 1222
 const SNAPSHOT_CONFLICT = 3960
-const MISSING_ON_BABELFISH = /^relation ".*" does not exist/
+// Babelfish has no numbers of their own for these.
+const NO_TABLE_ON_BABELFISH = /^relation ".*" does not exist/
+const NO_COLUMN_ON_BABELFISH = /^column .* does not exist/
 
 const LONGEST_SIZED_STRING = 4000
 
@@ -35,16 +39,19 @@ function errorNumbersOf(error: unknown): (number | undefined)[] {
 /** SQL Server 2017 or later, at compatibility level 130 or higher. */
 export const sqlServer: Dialect = {
   hasSingleConnection: false,
-  readsFromSnapshot: false,
   insertsReturnKeys: false,
-  upsertsReturnRows: false,
   truncateCommits: false,
   failureAbortsTransaction: false,
   releasesSavepoints: false,
+  transactions: sqlServerTransactions,
+  transport: {
+    asStored: (value, type) => sql`CAST(${value} AS ${raw(TYPES[type])})`,
+    detours: [],
+    cure: "Remove any of mssql's valueHandlers for nvarchar, varbinary and int.",
+  },
   roundsBigints: false,
   inlinesNumbers: false,
   storesRowsApart: false,
-  readsBlobsEagerly: false,
   upkeepIsolation: 'READ COMMITTED',
 
   columnNames(table) {
@@ -73,14 +80,22 @@ export const sqlServer: Dialect = {
   },
   // Below 2,100 parameters, and below the 5,000 locks at which a statement gets one on the whole table.
   rowsPerStatement: (columns) => Math.min(1000, Math.floor(2000 / columns)),
+  rights: {
+    currentRole: raw('QUOTENAME(USER_NAME())'),
+    denialIn(error, tables) {
+      const { number, message = '' } = driverErrorOf(error)
+      if (number !== PERMISSION_DENIED) return undefined
+      return tableDenial(tables, (name) => message.includes(`object '${name}'`))
+    },
+  },
   classify(error) {
     const numbers = errorNumbersOf(error)
     if ([DEADLOCK, LOCK_TIMEOUT, SNAPSHOT_CONFLICT].some((number) => numbers.includes(number)))
       return 'retryable'
     if (numbers.includes(PERMISSION_DENIED) || numbers.includes(READ_ONLY_DATABASE)) return 'read-only'
-    if (numbers.includes(INVALID_COLUMN_NAME)) return 'missing-column'
-    const isMissing =
-      numbers.includes(INVALID_OBJECT_NAME) || MISSING_ON_BABELFISH.test(driverErrorOf(error).message ?? '')
+    const { message = '' } = driverErrorOf(error)
+    if (numbers.includes(INVALID_COLUMN_NAME) || NO_COLUMN_ON_BABELFISH.test(message)) return 'missing-column'
+    const isMissing = numbers.includes(INVALID_OBJECT_NAME) || NO_TABLE_ON_BABELFISH.test(message)
     return isMissing ? 'missing-table' : 'other'
   },
 
@@ -88,9 +103,8 @@ export const sqlServer: Dialect = {
   delete: deleteRows,
   rowset,
   // TOP keeps the subquery from becoming a hash join. Babelfish refuses LOOP JOIN after a WITH clause.
-  lookupJoin: (table, alias, on, keep) =>
-    sql`${raw(keep === 'all' ? 'OUTER' : 'CROSS')} APPLY (SELECT TOP (2147483647) * FROM ${table} ${raw(alias)} WHERE ${on}) ${raw(alias)}`,
-  forceIndex: () => NO_SQL,
+  lookupJoin: (table, alias, on) =>
+    sql`CROSS APPLY (SELECT TOP (2147483647) * FROM ${table} ${raw(alias)} WHERE ${on}) ${raw(alias)}`,
   page(order, limit, offset = 0) {
     if (!order && limit === undefined && offset === 0) return NO_SQL
     // OFFSET needs an ORDER BY, and in a subquery ORDER BY needs an OFFSET. FETCH refuses 0.
@@ -102,18 +116,9 @@ export const sqlServer: Dialect = {
   // The server refreshes stale statistics by itself before it plans a query.
   afterBulkLoad: () => [],
 
-  nullOf: (type) => raw(`CAST(NULL AS ${TYPES[type]})`),
   readBytes: (column) => column,
-  concat,
-  // The server makes a seek of this. A range from the prefix itself would miss terms: comparisons pad with
-  // spaces, so "pate" sorts after "pate" + U+001F, and in UTF-16 U+10FFFF is not the last character.
-  startsWith: (code, prefix) => sql`${code} LIKE ${`${prefix.replace(/[%_[!]/g, '!$&')}%`} ESCAPE '!'`,
-  contains: (text, part) => sql`CHARINDEX(${part}, ${text} COLLATE ${raw(BINARY_COLLATION)}) > 0`,
   bigintToText: (bigint) => sql`CAST(${bigint} AS varchar(20))`,
 
-  // The server may read the keys of other indexes before it filters them out, and those need not be JSON.
-  keyPart: (key, position) =>
-    sql`CASE WHEN ISJSON(${key}) = 1 THEN JSON_VALUE(${key}, '$[${raw(position)}]') END`,
   asColumnValue,
   utcOffsetOf(column) {
     const { options } = dataSourceOf(column.entityMetadata).options as { options?: { useUTC?: boolean } }

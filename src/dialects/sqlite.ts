@@ -1,20 +1,13 @@
-import { NO_SQL, raw, sql } from '../sql/sql'
+import { compileSql, raw, sql } from '../sql/sql'
 import { kindOf } from '../typeorm/column-kind'
+import { dataSourceOf } from '../typeorm/data-source-of'
 import { NO_LOCK, type Dialect, type ValueType } from './dialect'
-import {
-  columnList,
-  concat,
-  driverErrorOf,
-  limitOffset,
-  onConflictClause,
-  startsWith,
-  valuesList,
-} from './standard-sql'
+import { sqliteTransactions } from './sqlite-transactions'
+import { columnList, driverErrorOf, limitOffset, onConflictClause, valuesList } from './standard-sql'
 
 const TYPES = {
   code: 'text',
   text: 'text',
-  json: 'text',
   integer: 'integer',
   bigint: 'bigint',
   double: 'real',
@@ -27,17 +20,21 @@ function jsonColumn(type: ValueType, element: string): string {
 
 export const sqlite: Dialect = {
   hasSingleConnection: true,
-  readsFromSnapshot: false,
   insertsReturnKeys: false,
-  upsertsReturnRows: false,
   truncateCommits: false,
   failureAbortsTransaction: false,
   releasesSavepoints: true,
+  transactions: sqliteTransactions,
+  transport: {
+    asStored: (value) => value,
+    detours: [],
+    cure: "Use a `driver` that binds and returns values as TypeORM's own does.",
+  },
   roundsBigints: true,
   inlinesNumbers: true,
   storesRowsApart: false,
-  readsBlobsEagerly: false,
   upkeepIsolation: undefined,
+  snapshotIsolation: 'SERIALIZABLE',
   lastInsertId: {
     read: sql`SELECT CAST(last_insert_rowid() AS TEXT) AS id`,
     // Only an insert can set it. The unique column keeps the table at one row.
@@ -68,13 +65,12 @@ export const sqlite: Dialect = {
 
   insert(insert) {
     const { table, columns, rows } = insert
-    const upsert = onConflictClause(insert, (a, b) => sql`CAST(${concat(a, b)} AS BLOB)`)
-    return sql`INSERT INTO ${table} AS t (${columnList(columns)}) VALUES ${valuesList(rows)}${upsert}`
+    return sql`INSERT INTO ${table} AS t (${columnList(columns)}) VALUES ${valuesList(rows)}${onConflictClause(insert)}`
   },
-  delete({ table, key, rows, where }) {
+  delete({ table, key, rows }) {
     const columns = Object.fromEntries(key.map(({ type }, i) => [`k${i}`, type]))
     const keys = sql`SELECT * FROM ${this.rowset('q', columns, rows)}`
-    return sql`DELETE FROM ${table} AS t WHERE (${columnList(key)}) IN (${keys})${where ? sql` AND ${where}` : NO_SQL}`
+    return sql`DELETE FROM ${table} AS t WHERE (${columnList(key)}) IN (${keys})`
   },
   rowset(alias, columns, rows) {
     // One column needs no array for each row, and then no second parse.
@@ -87,23 +83,33 @@ export const sqlite: Dialect = {
     return sql`(SELECT ${raw(list.join(', '))} FROM json_each(${JSON.stringify(isFlat ? rows.map((row) => row[0]) : rows)}) LIMIT -1 OFFSET 0) ${raw(alias)}`
   },
   // SQLite never reorders a CROSS JOIN.
-  lookupJoin: (table, alias, on, keep) =>
-    sql`${raw(keep === 'all' ? 'LEFT' : 'CROSS')} JOIN ${table} ${raw(alias)} ON ${on}`,
-  // Without statistics, SQLite would rather scan all of a primary key's first column.
-  forceIndex: (name) => sql` INDEXED BY ${name}`,
+  lookupJoin: (table, alias, on) => sql`CROSS JOIN ${table} ${raw(alias)} ON ${on}`,
   page: (order, limit, offset = 0) => limitOffset(order, limit, offset, '-1'),
   lock: () => NO_LOCK,
   awaitWriteAccess: (table) => sql`DELETE FROM ${table} WHERE 0`,
+  async isLockedElsewhere(runner, table) {
+    const probe = compileSql(this.awaitWriteAccess!(table), () => '?').sql
+    const [{ timeout }] = (await runner.query('SELECT timeout FROM pragma_busy_timeout')) as {
+      timeout: number
+    }[]
+    await runner.query('PRAGMA busy_timeout = 0')
+    try {
+      // libSQL does not reset a prepared statement that was refused, and could then commit nothing.
+      if (dataSourceOf(runner).options.type !== 'better-sqlite3') await runner.query(probe)
+      else ((await runner.connect()) as { exec(text: string): void }).exec(probe)
+      return false
+    } catch (error) {
+      if (this.classify(error) !== 'retryable') throw error
+      return true
+    } finally {
+      await runner.query(`PRAGMA busy_timeout = ${Number(timeout)}`)
+    }
+  },
   afterBulkLoad: () => [],
 
-  nullOf: () => raw('NULL'),
   readBytes: (column) => column,
-  concat,
-  startsWith,
-  contains: (text, part) => sql`instr(${text}, ${part}) > 0`,
   bigintToText: (bigint) => sql`CAST(${bigint} AS TEXT)`,
 
-  keyPart: (key, position) => sql`json_extract(${key}, '$[${raw(position)}]')`,
   asColumnValue: (value, column) => (kindOf(column) === 'binary' ? sql`unhex(${value})` : value),
   utcOffsetOf: () => 0,
 }

@@ -1,4 +1,5 @@
 import { joinSql, NO_SQL, raw, sql, Sql } from '../sql/sql'
+import { SearchError } from '../util/search-error'
 import type { Column, Insert, Row } from './dialect'
 
 // Spellings that more than one dialect shares.
@@ -21,30 +22,14 @@ export function valuesList(rows: readonly Row[]): Sql {
   return new Sql(texts, values)
 }
 
-export function concat(first: Sql, second: Sql): Sql {
-  return sql`(${first} || ${second})`
-}
-
-/** What an upsert's `add` makes of a column. Bytes are appended, to nothing where the column is null. */
-export function added({ type }: Column, old: Sql, given: Sql, append: typeof concat): Sql {
-  return type === 'bytes' ? sql`COALESCE(${append(old, given)}, ${given})` : sql`${old} + ${given}`
-}
-
 /** The upsert clause of PostgreSQL and SQLite, for a table with the alias `t`. */
-export function onConflictClause({ onConflict }: Insert, append: typeof concat): Sql {
+export function onConflictClause({ onConflict }: Insert): Sql {
   if (!onConflict) return NO_SQL
   const assignments = [
-    ...onConflict.add.map(
-      (column) =>
-        sql`${column.name} = ${added(column, sql`t.${column.name}`, sql`excluded.${column.name}`, append)}`,
-    ),
+    ...onConflict.add.map(({ name }) => sql`${name} = t.${name} + excluded.${name}`),
     ...onConflict.replace.map(({ name }) => sql`${name} = excluded.${name}`),
   ]
   return sql` ON CONFLICT (${columnList(onConflict.key)}) DO UPDATE SET ${joinSql(assignments)}`
-}
-
-export function returningClause({ returning }: Insert): Sql {
-  return returning ? sql` RETURNING ${returning}` : NO_SQL
 }
 
 /** ORDER BY, LIMIT and OFFSET, where `unlimited` is the limit that means none. */
@@ -59,17 +44,14 @@ export function limitOffset(
   return sql`${orderBy} LIMIT ${raw(limit ?? unlimited)}${offset > 0 ? sql` OFFSET ${offset}` : NO_SQL}`
 }
 
-/** For text that sorts by code point, as UTF-8 does. */
-export function startsWith(code: Sql, prefix: string): Sql {
-  return sql`(${code} >= ${prefix} AND ${code} < ${`${prefix}\u{10FFFF}`})`
-}
-
-/** What the driver threw, from under TypeORM's wrapper. */
+/** What the driver threw, from under TypeORM's wrapper and the error that advises a GRANT. */
 export function driverErrorOf(error: unknown): {
   code?: string
   errno?: number
   number?: number
   message?: string
+  routine?: string
 } {
+  if (error instanceof SearchError && error.code === 'PERMISSION_DENIED') return driverErrorOf(error.cause)
   return (error as { driverError?: object } | undefined)?.driverError ?? error ?? {}
 }

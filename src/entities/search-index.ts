@@ -1,32 +1,24 @@
-import { MAX_CODE_LENGTH } from '../dialects/dialect'
 import type { TableLayout } from './table-layout'
 
-/** A posting that is not packed into a run: one term in one revision of one document. */
+/** A pending document: what a write stored for one entity, until a flush moves it into a segment. */
 export class SearchIndex {
-  /** Names the index's definition, the scope and whether the document is soft-deleted. */
-  declare partition: string
-  /** A word, or `V` and a number for the value of a standalone field. */
-  declare term: string
+  declare indexId: string
+  /** A hash of the entity's key. */
   declare document: string
-  /** Of a document's postings for one term, here or in runs, only that with the highest revision counts. */
-  declare revision: number
-  /** How often the document has the term's stem. 0 marks a posting as removed. */
-  declare hits: string
-  /** The posting as a run would hold it, with its counts, lengths and positions. */
+  /** A long document continues in further rows, each small enough for any driver's packet. */
+  declare part: number
+  /** How many rows the document has. 0 in a row that is only a lock. */
+  declare parts: number
+  /** New with every write, and the same in all its parts. It sorts by time. */
+  declare stamp: string
+  /** The key, the standalone values and the analysed words. A deleted document has only its key. */
   declare data: Uint8Array
 }
 
-export const postingsLayout: TableLayout<SearchIndex> = {
+export const pendingLayout: TableLayout<SearchIndex> = {
   entity: SearchIndex,
   name: 'index',
-  columns: {
-    partition: 16,
-    term: MAX_CODE_LENGTH,
-    document: 'bigint',
-    revision: 'integer',
-    hits: 'bigint',
-    data: 'bytes',
-  },
-  primaryKey: ['partition', 'term', 'document', 'revision'],
+  columns: { indexId: 4, document: 22, part: 'integer', parts: 'integer', stamp: 21, data: 'bytes' },
+  primaryKey: ['indexId', 'document', 'part'],
   narrowRows: true,
 }

@@ -1,22 +1,18 @@
 import type { DataSource, EntityMetadata, EntitySchema } from 'typeorm'
 import type { Dialect } from '../dialects/dialect'
-import { deltasLayout } from './search-delta'
-import { documentsLayout } from './search-document'
-import { postingsLayout } from './search-index'
+import { pendingLayout } from './search-index'
+import { leasesLayout } from './search-lease'
+import { pagesLayout } from './search-page'
 import { queueLayout } from './search-queue'
-import { runsLayout } from './search-run'
-import { termsLayout } from './search-term'
-import { totalsLayout } from './search-total'
+import { segmentsLayout } from './search-segment'
 import { Table } from './table'
 import { entitySchemaOf, type TableLayout } from './table-layout'
 
 const LAYOUTS = {
-  postings: postingsLayout,
-  runs: runsLayout,
-  documents: documentsLayout,
-  terms: termsLayout,
-  totals: totalsLayout,
-  deltas: deltasLayout,
+  pending: pendingLayout,
+  segments: segmentsLayout,
+  pages: pagesLayout,
+  leases: leasesLayout,
   queue: queueLayout,
 }
 const ALL_LAYOUTS = Object.values(LAYOUTS) as TableLayout<object>[]

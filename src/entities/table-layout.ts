@@ -9,8 +9,6 @@ export interface TableLayout<Entity extends object> {
   /** In their order, the primary key first. A number stands for a `code` of at most that many characters. */
   columns: Record<keyof Entity & string, ValueType | number>
   primaryKey: readonly (keyof Entity & string)[]
-  nullable?: keyof Entity & string
-  indexes?: readonly (readonly (keyof Entity & string)[])[]
   /** Each row gets an id that no other ever had. */
   hasFreshIds?: boolean
   /** Rows are small enough to live inside the primary key's tree. */
@@ -32,7 +30,6 @@ export function entitySchemaOf<Entity extends object>(
     columns[name] = {
       ...dialect.columnOptions(valueTypeOf(column), Number(column)),
       primary: (layout.primaryKey as readonly string[]).includes(name),
-      nullable: name === layout.nullable,
     }
   }
   return new EntitySchema<Record<string, unknown>>({
@@ -40,7 +37,6 @@ export function entitySchemaOf<Entity extends object>(
     target: layout.entity,
     tableName: tablePrefix + layout.name,
     columns,
-    indices: layout.indexes?.map((indexed) => ({ columns: [...indexed] })),
     withoutRowid: layout.narrowRows,
   })
 }

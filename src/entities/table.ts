@@ -1,7 +1,7 @@
 import type { DataSource, EntityMetadata } from 'typeorm'
 import type { Bulk, Column, Delete, Insert, Row, ValueType } from '../dialects/dialect'
 import { flattened, raw, sql, type Sql } from '../sql/sql'
-import { quotedAlias, quotedColumn, quotedTable } from '../typeorm/metadata'
+import { quotedColumn, quotedTable } from '../typeorm/metadata'
 import { entryOf } from '../util/collections'
 import { valueTypeOf, type TableLayout } from './table-layout'
 
@@ -12,7 +12,6 @@ export class Table<Entity extends object> {
   readonly name: Sql
   readonly metadata: EntityMetadata
   private readonly columns = {} as Record<Name<Entity>, Column>
-  private readonly indexNames: Map<string, Sql>
   private readonly aliases = new Map<string, Record<Name<Entity>, Sql>>()
 
   constructor(
@@ -21,12 +20,6 @@ export class Table<Entity extends object> {
   ) {
     const metadata = (this.metadata = dataSource.getMetadata(layout.entity))
     this.name = quotedTable(metadata)
-    this.indexNames = new Map(
-      metadata.indices.map(({ columns, name }) => [
-        columns.at(-1)!.propertyName,
-        quotedAlias(dataSource, name),
-      ]),
-    )
     for (const [property, type] of Object.entries<ValueType | number>(layout.columns)) {
       const name = quotedColumn(metadata.findColumnWithPropertyName(property)!)
       this.columns[property as Name<Entity>] = { name, type: valueTypeOf(type) }
@@ -44,25 +37,19 @@ export class Table<Entity extends object> {
     })
   }
 
-  /** The name of the secondary index that ends in this column. */
-  indexOn(property: Name<Entity>): Sql {
-    return this.indexNames.get(property)!
-  }
-
   /** A column's bare name. */
   column(property: Name<Entity>): Sql {
     return this.columns[property].name
   }
 
-  /** `rows` hold the columns in the layout's order, up to `end` as for `slice`. */
+  /** `rows` hold the columns in the layout's order. */
   insertion(
     rows: Iterable<Row>,
     onConflict?: { add?: Name<Entity>[]; replace?: Name<Entity>[] },
-    end?: number,
   ): Bulk<Insert> {
     return {
       table: this.name,
-      columns: Object.values<Column>(this.columns).slice(0, end),
+      columns: Object.values<Column>(this.columns),
       rows,
       meetsNoRow: this.layout.hasFreshIds,
       onConflict: onConflict && {
@@ -73,9 +60,9 @@ export class Table<Entity extends object> {
     }
   }
 
-  /** `keys` hold the primary key in the layout's order, or only its first `columns`. `where` names the columns `as('t')`. */
-  deletion(keys: Iterable<Row>, where?: Sql, columns?: number): Bulk<Delete> {
-    return { table: this.name, key: this.pick(this.layout.primaryKey.slice(0, columns)), rows: keys, where }
+  /** `keys` hold the primary key in the layout's order. */
+  deletion(keys: Iterable<Row>): Bulk<Delete> {
+    return { table: this.name, key: this.pick(this.layout.primaryKey), rows: keys }
   }
 
   private pick(properties: readonly Name<Entity>[] = []): Column[] {

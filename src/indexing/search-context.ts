@@ -2,46 +2,79 @@ import type { DataSource, EntityMetadata, EntityTarget, ObjectLiteral } from 'ty
 import type { IndexDefinition } from '../definition/index-definition'
 import { resolveIndexes } from '../definition/resolve-indexes'
 import type { Dialect } from '../dialects/dialect'
-import { dialectFor } from '../dialects/dialect-for'
+import { serverDialectOf } from '../dialects/dialect-for'
 import { searchTablesOf, type SearchTables } from '../entities/search-tables'
-import { StorageMemory } from '../storage/memory'
+import type { StorageMemory } from '../storage/index-store'
+import { Seal } from '../storage/seal'
 import { inOwningCopy, takeOwnership } from '../typeorm/owning-copy'
 import { assertFromSameTypeorm } from '../typeorm/same-typeorm'
 import { describe } from '../util/arguments'
+import { entryOf } from '../util/collections'
+import { LruCache } from '../util/lru-cache'
 import { SearchError } from '../util/search-error'
+import { Backlog } from './backlog'
+import { CaptureState } from './capture/state'
 import type { ResolvedSettings } from './settings'
-
-const CACHE_BYTES_PER_TERM = 512
 
 const contexts = new WeakMap<DataSource, SearchContext>()
 
 /** What the library knows about one DataSource that was set up by `withSearch`. */
 export class SearchContext {
-  readonly dialect: Dialect
   readonly tables: SearchTables
   readonly indexes: readonly IndexDefinition[]
   readonly memory: StorageMemory
+  readonly capture: CaptureState
   /** The outbox's entries that some write failed to index: whether this process knows of any, or when it last looked. */
   strandedEntries: 'known' | { lastSoughtAt: number } = { lastSoughtAt: 0 }
   /** The sets of tables for which it has been checked that a worker would see their queue. */
   readonly checkedQueues = new Set<string>()
+  /** What the process has warned of, or found no reason to, so that it does so once. */
+  readonly settled = new Set<string>()
+  /** Whether the DataSource is being destroyed. */
+  isClosing = false
+  private readonly backlogs = new Map<string, Backlog>()
   private connecting: Promise<unknown> | undefined
 
   constructor(
     readonly dataSource: DataSource,
     readonly settings: ResolvedSettings,
   ) {
-    this.dialect = dialectFor(dataSource.options)
     this.tables = searchTablesOf(dataSource)
-    this.indexes = resolveIndexes(dataSource, this.dialect)
-    this.memory = new StorageMemory(settings.termsInMemory * CACHE_BYTES_PER_TERM)
+    this.indexes = resolveIndexes(dataSource, this.dialect, settings.encryptionKey !== undefined)
+    this.memory = { cache: new LruCache(settings.cacheBytes), seal: new Seal(settings.encryptionKey) }
+    this.capture = new CaptureState(settings.capture)
     contexts.set(dataSource, this)
     takeOwnership(dataSource)
+  }
+
+  /** As it was adapted to the driver and the server at start-up. */
+  get dialect(): Dialect {
+    return serverDialectOf(this.dataSource)
   }
 
   /** Whether writes reach the index through the outbox rather than in their own transaction. */
   get usesOutbox(): boolean {
     return this.settings.sync === 'queue' || this.settings.indexDataSource !== undefined
+  }
+
+  /** `tableSet` is that of a `Visibility`. */
+  backlogOf(indexId: string, tableSet: string): Backlog {
+    return entryOf(this.backlogs, `${indexId} ${tableSet}`, () => new Backlog())
+  }
+
+  /** Waits for the merges in the background, so that even a process that writes once gets them done. */
+  close(): Promise<void> {
+    this.isClosing = true
+    return this.backgroundWork()
+  }
+
+  /** Resolves once the checks, catch-ups and merges that are under way have ended. */
+  async backgroundWork(): Promise<void> {
+    await this.capture.checking
+    for (const backlog of this.backlogs.values()) {
+      for (const { ended } of backlog.catchUps.values()) await ended
+      await backlog.merging
+    }
   }
 
   metadataOf(entity: EntityTarget<ObjectLiteral>): EntityMetadata {
@@ -72,7 +105,15 @@ export class SearchContext {
       this.connecting ??= indexDataSource.initialize().finally(() => (this.connecting = undefined))
     }
     await this.connecting
-    return contextOf(indexDataSource)
+    const other = contextOf(indexDataSource)
+    if (other.settings.encryptionKey && other.indexes.length === 0 && !this.settings.encryptionKey) {
+      throw new SearchError(
+        'INVALID_ARGUMENT',
+        'encryptionKey was given to the indexDataSource, where it would encrypt nothing. Give it to the withSearch() ' +
+          'that has the entities.',
+      )
+    }
+    return other
   }
 }
 

@@ -1,22 +1,20 @@
 import type { DataSource, EntityMetadata, QueryRunner } from 'typeorm'
 import { Connection } from '../dialects/connection'
+import { SearchIndex } from '../entities/search-index'
 import { isSearchEntity, searchEntityMetadata } from '../entities/search-tables'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import { SearchError } from '../util/search-error'
-import { format1Metadata } from './format-1'
+import { formerTablesOf } from './former-tables'
 
 /** The library's entities whose table name the application uses: a table is ours only if it has all our columns of some format. */
 export async function foreignTablesOf(runner: QueryRunner): Promise<EntityMetadata[]> {
-  const connection = new Connection(runner)
+  const [connection, former] = [new Connection(runner), await formerTablesOf(runner)]
   const foreign: EntityMetadata[] = []
-  const dataSource = dataSourceOf(runner)
-  const earlier = format1Metadata(dataSource)
-  for (const metadata of searchEntityMetadata(dataSource)) {
+  for (const metadata of searchEntityMetadata(dataSourceOf(runner))) {
     const names = await connection.columnNamesOf(metadata)
-    const formats = [metadata, ...earlier.filter(({ target }) => target === metadata.target)]
-    const isOurs = formats.some(({ columns }) =>
-      columns.every(({ databaseName }) => names.has(databaseName.toLowerCase())),
-    )
+    const isOurs =
+      metadata.columns.every(({ databaseName }) => names.has(databaseName.toLowerCase())) ||
+      (metadata.target === SearchIndex && former.has('index'))
     if (!isOurs && names.size > 0) foreign.push(metadata)
   }
   return foreign

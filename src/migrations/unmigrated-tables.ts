@@ -1,5 +1,5 @@
 import type { DataSource } from 'typeorm'
-import { SearchRun } from '../entities/search-run'
+import { SearchSegment } from '../entities/search-segment'
 import { searchEntityMetadata } from '../entities/search-tables'
 
 /** Keeps `migration:generate` from writing a second migration for tables that the library's own will create or upgrade. */
@@ -10,7 +10,7 @@ export async function leavingOutUnmigratedTables<Result>(
   const entities = searchEntityMetadata(dataSource)
   const runner = dataSource.createQueryRunner()
   const isMigrated = await runner
-    .hasTable(dataSource.getMetadata(SearchRun).tablePath)
+    .hasTable(dataSource.getMetadata(SearchSegment).tablePath)
     .finally(() => runner.release())
   for (const metadata of entities) metadata.synchronize = isMigrated
   try {

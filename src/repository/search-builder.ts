@@ -1,16 +1,25 @@
 import type { FindOptionsRelations, FindOptionsWhere, ObjectLiteral, SelectQueryBuilder } from 'typeorm'
 import type { FieldName, FieldValue } from '../decorators/field-name'
 import type { SearchOptions } from '../decorators/search-options'
-import { documentOfKey } from '../query/document-of-key'
-import { explain, type Explanation } from '../query/present/explain'
-import { assertJoinable, joinHits } from '../query/present/join-hits'
-import { suggest } from '../query/present/suggest'
-import { queriesOf } from '../query/queries'
-import type { BoostOptions, FieldFilter, HighlightOptions, SearchRequest, Slice } from '../query/request'
-import { scoredDocumentsOf } from '../query/results'
-import { assertInteger } from '../util/arguments'
+import type { FieldFilter } from '../indexing/filter/read-filter'
+import { documentsOfKey } from '../search/document-of-key'
+import { explain, type Explanation } from '../search/present/explain'
+import { applySearch } from '../search/present/join-hits'
+import { suggest } from '../search/present/suggest'
+import { queriesOf } from '../search/queries'
+import type {
+  BoostOptions,
+  GeoBox,
+  GeoPoint,
+  HighlightOptions,
+  NearOptions,
+  SearchRequest,
+  Slice,
+} from '../search/request'
+import { assertInteger, describe } from '../util/arguments'
+import { recogniseAcrossCopies } from '../util/copies'
 import { SearchResults } from './search-results'
-import { withSearches, type SearchTarget } from './search-target'
+import type { Member, SearchTarget } from './search-target'
 import type { DefaultKey, FilterValue, SearchWhere } from './types'
 
 /** A search that has yet to run. Each method returns a new builder; bad input is reported when it runs. */
@@ -18,6 +27,15 @@ export class SearchBuilder<Entity extends ObjectLiteral, Key = DefaultKey<Entity
   Entity,
   Key
 > {
+  /** @internal */
+  constructor(
+    private readonly target: SearchTarget,
+    private readonly request: SearchRequest,
+    slice: Slice,
+  ) {
+    super(slice)
+  }
+
   /** Keeps the matches whose field has this value, one of these values, or passes this TypeORM operator. */
   where<Name extends FieldName<Entity>>(
     field: Name,
@@ -66,6 +84,17 @@ export class SearchBuilder<Entity extends ObjectLiteral, Key = DefaultKey<Entity
     return this.with({ boosts: [...(this.request.boosts ?? []), { field, options, now: Date.now() }] })
   }
 
+  /** Gives hits their `distance` from a point, and filters, sorts or boosts by it. The field must have `geo: true`. */
+  near(field: FieldName<Entity>, point: GeoPoint, options: NearOptions = {}): SearchBuilder<Entity, Key> {
+    const { near = [], order } = this.request
+    return this.with({ near: [...near, { field, point, options, ordersBefore: order.length }] })
+  }
+
+  /** Keeps the matches whose point lies in a box, which may cross the 180th meridian. */
+  inBox(field: FieldName<Entity>, box: GeoBox): SearchBuilder<Entity, Key> {
+    return this.with({ boxes: [...(this.request.boxes ?? []), { field, box }] })
+  }
+
   /** Keeps the first hit for each value of a standalone field. Totals, pages and facets then count those groups. */
   distinctBy(field: FieldName<Entity>): SearchBuilder<Entity, Key> {
     return this.with({ distinctBy: field })
@@ -83,7 +112,7 @@ export class SearchBuilder<Entity extends ObjectLiteral, Key = DefaultKey<Entity
 
   /** Searches the entity's index of this name. */
   within(indexName: string): SearchBuilder<Entity, Key> {
-    return this.with({ indexName: String(indexName) })
+    return this.with({ indexName: typeof indexName === 'string' ? indexName : describe(indexName) })
   }
 
   /** Allows a search of a scoped index that names no scope. */
@@ -109,32 +138,38 @@ export class SearchBuilder<Entity extends ObjectLiteral, Key = DefaultKey<Entity
   /** Up to `count` ways to complete or correct the query, in words of the index. Each has hits. */
   async getSuggestions(count = 5): Promise<string[]> {
     assertInteger('The number of suggestions', count, 0)
-    return withSearches(this.target, this.request, async ([search]) =>
-      (await suggest(search, Math.max(count, 1))).slice(0, count),
-    )
+    return this.run(async ([search]) => (await suggest(search, Math.max(count, 1))).slice(0, count))
   }
 
   /** The score of the entity with this primary key, term by term, and the SQL. */
   explain(key: Key): Promise<Explanation> {
-    return withSearches(this.target, this.request, async ([search]) => {
-      const document = documentOfKey(search, key)
-      return explain((await queriesOf([search]))[0], document)
+    return this.run(async ([search]) => {
+      const keys = documentsOfKey(search, key)
+      return explain((await queriesOf([search]))[0], keys)
     })
   }
 
   /** A copy of `builder` with only the matches, best first after any order that it has. They are joined as `search_hit`. */
   async applyTo(builder: SelectQueryBuilder<Entity>): Promise<SelectQueryBuilder<Entity>> {
     const slice = this.checkedSlice()
-    return withSearches(this.target, this.request, async (searches) => {
-      assertJoinable(searches[0], builder)
-      return joinHits(searches[0], builder, await scoredDocumentsOf(searches[0], slice))
-    })
+    return this.run(([search]) => applySearch(search, builder, slice))
+  }
+
+  /** @internal What `searchAll()` needs to know of a builder. */
+  toMember(): Member & { slice: Slice } {
+    return { ...this.target, request: this.request, slice: this.slice }
+  }
+
+  protected members(): Member[] {
+    return [this.toMember()]
   }
 
   private with(request: Partial<SearchRequest>, slice: Partial<Slice> = {}): SearchBuilder<Entity, Key> {
     return new SearchBuilder(this.target, { ...this.request, ...request }, { ...this.slice, ...slice })
   }
 }
+
+recogniseAcrossCopies('SearchBuilder', SearchBuilder)
 
 export function startSearch<Entity extends ObjectLiteral, Key>(
   target: SearchTarget,

@@ -2,11 +2,11 @@ import { EntityManager, InstanceChecker, type ObjectLiteral, type Repository } f
 import type { FieldName } from '../decorators/field-name'
 import type { SearchOptions } from '../decorators/search-options'
 import { contextOf } from '../indexing/search-context'
-import { withRunner } from '../indexing/sync/transactions'
+import type { IndexDrift } from '../indexing/sync/differences'
 import { reindex, unindex, type ReindexOptions, type UnindexOptions } from '../indexing/upkeep/reindex'
-import { Upkeep } from '../indexing/upkeep/upkeep'
-import { verifyIndex, type IndexDrift, type VerifyOptions } from '../indexing/upkeep/verify'
-import { PendingTouches } from '../subscriber/pending-touches'
+import type { Upkeep } from '../indexing/upkeep/upkeep'
+import { verifyIndex, type VerifyOptions } from '../indexing/upkeep/verify'
+import { withUpkeep } from '../subscriber/with-upkeep'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import { inOwningCopy } from '../typeorm/owning-copy'
 import { SearchError } from '../util/search-error'
@@ -61,19 +61,19 @@ export type SearchRepository<Entity extends ObjectLiteral, Key = DefaultKey<Enti
 
 const OWN_METHODS: SearchMixin = {
   search(text, options) {
-    return startSearch({ manager: () => this.manager, entities: [this.target] }, text, options)
+    return startSearch({ manager: () => this.manager, entity: this.target }, text, options)
   },
   similar(key, options) {
-    return startSearch({ manager: () => this.manager, entities: [this.target] }, '', options, { key })
+    return startSearch({ manager: () => this.manager, entity: this.target }, '', options, { key })
   },
   reindex(options = {}) {
-    return withUpkeep(this, (upkeep) => reindex(upkeep, options))
+    return upkeepOf(this, (upkeep) => reindex(upkeep, options))
   },
   unindex(options = {}) {
-    return withUpkeep(this, (upkeep) => unindex(upkeep, options))
+    return upkeepOf(this, (upkeep) => unindex(upkeep, options))
   },
   verifyIndex(this: Repository<ObjectLiteral>, options = {}) {
-    return withUpkeep(this, (upkeep) => verifyIndex(upkeep, options))
+    return upkeepOf(this, (upkeep) => verifyIndex(upkeep, options))
   },
 }
 
@@ -116,15 +116,10 @@ function isDataSourceOrManager(value: object): boolean {
   return InstanceChecker.isDataSource(value) || value instanceof EntityManager
 }
 
-async function withUpkeep<Entity extends ObjectLiteral, Result>(
+async function upkeepOf<Entity extends ObjectLiteral, Result>(
   { manager, target }: Repository<Entity>,
   work: (upkeep: Upkeep) => Promise<Result>,
 ): Promise<Result> {
   const context = contextOf(dataSourceOf(manager))
-  const upkeep = new Upkeep(context, context.metadataOf(target), manager.queryRunner, (runner, task) =>
-    PendingTouches.open(context, runner).afterCommit(task),
-  )
-  // Inside a transaction, its earlier writes come first.
-  await withRunner(context, manager.queryRunner, async (runner) => PendingTouches.find(runner)?.flush())
-  return upkeep.run(() => work(upkeep))
+  return withUpkeep(context, manager.queryRunner, context.metadataOf(target), work)
 }

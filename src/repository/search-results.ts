@@ -1,27 +1,29 @@
 import type { FieldName } from '../decorators/field-name'
-import { assertMayBeListed, collectFacets } from '../query/collect/facets'
-import { collectRangeFacet, type RangeFacet } from '../query/collect/range-facet'
-import { loadHits, type SearchHit } from '../query/present/hits'
-import { queriesOf } from '../query/queries'
-import type { FacetOptions, RangeFacetOptions, SearchRequest, Slice } from '../query/request'
-import { countOf, hitsOf, rankingOf, totalOf } from '../query/results'
-import type { Search } from '../query/search'
+import { assertMayBeListed, collectFacets } from '../search/collect/facets'
+import { collectRangeFacet, type RangeFacet } from '../search/collect/range-facet'
+import { assertNotGeo } from '../search/filter/field-source'
+import { loadHits, type SearchHit } from '../search/present/hits'
+import { queriesOf } from '../search/queries'
+import type { FacetOptions, RangeFacetOptions, Slice } from '../search/request'
+import { countOf, hitsOf, rankingOf, totalOf } from '../search/results'
+import type { Search } from '../search/search'
 import { assertInteger, assertKnownOptions, assertOneOf, describe } from '../util/arguments'
 import { chunks, unique } from '../util/collections'
 import { SearchError } from '../util/search-error'
-import { withSearches, type SearchTarget } from './search-target'
+import { withSearches, type Member } from './search-target'
 import type { Facets, PageOptions, RangeValue, SearchPage, SimpleSearchPage } from './types'
 
 const ENTITIES_PER_STREAMED_BATCH = 500
 
 /** The ways to run a search. Each call runs it anew. */
-export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]> {
+export abstract class SearchResults<Entity, Key, Hit = SearchHit<Entity, Key>> implements PromiseLike<
+  Entity[]
+> {
   /** @internal */
-  constructor(
-    protected readonly target: SearchTarget,
-    protected readonly request: SearchRequest,
-    protected readonly slice: Slice,
-  ) {}
+  constructor(protected readonly slice: Slice) {}
+
+  /** Asked at each run, which is when bad input is reported. */
+  protected abstract members(): Member[]
 
   /** Awaiting a builder is `getMany()`. */
   then<Fulfilled = Entity[], Rejected = never>(
@@ -33,7 +35,7 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
 
   /** The matching entities, best first. */
   async getMany(): Promise<Entity[]> {
-    return (await this.getHits()).map(({ entity }) => entity)
+    return ((await this.getHits()) as SearchHit<Entity>[]).map(({ entity }) => entity)
   }
 
   /** The best match, or null. */
@@ -44,9 +46,9 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
   }
 
   /** The matching entities with their keys, scores and highlights. */
-  async getHits(): Promise<SearchHit<Entity, Key>[]> {
+  async getHits(): Promise<Hit[]> {
     const slice = this.checkedSlice()
-    return (await this.run((searches) => hitsOf(searches, slice))).hits as SearchHit<Entity, Key>[]
+    return (await this.run((searches) => hitsOf(searches, slice))).hits as Hit[]
   }
 
   /** The primary keys of the matches, from the index alone. */
@@ -64,14 +66,16 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
   /** The matching entities, loaded a batch at a time. No connection is held in between. */
   async *stream(): AsyncGenerator<Entity, void> {
     const slice = this.checkedSlice()
-    const request = { ...this.request, highlight: undefined }
     const { ranked } = await this.run((searches) => rankingOf(searches, slice))
     for (const batch of chunks(ranked, ENTITIES_PER_STREAMED_BATCH)) {
-      const hits = await withSearches(this.target, request, (searches) => {
+      const hits = await this.run((searches) => {
         // The connections that ranked them have been given back.
         const [{ connections }] = searches
         const queries = new Map(
-          unique(batch.map(({ query }) => query)).map((query) => [query, { ...query, connections, request }]),
+          unique(batch.map(({ query }) => query)).map((query) => [
+            query,
+            { ...query, connections, request: { ...query.request, highlight: undefined } },
+          ]),
         )
         return loadHits(batch.map((one) => ({ ...one, query: queries.get(one.query)! })))
       })
@@ -79,16 +83,18 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
     }
   }
 
-  /** One page, with the total. */
-  async paginate(options: PageOptions = {}): Promise<SearchPage<Entity, Key>> {
-    const { page, perPage, slice } = readPage(options)
+  /** One page, with the total. Both lie within the matches that `skip` and `take` leave. */
+  async paginate(options: PageOptions = {}): Promise<SearchPage<Entity, Key, Hit>> {
+    const { skip, take = Infinity } = this.checkedSlice()
+    const { page, perPage, slice } = readPage(options, this.slice)
     return this.run(async (searches) => {
-      const ranking = await hitsOf(searches, slice)
+      const ranking = await hitsOf(searches, slice, 0, true)
       const { hits, ranked } = ranking
       const isLast = ranked.length < perPage && (ranked.length > 0 || page === 1)
-      const total = isLast ? slice.skip + ranked.length : await totalOf(ranking)
+      const matches = isLast ? slice.skip + ranked.length : await totalOf(ranking)
+      const total = Math.max(0, Math.min(matches - skip, take))
       return {
-        ...contentOf<Entity, Key>(hits),
+        ...contentOf<Entity, Hit>(hits),
         total,
         page,
         perPage,
@@ -98,10 +104,10 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
   }
 
   /** One page, and whether another follows, without counting. */
-  async simplePaginate(options: PageOptions = {}): Promise<SimpleSearchPage<Entity, Key>> {
-    const { page, perPage, slice } = readPage(options)
-    const { hits, ranked } = await this.run((searches) => hitsOf(searches, slice, 1))
-    return { ...contentOf<Entity, Key>(hits), page, perPage, hasMore: ranked.length > perPage }
+  async simplePaginate(options: PageOptions = {}): Promise<SimpleSearchPage<Entity, Key, Hit>> {
+    const { page, perPage, slice, mayHaveMore } = readPage(options, this.checkedSlice())
+    const { hits, ranked } = await this.run((searches) => hitsOf(searches, slice, Number(mayHaveMore)))
+    return { ...contentOf<Entity, Hit>(hits), page, perPage, hasMore: ranked.length > perPage }
   }
 
   /** How many matches have each value of these fields, the most frequent first. */
@@ -117,7 +123,12 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
     }
     checkFacetOptions('getFacets()', options, ['multiSelect', 'limit'])
     return this.run(async (searches) => {
-      for (const search of searches) for (const field of fields) assertMayBeListed(search, field)
+      for (const search of searches) {
+        for (const field of fields) {
+          assertNotGeo(search, field, 'getFacets()')
+          assertMayBeListed(search, field)
+        }
+      }
       return Object.fromEntries(await collectFacets(await queriesOf(searches), fields, options)) as Facets<
         Entity,
         Name
@@ -138,8 +149,8 @@ export abstract class SearchResults<Entity, Key> implements PromiseLike<Entity[]
     return facet as RangeFacet<RangeValue<Entity, Name>>
   }
 
-  private run<Result>(work: (searches: Search[]) => Promise<Result>): Promise<Result> {
-    return withSearches(this.target, this.request, work)
+  protected async run<Result>(work: (searches: Search[]) => Promise<Result>): Promise<Result> {
+    return withSearches(this.members(), work)
   }
 
   protected checkedSlice(): Slice {
@@ -155,17 +166,16 @@ function isList(value: unknown): boolean {
 }
 
 function checkFacetOptions(method: string, options: FacetOptions, known: readonly string[]): void {
-  if (typeof options !== 'object' || options === null)
-    throw new SearchError(
-      'INVALID_ARGUMENT',
-      `The options of ${method} must be an object, but are ${describe(options)}.`,
-    )
   assertKnownOptions(method, options, known)
   assertOneOf('multiSelect', options.multiSelect ?? false, [true, false])
   assertInteger('limit', options.limit ?? 0, 0)
 }
 
-function readPage(options: PageOptions): Required<PageOptions> & { slice: Slice } {
+/** The page's part of the matches, which lies inside `within`. */
+function readPage(
+  options: PageOptions,
+  within: Slice,
+): Required<PageOptions> & { slice: Slice; mayHaveMore: boolean } {
   if (typeof options !== 'object' || options === null) {
     throw new SearchError(
       'INVALID_ARGUMENT',
@@ -177,13 +187,16 @@ function readPage(options: PageOptions): Required<PageOptions> & { slice: Slice 
   assertInteger('page', page, 1)
   assertInteger('perPage', perPage, 1)
   const most = Math.floor(Number.MAX_SAFE_INTEGER / 4)
+  const before = (page - 1) * perPage
+  const left = Math.max(0, (within.take ?? Infinity) - before)
   return {
     page,
     perPage,
-    slice: { skip: Math.min((page - 1) * perPage, most), take: Math.min(perPage, most) },
+    slice: { skip: Math.min(within.skip + before, most), take: Math.min(perPage, left, most) },
+    mayHaveMore: left > perPage,
   }
 }
 
-function contentOf<Entity, Key>(hits: SearchHit[]): { items: Entity[]; hits: SearchHit<Entity, Key>[] } {
-  return { items: hits.map(({ entity }) => entity as Entity), hits: hits as SearchHit<Entity, Key>[] }
+function contentOf<Entity, Hit>(hits: SearchHit[]): { items: Entity[]; hits: Hit[] } {
+  return { items: hits.map(({ entity }) => entity as Entity), hits: hits as Hit[] }
 }

@@ -1,7 +1,7 @@
 import type { FindOperator } from 'typeorm'
 import type { FieldName, FieldValue, Item } from '../decorators/field-name'
-import type { FacetCount } from '../query/collect/facets'
-import type { SearchHit } from '../query/present/hits'
+import type { FacetCount } from '../search/collect/facets'
+import type { SearchHit } from '../search/present/hits'
 
 type Scalar = string | number | boolean | bigint | Date | Uint8Array
 
@@ -14,6 +14,7 @@ export type FilterValue<Value> = unknown extends Value
   : | Operand<NonNullable<Item<Value>>>
     | readonly Operand<NonNullable<Item<Value>>>[]
     | FindOperator<NonNullable<Value> | Operand<NonNullable<Item<Value>>> | null>
+    | FindOperator<readonly Operand<NonNullable<Item<Value>>>[]>
     | null
 
 /** Several filters in one object. */
@@ -39,21 +40,29 @@ export interface PageOptions {
   perPage?: number
 }
 
-interface PageContent<Entity, Key> {
+interface PageContent<Entity, Hit> {
   items: Entity[]
-  hits: SearchHit<Entity, Key>[]
+  hits: Hit[]
   page: number
   perPage: number
 }
 
 /** The result of `paginate`. */
-export interface SearchPage<Entity, Key = DefaultKey<Entity>> extends PageContent<Entity, Key> {
+export interface SearchPage<
+  Entity,
+  Key = DefaultKey<Entity>,
+  Hit = SearchHit<Entity, Key>,
+> extends PageContent<Entity, Hit> {
   total: number
   /** At least 1. */
   lastPage: number
 }
 
 /** The result of `simplePaginate`. */
-export interface SimpleSearchPage<Entity, Key = DefaultKey<Entity>> extends PageContent<Entity, Key> {
+export interface SimpleSearchPage<
+  Entity,
+  Key = DefaultKey<Entity>,
+  Hit = SearchHit<Entity, Key>,
+> extends PageContent<Entity, Hit> {
   hasMore: boolean
 }

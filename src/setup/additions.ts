@@ -2,11 +2,11 @@ import type { DataSource, DataSourceOptions, EntitySchema, MixedList } from 'typ
 import { dialectFor } from '../dialects/dialect-for'
 import { searchEntitySchemas } from '../entities/search-tables'
 import type { ResolvedSettings } from '../indexing/settings'
-import { searchMigrations } from '../migrations/search-migrations'
+import { searchMigration } from '../migrations/search-migration'
 import { SearchSubscriber } from '../subscriber/search-subscriber'
+import { describe } from '../util/arguments'
 import { sharedByCopies } from '../util/copies'
 import { SearchError } from '../util/search-error'
-import { upgrade } from './upgrade'
 
 /*
  * Options pass through other hands on their way to the DataSource. A framework may copy them deeply, which drops
@@ -67,7 +67,10 @@ function entitiesFor(
   { type, entities }: Partial<DataSourceOptions>,
   { tablePrefix }: ResolvedSettings,
 ): DataSourceOptions['entities'] {
-  const schemas = searchEntitySchemas(dialectFor({ type: String(type) }), tablePrefix)
+  const schemas = searchEntitySchemas(
+    dialectFor({ type: typeof type === 'string' ? type : describe(type) }),
+    tablePrefix,
+  )
   for (const schema of schemas) addedClasses.add(schema.options.target!)
   return [...usersOwn(entities), ...schemas]
 }
@@ -76,12 +79,10 @@ function migrationsFor(
   { migrations }: Partial<DataSourceOptions>,
   settings: ResolvedSettings,
 ): DataSourceOptions['migrations'] {
-  const added = searchMigrations(settings.tablePrefix, upgrade)
-  for (const migration of added) {
-    addedClasses.add(migration)
-    settingsByFunction.set(migration, settings)
-  }
-  return [...added, ...usersOwn(migrations)]
+  const added = searchMigration(settings.tablePrefix)
+  addedClasses.add(added)
+  settingsByFunction.set(added, settings)
+  return [added, ...usersOwn(migrations)]
 }
 
 function usersOwn<Item>(list: MixedList<Item> | undefined): Item[] {

@@ -1,6 +1,7 @@
+import { isUint8Array } from 'node:util/types'
 import { InstanceChecker } from 'typeorm'
 import type { ResolvedSettings, SearchSettings } from '../indexing/settings'
-import { checkSearchOptions } from '../query/options'
+import { checkSearchOptions } from '../search/options'
 import { assertInteger, assertKnownOptions, assertOneOf, describe } from '../util/arguments'
 import { SearchError } from '../util/search-error'
 
@@ -9,6 +10,9 @@ const DEFAULT_LIMITS = {
   queryLength: 10_000,
   queryWords: 1000,
   queryPostings: 30_000_000,
+  filterConditions: 1000,
+  filterValues: 100_000,
+  filterLength: 4_000_000,
 }
 
 export function resolveSettings(settings: SearchSettings): ResolvedSettings {
@@ -17,14 +21,23 @@ export function resolveSettings(settings: SearchSettings): ResolvedSettings {
     'transactionAttempts',
     'sync',
     'indexDataSource',
+    'capture',
     'defaults',
     'limits',
-    'termsInMemory',
+    'cacheBytes',
+    'encryptionKey',
     'whenOutdated',
   ]
   assertKnownOptions('withSearch()', settings, known)
   const { tablePrefix = 'search_', transactionAttempts = 3, sync = 'transaction', defaults = {} } = settings
-  const { indexDataSource, limits: given = {}, termsInMemory = 250_000, whenOutdated = 'throw' } = settings
+  const {
+    indexDataSource,
+    capture = true,
+    limits: given = {},
+    cacheBytes = 128_000_000,
+    encryptionKey,
+    whenOutdated = 'renew',
+  } = settings
   if (typeof tablePrefix !== 'string' || !/^[^.'"`[\]\\?:\0]{0,50}$/.test(tablePrefix)) {
     throw new SearchError(
       'INVALID_ARGUMENT',
@@ -38,9 +51,18 @@ export function resolveSettings(settings: SearchSettings): ResolvedSettings {
     )
   }
   assertInteger('transactionAttempts', transactionAttempts, 1)
-  assertInteger('termsInMemory', termsInMemory, 0)
+  assertInteger('cacheBytes', cacheBytes, 0)
+  // A key that is named but undefined has gone missing on its way here, and the words would be stored readable.
+  if ('encryptionKey' in settings && !(isUint8Array(encryptionKey) && encryptionKey.length === 32)) {
+    throw new SearchError(
+      'INVALID_ARGUMENT',
+      "encryptionKey must be 32 bytes in a Buffer or a Uint8Array, as Buffer.from(text, 'hex') makes of 64 digits. " +
+        'For an index that is not encrypted, leave the setting out.',
+    )
+  }
+  assertOneOf('capture', capture, [true, false])
   assertOneOf('sync', sync, ['transaction', 'queue'])
-  assertOneOf('whenOutdated', whenOutdated, ['throw', 'serve'])
+  assertOneOf('whenOutdated', whenOutdated, ['renew', 'serve', 'throw'])
   assertKnownOptions('limits', given, Object.keys(DEFAULT_LIMITS))
   checkSearchOptions(defaults)
   const limits = { ...DEFAULT_LIMITS }
@@ -52,9 +74,11 @@ export function resolveSettings(settings: SearchSettings): ResolvedSettings {
     transactionAttempts,
     sync,
     indexDataSource,
+    capture,
     defaults,
     limits,
-    termsInMemory,
+    cacheBytes,
+    encryptionKey: encryptionKey && Buffer.from(encryptionKey),
     whenOutdated,
   }
 }

@@ -1,21 +1,29 @@
 import type { DataSource, DataSourceOptions } from 'typeorm'
-import { Connection } from '../dialects/connection'
+import { Connection, registerOwnTables } from '../dialects/connection'
 import { adaptDialect } from '../dialects/dialect-for'
+import { searchEntityMetadata } from '../entities/search-tables'
+import { installTriggers, lookAtTriggers } from '../indexing/capture/triggers'
 import { SearchContext } from '../indexing/search-context'
-import type { SearchSettings } from '../indexing/settings'
+import type { ResolvedSettings, SearchSettings } from '../indexing/settings'
 import { withRunner } from '../indexing/sync/transactions'
+import { completeIndexes } from '../migrations/complete-indexes'
 import { assertNoEntityOnOurTables, assertNoForeignTable } from '../migrations/foreign-tables'
+import { finishTables } from '../migrations/finish-tables'
+// The command of another copy of this library asks this one for it.
+import '../migrations/schema-script'
 import { leavingOutUnmigratedTables } from '../migrations/unmigrated-tables'
-import { checkSearchOptions } from '../query/options'
+import { upgradeFormerTables } from '../migrations/upgrade'
+import { checkSearchOptions } from '../search/options'
 import { migrating } from '../subscriber/migrating'
 import { SearchSubscriber } from '../subscriber/search-subscriber'
+import { withUpkeep } from '../subscriber/with-upkeep'
 import { WriteInterceptor } from '../subscriber/write-interceptor'
 import { assertInstanceInternals } from '../typeorm/assert-internals'
 import { interceptTypeorm, type Interceptor } from '../typeorm/interception'
 import { followLifecycle } from '../typeorm/lifecycle'
+import { assertOptions } from '../util/arguments'
 import { restoreAdditions, settingsIn, withAdditions } from './additions'
 import { resolveSettings } from './resolve-settings'
-import { upgrade } from './upgrade'
 
 /** Returns `options` with the index's entities, subscriber and migrations added. The user's own entries stay. */
 export function withSearch<Options extends DataSourceOptions>(
@@ -31,14 +39,20 @@ export function withSearch(
   options: Partial<DataSourceOptions>,
   settings: SearchSettings = {},
 ): Partial<DataSourceOptions> {
+  assertOptions('a DataSource', options)
   const resolved = resolveSettings(settings)
-  const { tablePrefix, indexDataSource } = resolved
   const searchOptions = withAdditions(options, resolved)
   interceptTypeorm({ prepare: restoreAdditions, interceptorFor })
-  if (indexDataSource && !indexDataSource.isInitialized && !settingsIn(indexDataSource.options)) {
-    indexDataSource.setOptions(withSearch(indexDataSource.options, { tablePrefix }))
-  }
+  if (resolved.indexDataSource?.isInitialized === false) setUpIndexSource(resolved.indexDataSource, resolved)
   return searchOptions
+}
+
+/** The index's own DataSource needs our tables, and the key too, since its upgrade writes segments. */
+function setUpIndexSource(source: DataSource, { tablePrefix, encryptionKey }: ResolvedSettings): void {
+  const own = settingsIn(source.options) ?? resolveSettings({ tablePrefix })
+  source.setOptions(
+    withAdditions(source.options, { ...own, encryptionKey: own.encryptionKey ?? encryptionKey }),
+  )
 }
 
 function interceptorFor(dataSource: DataSource): Interceptor | undefined {
@@ -52,22 +66,28 @@ function interceptorFor(dataSource: DataSource): Interceptor | undefined {
   const context = new SearchContext(dataSource, settings)
   for (const { options } of context.indexes) checkSearchOptions(options.defaults ?? {})
   assertNoEntityOnOurTables(dataSource)
+  registerOwnTables(dataSource, searchEntityMetadata(dataSource))
   followLifecycle(dataSource, {
     connected: () =>
-      withRunner(context, undefined, (runner) =>
-        adaptDialect(
-          dataSource,
-          (statement) => new Connection(runner).query(statement),
-          !settings.indexDataSource,
-        ),
-      ),
-    beforeSchemaChange: () => withRunner(context, undefined, assertNoForeignTable),
-    beforeSynchronize: () =>
       withRunner(context, undefined, async (runner) => {
-        if ((await new Connection(runner).columnNamesOf(context.tables.documents.metadata)).size > 0)
-          await upgrade(runner)
+        await adaptDialect(
+          dataSource,
+          (dialect) => (statement) => new Connection(runner, dialect).query(statement),
+        )
+        // A role that may not look has no triggers to rely on.
+        await lookAtTriggers(context, runner).catch(() => undefined)
       }),
+    beforeSchemaChange: () => withRunner(context, undefined, assertNoForeignTable),
+    beforeSynchronize: () => withRunner(context, undefined, upgradeFormerTables),
+    afterSynchronize: () => withRunner(context, undefined, finishTables),
+    beforeDestroy: () => context.close(),
     migrate: (given, migrate) => migrating(context, given, migrate),
+    schemaIsCurrent: async (given, hasMigrated = false) => {
+      await installTriggers(context, given, hasMigrated)
+      await completeIndexes(context, given, (index, work) =>
+        withUpkeep(context, given, index.metadata, work, [index]),
+      )
+    },
   })
   const writes = new WriteInterceptor(context)
   return {
@@ -75,7 +95,8 @@ function interceptorFor(dataSource: DataSource): Interceptor | undefined {
     change: (statement) => writes.change(statement),
     embedding: (statement) => writes.embedding(statement),
     clear: (table, runner, clear) => writes.clear(table, runner, clear),
-    persist: (persist) => writes.inTurn(persist),
+    persist: (runner, persist) => writes.inTurn(runner, persist),
+    transaction: (runner, transact) => writes.transaction(runner, transact),
     compareSchema: (compare) => leavingOutUnmigratedTables(dataSource, compare),
   }
 }

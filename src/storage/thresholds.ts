@@ -1,25 +1,28 @@
-/** When postings are packed. No result depends on these, so tests lower them to cross every boundary. */
+import { MAX_DOCUMENTS } from '../engine/segment/postings-format'
+
+/** When one way of working gives way to another. No result depends on these, so tests move them to cross every boundary. */
 export const thresholds = {
-  /** The writes after which deltas are applied and lists packed. */
-  writesPerCompaction: 28,
-  /** How many rows or runs a list gains, on average, before it is packed. */
-  piecesPerPacking: 32,
-  /** A list with fewer postings stays rows. */
-  shortList: 16,
-  /** From this many documents, a batch of `reindex()` appends its short lists to their tails. */
-  largeBatch: 200,
-  /** How much memory `reindex()` may use to put hashed keys in document order. This holds a million UUIDs. */
-  sortedKeyBytes: 64_000_000,
-  /** A run ends once it has this many bytes. Two pages of InnoDB hold it. */
-  runBytes: 32_000,
-  /** How many rows one step of packing reads, and how many postings one merge may. */
-  rowsPerStep: 20_000,
-  postingsPerMerge: 200_000,
-  /** How many lists a walk through a whole index takes at a time. */
-  listsPerPage: 1000,
-  /** A lookup brings along the runs up to this size, and those of a list with up to this many documents. */
-  inlineBytes: 1024,
-  inlineDocuments: 2000,
-  /** Standalone values come from the documents' own rows for less than this share of all documents. */
-  fewDocuments: 1 / 500,
+  /** The writes after which a process flushes the pending documents. */
+  writesPerFlush: 128,
+  /** This many segments of about one size are merged. */
+  mergeFactor: 4,
+  /** A segment is rewritten once this share of its documents is dead. */
+  deadShare: 0.25,
+  /** The most that one segment holds. A merge needs about six times its bytes in memory. */
+  segmentDocuments: MAX_DOCUMENTS,
+  segmentBytes: 16_000_000,
+  /** The most bytes in one row of a pending document. */
+  partBytes: 500_000,
+  /** A search waits until a backlog of more documents has been worked off. */
+  smallBacklog: 500,
+  /** How long upkeep stays paused after the process that was doing it has died. */
+  leaseMs: 5000,
+  /** How long a former definition waits before it asks whether the current one is in use, and then for the answer. */
+  questionMs: 300_000,
+  /** The most rows that a search indexes by itself, if no migration has built the index, or reads without writing. */
+  searchRows: 10_000,
+  /** Up to this many matches are looked up in the entity's table, without asking whether another way is less work. */
+  fewLookups: 200,
+  /** Looking one match up there takes about as long as scanning this many rows. */
+  rowsPerLookup: 32,
 }

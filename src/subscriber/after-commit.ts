@@ -1,11 +1,13 @@
 import type { QueryRunner } from 'typeorm'
 import { Connection } from '../dialects/connection'
-import { drain, type QueueFailure } from '../indexing/queue/drain'
+import { STRANDED_AFTER_MS } from '../indexing/queue/captured'
+import { drain } from '../indexing/queue/drain'
+import type { QueueFailure } from '../indexing/queue/drain-result'
 import { errorOf } from '../indexing/queue/worker'
 import type { SearchContext } from '../indexing/search-context'
-import { compactWhatIsDue } from '../indexing/sync/compaction'
-import { hidesAnyOf } from '../indexing/sync/hidden-rows'
 import { inUpkeepTransaction } from '../indexing/sync/connections'
+import { hidesAnyOf } from '../indexing/sync/hidden-rows'
+import { flushWhatIsDue } from '../indexing/sync/segment-upkeep'
 import { visibilityOf, type Visibility } from '../indexing/sync/visibility'
 import { orderedId } from '../util/ordered-id'
 import { reportError, warn } from '../util/report'
@@ -21,9 +23,6 @@ export interface Leftover {
   /** Upkeep that must not run inside a user's transaction. */
   task?: (runner: QueryRunner, visibility: Visibility) => Promise<void>
 }
-
-/** After this long, an entry's own process has evidently failed to index it. */
-const STRANDED_AFTER_MS = 10_000
 
 /** What follows a commit, on the same connection. It never throws: the user's write is stored already. */
 export async function afterCommit(
@@ -54,7 +53,7 @@ async function catchUp(
     if (group) failed.push(...(await drainStranded(context, runner, visibility)))
     for (const message of new Set(failed.map((failure) => errorOf(failure).message))) reportError(message)
   }
-  if (!drainsAll) await compactWhatIsDue(context, runner, visibility)
+  if (!drainsAll) await flushWhatIsDue(context, runner, visibility)
 }
 
 /** One batch of what others left behind, so that no single write pays for a long backlog. */

@@ -111,7 +111,7 @@ export class HandOver {
   }
 
   private async indexAll(inMemory: Touches, hasParked: boolean, visibility: Visibility): Promise<void> {
-    // Even without entries, the deltas of this visibility's tables may be due for a compaction.
+    // Even without entries, this visibility's tables may be due for a flush.
     this.leftoverOf(visibility)
     for (let [touches, more] = [inMemory.all(), true]; more; touches = []) {
       const entries = hasParked

@@ -1,5 +1,4 @@
 import type { IndexDefinition } from '../definition/index-definition'
-import { addDocuments } from '../indexing/sync/add-documents'
 import { inBatches } from '../indexing/sync/batches'
 import type { Connections } from '../indexing/sync/connections'
 import { loadSources, writeErrorOf } from '../indexing/sync/document-sources'
@@ -19,19 +18,26 @@ export async function indexTouches(
   // Another transaction may be changing a related row that this one cannot see yet. So both check their documents again
   // after their commits, and the later one sees both changes.
   const racesWithRelatives = index.use.joins.size > 0 && !connections.data.dialect.hasSingleConnection
-  await leave(
-    touches.filter(({ route }) => racesWithRelatives || mayLeadToHidden(connections.visibility, route)),
-  )
-  const areNew = touches.every((touch) => touch.isNew && isDocument(touch))
-  const deleted = deletedDocuments(index, touches)
+  // The same goes for any row that this one reads from an old snapshot. It can read its own rows as they are now.
+  const readsSnapshot = connections.data.dialect.latestRead !== undefined
+  const areOwn = touches.every(isDocument)
+  // And for rows that it has not written itself, which raw SQL may change before this commits.
+  const checksAgain = racesWithRelatives || (!areOwn && !connections.data.dialect.hasSingleConnection)
+  await leave(touches.filter(({ route }) => checksAgain || mayLeadToHidden(connections.visibility, route)))
+  const areNew = areOwn && touches.every(({ isNew }) => isNew)
+  const readsLatest = readsSnapshot && !checksAgain && !areNew
+  const areLocked = areOwn && !racesWithRelatives && touches.every(({ isNew, isLocked }) => isNew || isLocked)
+  const options = {
+    deleted: deletedDocuments(index, touches),
+    readsLatest,
+    holdsRows: areNew || areLocked || readsLatest,
+  }
   await inBatches(touchedDocuments(connections, index, touches), async (batch) => {
-    const outcome = await (areNew
-      ? addDocuments(connections, index, batch, 'update')
-      : syncDocuments(connections, index, batch, 'update', deleted))
+    const outcome = await syncDocuments(connections, index, batch, options)
     const failure = outcome.failures.find(({ error }) => !isHiddenRowsError(error))
     if (failure) throw writeErrorOf(index, failure)
-    const unsure = [...outcome.uncertain, ...outcome.failures.map(({ key }) => key)]
-    if (!racesWithRelatives) await leave(unsure.map((key) => ({ route: routeOf(index, OWN_ROWS)!, key })))
+    if (!checksAgain)
+      await leave(outcome.failures.map(({ key }) => ({ route: routeOf(index, OWN_ROWS)!, key })))
     return outcome
   })
 }
@@ -49,7 +55,7 @@ export async function checkTouches(
     for (const source of (await loadSources(connections, index, keys)).values()) {
       const { document, failure } = source.build()
       if (failure) throw writeErrorOf(index, failure)
-      characters += document?.stems.length ?? 0
+      characters += document?.words.length ?? 0
     }
     return { characters }
   })

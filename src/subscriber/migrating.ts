@@ -7,6 +7,7 @@ import { watchesOf } from '../indexing/sync/routes'
 import { withRunner } from '../indexing/sync/transactions'
 import { FULL_VISIBILITY } from '../indexing/sync/visibility'
 import type { ColumnMetadata } from '../typeorm/metadata'
+import { isInTransaction } from '../typeorm/transaction-state'
 import { afterCommit, type Leftover } from './after-commit'
 
 /*
@@ -27,7 +28,7 @@ export async function migrating(
   // An earlier run may have stopped halfway, and left entries too.
   if (Array.isArray(executed) && executed.length > 0)
     leftovers.push({ visibility: FULL_VISIBILITY, drainsAll: true })
-  if (leftovers.length > 0 && !given?.isTransactionActive)
+  if (leftovers.length > 0 && !(given && isInTransaction(given)))
     await withRunner(context, given, (runner) => afterCommit(context, runner, leftovers))
   return executed
 }

@@ -56,6 +56,10 @@ export class PendingTouches {
     return this.busy > 0
   }
 
+  get hasFailed(): boolean {
+    return this.failure !== undefined
+  }
+
   /** Runs a write that adds touches. */
   async during<Result>(write: () => Promise<Result>): Promise<Result> {
     const result = await this.whileBusy(write)
@@ -82,9 +86,14 @@ export class PendingTouches {
   /** Rows must be loaded under the role, tenant and search path that they were written under. */
   aroundChange<Result>(change: string, statement: () => Promise<Result>): Promise<Result> {
     const { handOver } = this
-    if (handOver.changes.size < MAX_CHANGES) handOver.changes.add(change)
+    this.noteChange(change)
     if (this.savepoints.isEmpty || this.failure) return statement()
     return this.whileBusy(() => handOver.acrossChange(statement, () => this.handOverAll(false)))
+  }
+
+  noteChange(change: string): void {
+    const { changes } = this.handOver
+    if (changes.size < MAX_CHANGES) changes.add(change)
   }
 
   commit(): Promise<void> {

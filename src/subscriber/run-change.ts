@@ -1,4 +1,4 @@
-import { hasKey, keysPerCondition, type Key } from '../definition/key-parts'
+import { hasKey, keysPerCondition, mayLoseDigits, toKeyPart, type Key } from '../definition/key-parts'
 import { readRows, rowPages } from '../indexing/sync/row-pages'
 import { joinSql, sql } from '../sql/sql'
 import type { ChangeStatement } from '../typeorm/change-statement'
@@ -15,6 +15,14 @@ export async function runChange(
 ): Promise<unknown> {
   const { runner, dialect } = recorder.connection
   await recorder.noteAbsentColumns(change.table)
+  // This saves a round trip. SQLite has none, and libSQL needs the parameter that is added below.
+  const saved = dialect.inlinesNumbers ? undefined : savedKeyOf(statement, change, recorder)
+  if (saved) {
+    const result = await statement.executeWhere(runner, undefined)
+    if (result.affected !== 0)
+      await recorder.aboutToChange(change, [saved], { areLocked: result.affected === 1 })
+    return result
+  }
   const selection = statement.selection(runner)
   const reader = { dialect, query: selection.query }
   const mayLock = change.assignments !== undefined || (await recorder.accessTo(change.table)).mayLock
@@ -31,11 +39,10 @@ export async function runChange(
 
   let seen = 0
   if (first.length <= few) {
-    await recorder.aboutToChange(change, first)
+    await recorder.aboutToChange(change, first, { areLocked: mayLock })
     seen = first.length
-    // Written by key, the statement cannot meet a row that began to match after the select. A time or a
-    // fraction may have lost digits on its way through the driver, and then would not find its row.
-    if (mayLock && query.key.every((column) => !['timestamp', 'decimal'].includes(kindOf(column)))) {
+    // Written by key, the statement cannot meet a row that began to match after the select.
+    if (mayLock && !query.key.some(mayLoseDigits)) {
       const keys = first.map((row) => row.slice(0, query.key.length) as Key)
       const hasOneOfKeys = hasKey(dialect, query.key, keys)
       // On SQLite an integer key is no parameter. One is added, because libSQL fails if null is the only one.
@@ -46,7 +53,7 @@ export async function runChange(
     }
   } else if (!selection.isLimited) {
     for await (const rows of rowPages(reader, query)) {
-      await recorder.aboutToChange(change, rows)
+      await recorder.aboutToChange(change, rows, { areLocked: mayLock })
       seen += rows.length
     }
   }
@@ -57,4 +64,20 @@ export async function runChange(
     typeof affected === 'number' ? affected === seen || (!mayLock && affected < seen) : !selection.isLimited
   if (!isKnown) await recorder.unknownRowsWritten(change.table)
   return result
+}
+
+/** The key of the one row that an update names, if nothing else must be known of that row from before the update. */
+function savedKeyOf(
+  statement: ChangeStatement,
+  change: TableChange,
+  recorder: TouchRecorder,
+): Key | undefined {
+  const values = change.assignments && statement.savedKey
+  const { key, extra = [] } = recorder.rowQuery(change)
+  const isPlain = (column: (typeof key)[number], i: number): boolean =>
+    ['string', 'number'].includes(typeof values![i]) &&
+    ['integer', 'bigint', 'uuid'].includes(kindOf(column)) &&
+    !change.assignments!.has(column.databaseName)
+  if (!values || extra.length > 0 || !key.every(isPlain)) return undefined
+  return key.map((column, i) => toKeyPart(recorder.connection.dialect, column, values[i]))
 }

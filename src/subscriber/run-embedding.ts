@@ -1,6 +1,7 @@
 import type { EntityMetadata } from 'typeorm'
 import { ChangeStatement } from '../typeorm/change-statement'
 import type { EmbeddingStatement } from '../typeorm/embedding-statement'
+import type { Rewrite } from '../typeorm/entity-writes'
 import { unique } from '../util/collections'
 import type { TouchRecorder } from './touch-recorder'
 import type { WatchedTables } from './watched-tables'
@@ -20,8 +21,9 @@ export async function runEmbedding(
   statement: EmbeddingStatement,
   tables: readonly EntityMetadata[],
   recorder: TouchRecorder,
+  mark: Rewrite | undefined,
 ): Promise<unknown> {
-  const result = await statement.execute(recorder.connection.runner)
+  const result = await statement.execute(recorder.connection.runner, mark)
   for (const table of tables) await recorder.unknownRowsWritten(table)
   return result
 }

@@ -55,6 +55,10 @@ export class SavepointStack {
     this.levels.push(emptyLevel(name))
   }
 
+  isOutermost(name: string): boolean {
+    return this.positionOf(name) === 1
+  }
+
   release(name: string): void {
     const position = this.positionOf(name)
     if (position < 0) return

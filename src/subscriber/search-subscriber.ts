@@ -3,15 +3,14 @@ import { findContext } from '../indexing/search-context'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import { assertBuiltBySameTypeorm } from '../typeorm/same-typeorm'
 import {
+  connectionStateOf,
+  noteStart,
   openSavepointOf,
   transactionDepthOf,
-  withEndedTransactionUncounted,
 } from '../typeorm/transaction-state'
 import { exclusively } from '../util/reentrant-lock'
-import { afterCommit } from './after-commit'
-import { postponedByMigrations } from './migrating'
 import { PendingTouches } from './pending-touches'
-import { watchStatements } from './watch-statements'
+import { closeCommitted, settle } from './transaction-end'
 
 interface TransactionEvent {
   queryRunner: QueryRunner
@@ -26,11 +25,13 @@ export class SearchSubscriber implements EntitySubscriberInterface {
 
   beforeTransactionStart({ queryRunner }: TransactionEvent): void {
     if (transactionDepthOf(queryRunner) > 0) return
-    PendingTouches.close(queryRunner)
     const context = findContext(dataSourceOf(queryRunner))
     if (!context) return
+    noteStart(queryRunner)
+    // Raw SQL may have begun the transaction already, and then its touches are still pending.
+    const { open, autocommits } = connectionStateOf(queryRunner)
+    if (!open && autocommits) PendingTouches.close(queryRunner)
     PendingTouches.open(context, queryRunner)
-    watchStatements(queryRunner)
   }
 
   beforeTransactionCommit({ queryRunner }: TransactionEvent): Promise<void> | undefined {
@@ -45,17 +46,18 @@ export class SearchSubscriber implements EntitySubscriberInterface {
   }
 
   afterTransactionCommit({ queryRunner }: TransactionEvent): Promise<void> | undefined {
-    if (queryRunner.isTransactionActive) return undefined
-    const { context, leftovers = [] } = PendingTouches.close(queryRunner) ?? {}
-    if (!context || leftovers.length === 0) return undefined
-    const postponed = postponedByMigrations(context)
-    if (postponed && leftovers.some(({ group }) => group)) return void postponed.push(...leftovers)
-    return withEndedTransactionUncounted(queryRunner, () =>
-      exclusively(queryRunner, () => afterCommit(context, queryRunner, leftovers)),
-    )
+    return afterEnd(queryRunner, closeCommitted)
   }
 
-  afterTransactionRollback({ queryRunner }: TransactionEvent): void {
-    if (!queryRunner.isTransactionActive) PendingTouches.close(queryRunner)
+  afterTransactionRollback({ queryRunner }: TransactionEvent): Promise<void> | undefined {
+    return afterEnd(queryRunner, (runner) => PendingTouches.close(runner))
   }
+}
+
+/** SQL Server's driver ends a transaction without a statement, so only these events show it. */
+function afterEnd(runner: QueryRunner, close: (runner: QueryRunner) => unknown): Promise<void> | undefined {
+  const context = findContext(dataSourceOf(runner))
+  if (!context || runner.isTransactionActive) return undefined
+  close(runner)
+  return settle(context, runner)
 }

@@ -2,27 +2,33 @@ import type { EntityMetadata } from 'typeorm'
 import { hasKey, keysPerCondition, toKeyPart, type Key } from '../definition/key-parts'
 import type { Connection } from '../dialects/connection'
 import type { Access } from '../dialects/session-state'
-import { EVERYTHING, OWN_ROWS, routeOf } from '../indexing/sync/routes'
+import { EVERYTHING, OWN_ROWS, routeOf, type Route } from '../indexing/sync/routes'
 import { rowPages, type RowQuery, type RowValues } from '../indexing/sync/row-pages'
 import type { Touch } from '../indexing/sync/touches'
 import type { ColumnMetadata } from '../typeorm/metadata'
 import { chunks, entryOf } from '../util/collections'
 import { absentColumns } from './migrating'
 import type { PendingTouches } from './pending-touches'
-import type { Cascade, TableChange, WatchedTables } from './watched-tables'
+import { isKeyOf, type Cascade, type TableChange, type WatchedTables } from './watched-tables'
 
 const FULL_ACCESS: Access = { mayLock: true, hidesRows: false }
+
+const MAX_RECORDED = 100_000
 
 /** How a change came about. */
 interface Origin {
   /** An upsert reports its new keys itself. It seldom changes one, so what refers to them is read without locks. */
   isUpsert?: boolean
+  /** The rows were read with a lock. */
+  areLocked?: boolean
   /** The cascades that led here. */
   path?: Cascade[]
 }
 
 /** Turns the rows of one statement into touches. */
 export class TouchRecorder {
+  /** The statement's touches, or the first of very many. */
+  readonly recorded: Touch[] = []
   /** Rows met by cascades within one table or a ring of them, where a walk could go round for ever. */
   private readonly visited = new Map<Cascade['foreignKey'], Set<string>>()
   /** Columns that only a later migration will add. Nothing is linked through them yet. */
@@ -64,26 +70,36 @@ export class TouchRecorder {
     const { table, assignments } = change
     const { key, extra = [] } = this.rowQuery(change)
     const names = [...key, ...extra].map((column) => column.databaseName)
-    const valuesOf = (columns: readonly ColumnMetadata[]): Key[] => {
-      const positions = columns.map((column) => names.indexOf(column.databaseName))
-      return (positions.includes(-1) ? [] : rows)
-        .map((row) => positions.map((i) => row[i]))
-        .filter((values) => values.every((value) => value !== null))
-    }
+    const pick = (row: RowValues, columns: readonly ColumnMetadata[]): RowValues =>
+      columns.map((column) => row[names.indexOf(column.databaseName)] ?? null)
+    const valuesOf = (columns: readonly ColumnMetadata[]): Key[] =>
+      rows.map((row) => pick(row, columns)).filter(isComplete)
     const assigns = (columns: readonly ColumnMetadata[]): boolean =>
       columns.some((c) => assignments?.has(c.databaseName))
     const touches: Touch[] = []
-    const isDeleted = !assignments || assigns(key)
-    for (const { row, link } of this.watched.watchesOn(change)) {
+    const watches = this.watched.watchesOn(change)
+    for (const { row, link } of watches) {
+      const isDeleted = !assignments || assigns(row.match)
       if (assignments || !link)
-        touches.push(...valuesOf(key).map((values) => ({ route: row, key: values, isDeleted })))
+        touches.push(
+          ...valuesOf(row.match).map((values) => ({
+            route: row,
+            key: values,
+            isDeleted,
+            isLocked: origin.areLocked,
+          })),
+        )
       if (link && (!assignments || assigns(link.columns))) {
         touches.push(...valuesOf(link.columns).map((values) => ({ route: link.route, key: values })))
       }
     }
-    await this.pending.add(touches)
+    await this.add(touches)
     const keysAreReported = origin.isUpsert && !origin.path
-    if (!keysAreReported && assigns(key) && rows.length > 0) await this.keysChanged(change, valuesOf(key))
+    for (const { row } of watches) {
+      if (keysAreReported || !assigns(row.match) || rows.length === 0) continue
+      const oldKeys = rows.map((values) => pick(values, row.match))
+      await this.keysChanged(change, row, oldKeys)
+    }
     for (const cascade of this.watched.cascadesOf({ table, assignments })) {
       await this.follow(cascade, valuesOf(cascade.foreignKey.referencedColumns), origin)
     }
@@ -92,27 +108,53 @@ export class TouchRecorder {
   async written(table: EntityMetadata, keys: readonly Key[], areNew = false): Promise<void> {
     for (const { row } of this.watched.watchesOn({ table, assignments: undefined })) {
       const isNew = areNew && (row.id === OWN_ROWS || row.hops.at(-1)!.converges)
-      await this.pending.add(keys.map((key) => ({ route: row, key, isNew })))
+      const matches = isKeyOf(table, row.match) ? keys : await this.valuesByKey(table, keys, row.match)
+      await this.add(matches.map((key) => ({ route: row, key, isNew })))
     }
   }
 
   /** For a write whose rows cannot be known: every index that it may reach is compared in full. */
   async unknownRowsWritten(table: EntityMetadata): Promise<void> {
     const indexes = this.watched.indexesReaching(table)
-    await this.pending.add(indexes.map((index) => ({ route: routeOf(index, EVERYTHING)!, key: [] })))
+    await this.add(indexes.map((index) => ({ route: routeOf(index, EVERYTHING)!, key: [] })))
   }
 
-  private async keysChanged({ table, assignments }: TableChange, oldKeys: readonly Key[]): Promise<void> {
-    const parts: (string | undefined)[] = []
-    for (const column of table.primaryColumns) {
-      const value = assignments?.get(column.databaseName)?.() ?? undefined
-      if (value === undefined && assignments?.has(column.databaseName)) return this.unknownRowsWritten(table)
-      parts.push(value === undefined ? undefined : toKeyPart(this.connection.dialect, column, value))
+  private add(touches: readonly Touch[]): Promise<void> {
+    if (this.recorded.length < MAX_RECORDED) for (const touch of touches) this.recorded.push(touch)
+    return this.pending.add(touches)
+  }
+
+  private async valuesByKey(
+    { primaryColumns: key }: EntityMetadata,
+    keys: readonly Key[],
+    extra: readonly ColumnMetadata[],
+  ): Promise<Key[]> {
+    const found: RowValues[] = []
+    for (const batch of chunks(keys, keysPerCondition(key))) {
+      const where = [hasKey(this.connection.dialect, key, batch)]
+      for await (const rows of rowPages(this.connection, { key, extra, where }))
+        found.push(...rows.map((row) => row.slice(key.length)))
     }
-    await this.written(
-      table,
-      oldKeys.map((key) => key.map((part, i) => parts[i] ?? part)),
+    return found.filter(isComplete)
+  }
+
+  private async keysChanged(
+    { table, assignments }: TableChange,
+    route: Route,
+    oldKeys: readonly RowValues[],
+  ): Promise<void> {
+    const parts: (string | null | undefined)[] = []
+    for (const column of route.match) {
+      const value = assignments?.get(column.databaseName)?.()
+      if (value === undefined && assignments?.has(column.databaseName)) return this.unknownRowsWritten(table)
+      parts.push(
+        value === undefined || value === null ? value : toKeyPart(this.connection.dialect, column, value),
+      )
+    }
+    const newKeys = oldKeys.map((key): RowValues =>
+      key.map((part, i) => (parts[i] === undefined ? part : parts[i])),
     )
+    await this.add(newKeys.filter(isComplete).map((key) => ({ route, key })))
   }
 
   private async follow(cascade: Cascade, referenced: Key[], { isUpsert, path = [] }: Origin): Promise<void> {
@@ -136,4 +178,8 @@ export class TouchRecorder {
       }
     }
   }
+}
+
+function isComplete(values: RowValues): values is Key {
+  return !values.includes(null)
 }

@@ -1,57 +1,122 @@
-import type { QueryRunner } from 'typeorm'
+import type { DataSource, QueryRunner } from 'typeorm'
+import { findContext, type SearchContext } from '../indexing/search-context'
+import { sharedRunnerOf } from '../indexing/sync/shared-runner'
+import { SqlText } from '../typeorm/cte/sql-text'
+import { isEntityWrite } from '../typeorm/entity-writes'
 import { wrap } from '../typeorm/interception'
-import { keepSavepointCounted } from '../typeorm/transaction-state'
+import { connectionStateOf, isInTransaction, mendNegativeDepth } from '../typeorm/transaction-state'
 import { exclusively } from '../util/reentrant-lock'
+import { ControlQuery } from './control-query'
+import { hidePausedStatements } from './paused-statements'
 import { PendingTouches } from './pending-touches'
+import type { RawWrites } from './raw-writes'
 
-/** Sets, releases or rolls back to a savepoint, in any database's spelling. */
-const SAVEPOINT_STATEMENT =
-  /^\s*(?:(SAVEPOINT|SAVE\s+TRAN\w*)|(RELEASE)(?:\s+SAVEPOINT)?|ROLLBACK\s+(?:(?:\w+\s+)?TO(?:\s+SAVEPOINT)?|TRAN\w*))\s+["`[]?([^\s"`\]]+)["`\]]?\s*$/i
-/** A write of rows may be megabytes long, so it is not searched for savepoints or settings. */
+/** Nearly all queries are a single read or write of rows. They may be megabytes long, and are not cut into tokens. */
+const READS_ROWS = /^\s*(SELECT|WITH|EXPLAIN (QUERY PLAN |FORMAT=\w+ )?SELECT)\b/i
 const WRITES_ROWS = /^\s*(INSERT|UPDATE|DELETE|REPLACE|MERGE|SET STATEMENT)\b/i
-const COMMENTS = /--.*|\/\*[^]*?\*\//g
+/** Such a statement may take triggers away. */
+const CHANGES_TABLES = /\b(ALTER|DROP|RENAME|CREATE (UNIQUE|TABLE))\s/i
+const HAS_FURTHER_STATEMENT = /;\s*[^\s;]/
 
 const watched = new WeakSet<QueryRunner>()
+const rawWritesByDriver = new WeakMap<object, RawWrites>()
 
-/** Follows the statements of a runner's transactions that bear on their touches, TypeORM's own and raw ones alike. */
-export function watchStatements(runner: QueryRunner): void {
-  if (watched.has(runner)) return
+/** Follows the statements of all runners that bear on transactions, TypeORM's own and raw ones alike. */
+export function watchStatements(dataSource: DataSource, rawWrites: RawWrites): void {
+  const { driver } = dataSource
+  const isWatched = rawWritesByDriver.has(driver)
+  rawWritesByDriver.set(driver, rawWrites)
+  if (isWatched) return
+  const create = driver.createQueryRunner.bind(driver)
+  driver.createQueryRunner = (mode) => {
+    const runner = create(mode)
+    if (!watched.has(runner)) watchRunner(findContext(dataSource)!, runner)
+    return runner
+  }
+}
+
+function watchRunner({ dataSource, dialect }: SearchContext, runner: QueryRunner): void {
   watched.add(runner)
-  wrap(runner, 'query', (_, query, [text, parameters]) => {
-    const pending = PendingTouches.find(runner)
-    if (!pending || WRITES_ROWS.test(String(text))) return query()
-    const statement = String(text).replace(COMMENTS, ' ')
-    const savepoints = statement
-      .split(';')
-      .map((one) => SAVEPOINT_STATEMENT.exec(one))
-      .filter((match) => match !== null)
-    if (savepoints.length > 0)
-      return exclusively(runner, () => runSavepointStatements(runner, pending, savepoints, query))
-    const change = pending.isBusy
-      ? undefined
-      : pending.context.dialect.session?.changeIn(statement, parameters)
-    return change ? exclusively(runner, () => pending.aroundChange(change, () => query())) : query()
+  // The first withCte() changes the class's method, perhaps after this runner was made. So it is looked up each time.
+  if (!Object.hasOwn(runner, 'query')) {
+    const inherited = Object.getPrototypeOf(runner) as { query(...given: unknown[]): Promise<never> }
+    runner.query = (...given: unknown[]) => inherited.query.apply(runner, given)
+  }
+  hidePausedStatements(runner, () => findContext(dataSource)!)
+  // A DataSource gets a new context whenever it builds its metadata.
+  wrap(runner, 'query', (_, query, [text, parameters]) =>
+    rawWritesByDriver
+      .get(dataSource.driver)!
+      .around(runner, String(text), parameters, () =>
+        runQuery(findContext(dataSource)!, runner, String(text), parameters, () => query()),
+      ),
+  )
+  if (!dialect.hasSingleConnection)
+    return wrap(runner, 'release', (_, release) => indexBeforeRelease(runner, () => release()))
+  wrap(runner, 'startTransaction', (_, start) =>
+    sharedRunnerOf(runner).transaction(runner, () => exclusively(runner, () => start())),
+  )
+  for (const method of ['commitTransaction', 'rollbackTransaction'])
+    wrap(runner, method, (_, end) =>
+      exclusively(runner, () => end().finally(() => mendNegativeDepth(runner))),
+    )
+}
+
+function runQuery(
+  context: SearchContext,
+  runner: QueryRunner,
+  text: string,
+  parameters: unknown,
+  original: () => Promise<unknown>,
+): Promise<unknown> {
+  // Its connection may be another runner's by now.
+  if (runner.isReleased) return original()
+  const { transactions, session, hasSingleConnection } = context.dialect
+  const shared = hasSingleConnection ? sharedRunnerOf(runner) : undefined
+  const reads = READS_ROWS.test(text)
+  const query = shared ? () => shared.send(reads, original) : original
+  const pending = PendingTouches.find(runner)
+  const followsChanges = session !== undefined && !pending?.isBusy
+  const isPlain = reads ? !(followsChanges && pending) : WRITES_ROWS.test(text)
+  if (isPlain && !HAS_FURTHER_STATEMENT.test(text)) return noticingRollback(context, runner, query)
+
+  if (CHANGES_TABLES.test(text) && !isEntityWrite(parameters)) context.capture.nextCheckAt = 0
+  const sql = new SqlText(text, transactions.syntax)
+  const steps = transactions.stepsOf(sql)
+  const change = followsChanges ? session.changeIn(sql, parameters) : undefined
+  if (steps.length === 0) {
+    if (change && pending) return exclusively(runner, () => pending.aroundChange(change, query))
+    return noticingRollback(context, runner, query)
+  }
+  const control = (): Promise<unknown> =>
+    exclusively(runner, () => new ControlQuery(context, runner, steps, change).run(query))
+  const begins =
+    steps[0].kind === 'begin' || (steps[0].kind === 'savepoint' && !connectionStateOf(runner).open)
+  return shared && begins ? shared.transaction(runner, control) : control()
+}
+
+/** A failure can end a transaction. TypeORM's own is then rolled back anyway, but one in raw SQL may just go on. */
+function noticingRollback(
+  context: SearchContext,
+  runner: QueryRunner,
+  query: () => Promise<unknown>,
+): Promise<unknown> {
+  if (runner.isTransactionActive || !isInTransaction(runner)) return query()
+  return query().catch(async (error: unknown) => {
+    await new ControlQuery(context, runner, []).failed(error)
+    throw error
   })
 }
 
-async function runSavepointStatements(
-  runner: QueryRunner,
-  pending: PendingTouches,
-  matches: readonly RegExpExecArray[],
-  query: () => Promise<unknown>,
-): Promise<unknown> {
-  const steps = matches.map(([, sets, releases, name]) => ({ sets, releases, name: name.toLowerCase() }))
+/** A transaction that is left open goes back to the pool, and whoever gets its connection next may commit it. */
+async function indexBeforeRelease(runner: QueryRunner, release: () => Promise<unknown>): Promise<unknown> {
+  const pending = PendingTouches.find(runner)
+  if (!pending || runner.isTransactionActive || runner.isReleased || pending.hasFailed) return release()
   try {
-    if (steps[0].releases) await pending.checkSavepoint(steps[0].name)
+    await exclusively(runner, () => pending.flush())
   } catch (error) {
-    keepSavepointCounted(runner, steps[0].name)
-    throw error
+    if (!pending.context.dialect.transactions.hadFailed?.((error as Error).cause)) throw error
+  } finally {
+    await release()
   }
-  const result = await query()
-  for (const { sets, releases, name } of steps) {
-    if (sets) pending.savepoints.set(name)
-    else if (releases) pending.savepoints.release(name)
-    else pending.rolledBackTo(name)
-  }
-  return result
 }

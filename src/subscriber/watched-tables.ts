@@ -25,10 +25,13 @@ export class WatchedTables {
 
   constructor({ indexes, dataSource }: SearchContext) {
     this.watches = groupBy(indexes.flatMap(watchesOf), ({ table }) => table.tablePath)
-    // Entities that share a table each list its foreign keys.
+    // Entities that share a table each list its foreign keys. Where they disagree, either may be the one that exists.
     const foreignKeys = dataSource.entityMetadatas.flatMap((metadata) => metadata.foreignKeys)
     const distinct = new Map(
-      foreignKeys.map((key) => [`${key.entityMetadata.tablePath} ${key.columnNames.join()}`, key]),
+      foreignKeys.map((key) => [
+        [key.entityMetadata.tablePath, key.columnNames, key.onDelete, key.onUpdate].join(),
+        key,
+      ]),
     )
     this.references = groupBy(distinct.values(), (key) => key.referencedEntityMetadata.tablePath)
   }
@@ -36,7 +39,7 @@ export class WatchedTables {
   watchesOn({ table, assignments }: TableChange): Watch[] {
     const watches = this.watches.get(table.tablePath) ?? []
     return assignments
-      ? watches.filter((watch) => [...assignments.keys()].some((name) => watch.follows(name)))
+      ? watches.filter((watch) => [...assignments.keys()].some((name) => watch.columns.has(name)))
       : watches
   }
 
@@ -57,9 +60,10 @@ export class WatchedTables {
 
   /** What must be read of the rows, besides their key, before `change` happens. */
   columnsBefore(change: TableChange): ColumnMetadata[] {
-    const links = this.watchesOn(change).flatMap(({ link }) => link?.columns ?? [])
+    const watches = this.watchesOn(change)
     return unique([
-      ...links,
+      ...watches.flatMap(({ row }) => (isKeyOf(change.table, row.match) ? [] : row.match)),
+      ...watches.flatMap(({ link }) => link?.columns ?? []),
       ...this.cascadesOf(change).flatMap(({ foreignKey }) => foreignKey.referencedColumns),
     ])
   }
@@ -82,6 +86,14 @@ export class WatchedTables {
   }
 }
 
+/** Two entities on one table may declare different keys, as a join table and an entity that gives it an id do. */
+export function isKeyOf({ primaryColumns }: EntityMetadata, columns: readonly ColumnMetadata[]): boolean {
+  return (
+    columns.length === primaryColumns.length &&
+    columns.every(({ databaseName }, i) => databaseName === primaryColumns[i].databaseName)
+  )
+}
+
 function cascadeOf(
   foreignKey: ForeignKeyMetadata,
   assignments: Assignments | undefined,
@@ -91,7 +103,11 @@ function cascadeOf(
   const action = (assignments ? foreignKey.onUpdate : foreignKey.onDelete) ?? 'NO ACTION'
   if (action === 'NO ACTION' || action === 'RESTRICT') return undefined
   if (action !== 'CASCADE')
-    return { foreignKey, table, assignments: new Map(columnNames.map((name) => [name, undefined])) }
+    return {
+      foreignKey,
+      table,
+      assignments: new Map(columnNames.map((name) => [name, action === 'SET NULL' ? () => null : undefined])),
+    }
   const followed = columnNames.flatMap((name, i) =>
     assignments?.has(referencedColumnNames[i])
       ? [[name, assignments.get(referencedColumnNames[i])] as const]

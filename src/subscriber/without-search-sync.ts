@@ -1,10 +1,12 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
+import { assertFunction } from '../util/arguments'
 import { sharedByCopies } from '../util/copies'
 
 const paused = sharedByCopies('paused', () => new AsyncLocalStorage<true>())
 
 /** Runs `callback` without indexing what it writes. Writes made elsewhere meanwhile are indexed as usual. */
 export function withoutSearchSync<Result>(callback: () => Result): Result {
+  assertFunction('The argument of withoutSearchSync()', callback)
   return paused.run(true, callback)
 }
 

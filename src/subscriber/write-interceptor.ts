@@ -1,32 +1,33 @@
 import type { EntityMetadata, QueryRunner } from 'typeorm'
 import { Connection } from '../dialects/connection'
 import type { SearchContext } from '../indexing/search-context'
-import { inTransaction, withRunner } from '../indexing/sync/transactions'
+import type { SharedRunner } from '../indexing/sync/shared-runner'
+import { inTransaction, sharedRunnerIn, withRunner } from '../indexing/sync/transactions'
 import type { ChangeStatement } from '../typeorm/change-statement'
 import type { EmbeddingStatement } from '../typeorm/embedding-statement'
 import type { InsertStatement } from '../typeorm/insert-statement'
-import { wrap } from '../typeorm/interception'
-import { exclusively } from '../util/reentrant-lock'
+import { FollowedWrites } from './followed-writes'
 import { PendingTouches } from './pending-touches'
+import { RawWrites } from './raw-writes'
 import { runChange } from './run-change'
 import { runEmbedding, tablesWrittenBy } from './run-embedding'
 import { runInsert } from './run-insert'
 import { TouchRecorder } from './touch-recorder'
+import { watchStatements } from './watch-statements'
 import { WatchedTables } from './watched-tables'
 import { isSyncPaused } from './without-search-sync'
 
 /** Sees each write of one DataSource before it runs. A write that concerns no index passes through unchanged. */
 export class WriteInterceptor {
   private readonly watched: WatchedTables
-  private readonly sharedRunner: QueryRunner | undefined
+  private readonly followed: FollowedWrites
+  private readonly shared: SharedRunner | undefined
 
   constructor(private readonly context: SearchContext) {
     this.watched = new WatchedTables(context)
-    if (!context.dialect.hasSingleConnection) return
-    this.sharedRunner = context.dataSource.createQueryRunner()
-    for (const method of ['startTransaction', 'commitTransaction', 'rollbackTransaction']) {
-      wrap(this.sharedRunner, method, (_, original) => this.inTurn(original))
-    }
+    this.followed = new FollowedWrites(context, this.watched)
+    watchStatements(context.dataSource, new RawWrites(context, this.watched))
+    this.shared = sharedRunnerIn(context)
   }
 
   async insert(statement: InsertStatement): Promise<unknown> {
@@ -35,7 +36,9 @@ export class WriteInterceptor {
     const matters =
       this.watched.watchesOn({ table, assignments: undefined }).length > 0 ||
       this.watched.matters({ table, assignments })
-    if (!matters || statement.isEmpty || isSyncPaused()) return this.inTurn(() => statement.execute())
+    if (!matters || statement.isEmpty || isSyncPaused())
+      return this.inTurn(statement.runner, () => statement.execute())
+    statement.rewrite = this.followed.markOfInsert({ table, assignments })
     const restoreValues = statement.rememberValues()
     return this.record(statement.runner, (recorder) => {
       restoreValues()
@@ -47,7 +50,10 @@ export class WriteInterceptor {
     const { metadata: table } = statement
     const change = this.watched.reaches(table) &&
       !isSyncPaused() && { table, assignments: statement.assignments() }
-    if (!change || !this.watched.matters(change)) return this.inTurn(() => statement.execute())
+    if (!change || !this.watched.matters(change))
+      return this.inTurn(statement.runner, () => statement.execute())
+    statement.rewrite = this.followed.markOf(change)
+    if (!change.assignments) this.followed.noteDelete(table)
     return this.record(statement.runner, (recorder) => runChange(statement, change, recorder))
   }
 
@@ -57,29 +63,41 @@ export class WriteInterceptor {
     clear: (runner: QueryRunner) => Promise<unknown>,
   ): Promise<unknown> {
     const { context } = this
-    return withRunner(context, given, async (runner) => {
+    return this.withRunnerInTurn(given, async (runner) => {
       if (!this.watched.reaches(table) || isSyncPaused()) return clear(runner)
+      this.followed.noteDelete(table)
       const { truncateCommits } = context.dialect
-      if (truncateCommits) await clear(runner)
+      const truncate = (): Promise<unknown> => this.followed.clearing(runner, table, () => clear(runner))
+      if (truncateCommits) await truncate()
       return this.record(runner, async (recorder) => {
-        if (!truncateCommits) await clear(runner)
+        if (!truncateCommits) await truncate()
         await recorder.unknownRowsWritten(table)
       })
     })
   }
 
-  /**
-   * SQLite has one connection. There, `work` waits until the library's own transactions have ended, so that it does
-   * not run inside one.
-   */
-  inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    return this.sharedRunner ? exclusively(this.sharedRunner, work) : work()
+  /** SQLite has one connection. There, a write waits until the transactions of others have ended. */
+  inTurn(given: QueryRunner | undefined, write: () => Promise<unknown>): Promise<unknown> {
+    return this.shared?.write(given, write) ?? write()
+  }
+
+  transaction(given: QueryRunner | undefined, transact: () => Promise<unknown>): Promise<unknown> {
+    return this.shared?.transaction(given, transact) ?? transact()
   }
 
   async embedding(statement: EmbeddingStatement): Promise<unknown> {
     const tables = isSyncPaused() ? [] : tablesWrittenBy(statement, this.watched)
-    if (tables.length === 0) return this.inTurn(() => statement.execute(statement.runner))
-    return this.record(statement.runner, (recorder) => runEmbedding(statement, tables, recorder))
+    if (tables.length === 0) return this.inTurn(statement.runner, () => statement.execute(statement.runner))
+    return this.record(statement.runner, (recorder) =>
+      runEmbedding(statement, tables, recorder, this.followed.markOfAll(tables)),
+    )
+  }
+
+  private withRunnerInTurn(
+    given: QueryRunner | undefined,
+    write: (runner: QueryRunner) => Promise<unknown>,
+  ): Promise<unknown> {
+    return this.inTurn(given, () => withRunner(this.context, given, write))
   }
 
   private record(
@@ -87,10 +105,15 @@ export class WriteInterceptor {
     write: (recorder: TouchRecorder) => Promise<unknown>,
   ): Promise<unknown> {
     const { context } = this
-    return withRunner(context, given, (runner) =>
+    return this.withRunnerInTurn(given, (runner) =>
       inTransaction(context, runner, async () => {
         const pending = PendingTouches.open(context, runner)
-        return pending.during(() => write(new TouchRecorder(new Connection(runner), this.watched, pending)))
+        const recorder = new TouchRecorder(new Connection(runner), this.watched, pending)
+        return pending.during(async () => {
+          const result = await write(recorder)
+          await this.followed.forget(recorder.connection, recorder.recorded)
+          return result
+        })
       }),
     )
   }

@@ -23,7 +23,7 @@ const METHODS: [{ name: string; prototype: object }, string[]][] = [
   [EntityManager, ['clear']],
   [EntityPersistExecutor, ['execute']],
   [RdbmsSchemaBuilder, ['log']],
-  [SelectQueryBuilder, ['execute', 'loadRawResults']],
+  [SelectQueryBuilder, ['execute', 'createLockExpression', 'loadRawResults']],
   [InsertQueryBuilder, ['execute', 'createReturningExpression']],
   [
     UpdateQueryBuilder,

@@ -46,6 +46,16 @@ export class ChangeStatement extends WriteStatement<UpdateResult | DeleteResult>
     return assignments
   }
 
+  /** The values of the primary key, where the statement is the one by which `save()` updates an entity. */
+  get savedKey(): unknown[] | undefined {
+    const { whereEntities, wheres, callListeners } = this.builder.expressionMap
+    const isSave =
+      !callListeners && whereEntities.length === 1 && wheres.length === 1 && wheres[0].type === 'or'
+    return isSave
+      ? this.metadata.primaryColumns.map((column) => literalOf(column, whereEntities[0]))
+      : undefined
+  }
+
   selection(runner: QueryRunner): Selection {
     const clone = this.builder.clone()
     const { queryType } = clone.expressionMap
@@ -128,7 +138,7 @@ function limitedDeleteError(): SearchError {
   )
 }
 
-function changesByItself(column: ColumnMetadata): boolean {
+export function changesByItself(column: ColumnMetadata): boolean {
   const { isUpdateDate, isVersion, isVirtualProperty, asExpression, onUpdate } = column
   return isUpdateDate || isVersion || isVirtualProperty || Boolean(asExpression ?? onUpdate)
 }

@@ -1,6 +1,7 @@
 import type { ObjectLiteral, QueryBuilder, QueryRunner } from 'typeorm'
 import { ChangeStatement } from './change-statement'
 import { builtInExpressionsOf } from './cte/body-builder'
+import { asEntityWrite, type Rewrite } from './entity-writes'
 import { InsertStatement } from './insert-statement'
 import { executeOn, internalsOf } from './write-statement'
 
@@ -15,7 +16,7 @@ export interface EmbeddingStatement {
   writes: (InsertStatement | ChangeStatement)[]
   /** The runner that the caller chose, if any. */
   runner: QueryRunner | undefined
-  execute(runner: QueryRunner | undefined): Promise<unknown>
+  execute(runner: QueryRunner | undefined, rewrite?: Rewrite): Promise<unknown>
 }
 
 /** Undefined for any other statement. `original` does what TypeORM would have done. */
@@ -35,7 +36,12 @@ export function embeddingStatementOf(
       const Statement = write.expressionMap.queryType === 'insert' ? InsertStatement : ChangeStatement
       return new Statement(write, () => write.execute())
     })
-  return { writes, runner: given, execute: (runner) => executeOn(runner, builder, original) }
+  return {
+    writes,
+    runner: given,
+    execute: (runner, rewrite) =>
+      executeOn(runner, builder, rewrite ? () => asEntityWrite(builder, original, rewrite) : original),
+  }
 }
 
 function hidesWrittenTable(builder: Builder): boolean {

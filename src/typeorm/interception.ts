@@ -35,7 +35,9 @@ export interface Interceptor {
     clear: (runner: QueryRunner) => Promise<unknown>,
   ): Promise<unknown>
   /** Around save(), remove() and their soft forms, whose statements then come one by one. */
-  persist(persist: () => Promise<unknown>): Promise<unknown>
+  persist(given: QueryRunner | undefined, persist: () => Promise<unknown>): Promise<unknown>
+  /** Around `transaction()`, from its start to its end. */
+  transaction(given: QueryRunner | undefined, transact: () => Promise<unknown>): Promise<unknown>
   /** Around the comparison of entities and tables that `migration:generate` makes. */
   compareSchema(compare: () => Promise<unknown>): Promise<unknown>
 }
@@ -82,10 +84,15 @@ export function interceptTypeorm(startUp: StartUp): void {
       clear()
     )
   })
-  wrap(
+  wrap<EntityManager>(
+    EntityManager.prototype,
+    'transaction',
+    (manager, run) => interceptorOf(manager)?.transaction(manager.queryRunner, run) ?? run(),
+  )
+  wrap<{ queryRunner?: QueryRunner }>(
     EntityPersistExecutor.prototype,
     'execute',
-    (executor, run) => interceptorOf(executor)?.persist(run) ?? run(),
+    (executor, run) => interceptorOf(executor)?.persist(executor.queryRunner, run) ?? run(),
   )
   wrap(
     RdbmsSchemaBuilder.prototype,

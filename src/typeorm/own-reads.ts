@@ -3,6 +3,7 @@ import type { DataSource, QueryRunner } from 'typeorm'
 import { exclusively } from '../util/reentrant-lock'
 import { dataSourceOf } from './data-source-of'
 import { wrap } from './interception'
+import { isInTransaction } from './transaction-state'
 
 /*
  * Loading entities runs more than the builder's own statement: TypeORM sends others for relations and their ids,
@@ -45,6 +46,11 @@ export async function readingOn<Result>(
   }
 }
 
+/** Whether the caller is a hook of an entity that the library is loading. */
+export function isLoadingEntities(dataSource: DataSource): boolean {
+  return ownReadOn(dataSource) !== undefined
+}
+
 function ownReadOn(dataSource: DataSource): OwnRead | undefined {
   const read = current.getStore()
   return read && !read.isOver && dataSourceOf(read.runner) === dataSource ? read : undefined
@@ -68,30 +74,35 @@ function lendRunner(dataSource: DataSource): void {
       // A write, or a transaction, must not share the fate of the one that happens to be loading.
       if (
         read.isOver ||
-        runner.isTransactionActive ||
+        isInTransaction(runner) ||
         !/^\s*(\/\*.*?\*\/\s*)?(SELECT|WITH)\b/is.test(String(text))
       )
         return original()
-      return exclusively(read, () => queryRecoverably(read, text as string, rest as []))
+      // The hook may catch an error of its statement.
+      return exclusively(read, () =>
+        recoverably(read.runner, read.failureAborts, () =>
+          read.runner.query(text as string, ...(rest as [])),
+        ),
+      )
     })
     return runner
   }
 }
 
-/** The hook may catch an error of its statement, and then the transaction must be able to go on. */
-async function queryRecoverably(
-  { runner, failureAborts }: OwnRead,
-  text: string,
-  rest: [],
-): Promise<unknown> {
-  if (!failureAborts || !runner.isTransactionActive) return runner.query(text, ...rest)
-  await runner.query('SAVEPOINT search_hook')
+/** Runs `work` so that the runner's transaction can go on if a statement fails, even where `failureAborts` it. */
+export async function recoverably<Result>(
+  runner: QueryRunner,
+  failureAborts: boolean,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  if (!failureAborts || !isInTransaction(runner)) return work()
+  await runner.query('SAVEPOINT search_read')
   try {
-    return await runner.query(text, ...rest)
+    return await work()
   } catch (error) {
-    await runner.query('ROLLBACK TO SAVEPOINT search_hook')
+    await runner.query('ROLLBACK TO SAVEPOINT search_read')
     throw error
   } finally {
-    await runner.query('RELEASE SAVEPOINT search_hook')
+    await runner.query('RELEASE SAVEPOINT search_read')
   }
 }

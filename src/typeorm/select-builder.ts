@@ -64,3 +64,8 @@ export function aliasJoinedBy(
       join.parentAlias === parent && join.relationPropertyPath === relation.propertyPath && join.isSelected,
   )?.alias.name
 }
+
+/** Ends the builder's statement in `clause`. TypeORM's own lock clauses go by the driver's type, and not by the server. */
+export function endWith(builder: SelectQueryBuilder<ObjectLiteral>, clause: string): void {
+  Object.assign(builder, { createLockExpression: () => ` ${clause}` })
+}

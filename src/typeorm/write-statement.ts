@@ -1,5 +1,6 @@
 import type { EntityMetadata, ObjectLiteral, QueryBuilder, QueryRunner } from 'typeorm'
 import type { ExpressionHost } from './cte/expression-host'
+import { asEntityWrite, type Rewrite } from './entity-writes'
 
 /** The protected members of TypeORM's builders that the library relies on. `assertInternals` checks them. */
 export interface BuilderInternals {
@@ -25,6 +26,7 @@ export function internalsOf(builder: QueryBuilder<ObjectLiteral>): BuilderIntern
 /** A write that a builder is about to execute. */
 export abstract class WriteStatement<Result> {
   readonly metadata: EntityMetadata
+  rewrite: Rewrite | undefined
 
   constructor(
     protected readonly builder: QueryBuilder<ObjectLiteral>,
@@ -40,7 +42,9 @@ export abstract class WriteStatement<Result> {
 
   /** Does what TypeORM would have done. */
   async execute(runner = this.runner): Promise<Result> {
-    return (await executeOn(runner, this.builder, this.original)) as Result
+    return (await executeOn(runner, this.builder, () =>
+      asEntityWrite(this.builder, this.original, this.rewrite),
+    )) as Result
   }
 }
 

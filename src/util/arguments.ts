@@ -28,8 +28,22 @@ export function assertOneOf(
   )
 }
 
+export function assertFunction(name: string, value: unknown): void {
+  if (typeof value !== 'function')
+    throw new SearchError('INVALID_ARGUMENT', `${name} must be a function, but is ${describe(value)}.`)
+}
+
+export function assertOptions(owner: string, options: unknown): void {
+  if (typeof options === 'object' && options !== null && !Array.isArray(options)) return
+  throw new SearchError(
+    'INVALID_ARGUMENT',
+    `The options of ${owner} must be an object, but are ${describe(options)}.`,
+  )
+}
+
 /** Catches a misspelt option, which would otherwise be ignored in silence. */
 export function assertKnownOptions(owner: string, options: object, known: readonly string[]): void {
+  assertOptions(owner, options)
   for (const name of Object.keys(options)) assertOneOf(`An option of ${owner}`, name, known)
 }
 

@@ -25,7 +25,7 @@ export function* chunksBySize<Item>(
 }
 
 /** A longer copy of `array`, filled up with zeros. */
-export function enlarged<Numbers extends Int32Array | Float64Array>(array: Numbers, length: number): Numbers {
+export function enlarged<Numbers extends Int32Array | Uint16Array>(array: Numbers, length: number): Numbers {
   const larger = new (array.constructor as new (length: number) => Numbers)(length)
   larger.set(array)
   return larger

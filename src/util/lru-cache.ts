@@ -1,31 +1,28 @@
-/** A map that drops its least recently used entries once their sizes add up to more than its capacity. */
-export class LruCache<Value> {
-  private readonly entries = new Map<string, { value: Value; size: number }>()
-  private size = 0
+import { LRUCache } from 'lru-cache'
 
-  constructor(
-    private readonly capacity: number,
-    private readonly sizeOf: (value: Value) => number = () => 1,
-  ) {}
+/** What an entry takes in memory beside its value. */
+const BYTES_PER_ENTRY = 200
 
-  get(key: string): Value | undefined {
-    const entry = this.entries.get(key)
-    // A Map keeps the order of insertion.
-    if (entry && this.entries.delete(key)) this.entries.set(key, entry)
-    return entry?.value
+/** A map that drops its least recently used entries once their sizes add up to more than its capacity, in bytes. */
+export class LruCache {
+  private readonly entries: LRUCache<string, NonNullable<unknown>>
+
+  constructor(private readonly capacity: number) {
+    this.entries = new LRUCache({ maxSize: Math.max(capacity, 1) })
   }
 
-  /** The entry that is set stays, even if it alone is too large. */
-  set(key: string, value: Value): void {
-    if (this.capacity === 0) return
-    const size = this.sizeOf(value)
-    this.size += size - (this.entries.get(key)?.size ?? 0)
+  /** How many more bytes it can take without dropping any. */
+  get room(): number {
+    return this.capacity - this.entries.calculatedSize
+  }
+
+  get<Value>(key: string): Value | undefined {
+    return this.entries.get(key) as Value | undefined
+  }
+
+  set(key: string, value: unknown, bytes: number): void {
+    // Setting the same value again would keep its former size.
     this.entries.delete(key)
-    for (const [oldest, entry] of this.entries) {
-      if (this.size <= this.capacity) break
-      this.entries.delete(oldest)
-      this.size -= entry.size
-    }
-    this.entries.set(key, { value, size })
+    this.entries.set(key, value ?? undefined, { size: Math.ceil(bytes) + BYTES_PER_ENTRY })
   }
 }

@@ -1,56 +1,91 @@
 import { enlarged } from './collections'
 
-/**
- * Numbers strings from 0, as they first come. A Map would do, but a bulk load spends a fifth of its time in one:
- * it fetches every key of a bucket from memory, where this table has their hashes at hand.
- */
-export class Numbering {
-  readonly texts: string[] = []
-  private hashes = new Int32Array(16)
-  /** Pairs of a hash and a number counted from 1. At most half are taken. */
-  private buckets = new Int32Array(64)
-
-  /** The text's number, or -1. */
-  find(text: string): number {
-    const { buckets, texts } = this
-    const hash = hashOf(text)
-    for (let at = this.firstBucket(hash); buckets[at + 1] > 0; at = (at + 2) & (buckets.length - 1))
-      if (buckets[at] === hash && texts[buckets[at + 1] - 1] === text) return buckets[at + 1] - 1
-    return -1
-  }
-
-  /** Gives the next number to a text that has none. */
-  add(text: string): number {
-    const number = this.texts.push(text) - 1
-    if (number === this.hashes.length) {
-      this.hashes = enlarged(this.hashes, 2 * number)
-      this.buckets = new Int32Array(8 * number)
-      for (let earlier = 0; earlier < number; earlier++) this.place(earlier)
-    }
-    this.hashes[number] = hashOf(text)
-    this.place(number)
-    return number
-  }
-
-  private place(number: number): void {
-    const { buckets } = this
-    let at = this.firstBucket(this.hashes[number])
-    while (buckets[at + 1] > 0) at = (at + 2) & (buckets.length - 1)
-    buckets[at] = this.hashes[number]
-    buckets[at + 1] = number + 1
-  }
-
-  private firstBucket(hash: number): number {
-    return (hash >>> Math.clz32(this.buckets.length - 1)) & ~1
-  }
-}
-
 // Random, so that nobody can write a text whose words all share a bucket.
 const SEED = (Math.random() * 2 ** 32) | 0
 
-function hashOf(text: string): number {
-  let hash = SEED
-  for (let i = 0; i < text.length; i++)
-    hash = Math.imul(hash ^ (hash >>> 15) ^ text.charCodeAt(i), 0x9e3779b1)
-  return hash
+/**
+ * Numbers strings from 0, as they first come. A Map would do, but a bulk load spends a fifth of its time in one,
+ * waiting for its keys to come from all over the heap. This table keeps their characters together in one array, off the
+ * heap, where even millions of them fit.
+ */
+export class Numbering {
+  size = 0
+  /** For each text, where it starts in the pool, and its hash. The next one's start is its end. */
+  private entries = new Int32Array(32)
+  /** Numbers, counted from 1. At most half are taken. */
+  private buckets = new Int32Array(32)
+  /** The UTF-16 code units of all texts. A text that is being looked up follows them. */
+  private pool = new Uint16Array(256)
+
+  /** The text's number. One that is new gets the next. */
+  numberOf(text: string): number {
+    const start = this.reserve(text.length)
+    const { pool } = this
+    for (let i = 0; i < text.length; i++) pool[start + i] = text.charCodeAt(i)
+    return this.numberOfUnits(pool, start, start + text.length)
+  }
+
+  /** The same for the text between two places of an array of UTF-16 code units. */
+  numberOfUnits(units: Uint16Array, start: number, end: number): number {
+    const { buckets, entries, pool } = this
+    let hash = SEED
+    for (let i = start; i < end; i++) hash = Math.imul(hash ^ (hash >>> 15) ^ units[i], 0x9e3779b1)
+    let at = firstBucket(buckets, hash)
+    for (; buckets[at] > 0; at = (at + 1) & (buckets.length - 1)) {
+      const number = buckets[at] - 1
+      let known = entries[2 * number]
+      if (entries[2 * number + 1] !== hash || entries[2 * number + 2] - known !== end - start) continue
+      let i = start
+      while (i < end && units[i] === pool[known++]) i++
+      if (i === end) return number
+    }
+    return this.add(at, hash, units, start, end)
+  }
+
+  textOf(number: number): string {
+    return textOf(this.pool, this.entries[2 * number], this.entries[2 * number + 2])
+  }
+
+  /** The code unit at that place of a text, or -1 past its end. */
+  unitAt(number: number, place: number): number {
+    const at = this.entries[2 * number] + place
+    return at < this.entries[2 * number + 2] ? this.pool[at] : -1
+  }
+
+  private add(at: number, hash: number, units: Uint16Array, start: number, end: number): number {
+    let to = this.reserve(end - start)
+    for (let i = start; i < end; i++) this.pool[to++] = units[i]
+    this.entries[2 * this.size + 1] = hash
+    this.buckets[at] = ++this.size
+    if (2 * this.size === this.entries.length) this.entries = enlarged(this.entries, 4 * this.size)
+    this.entries[2 * this.size] = to
+    if (2 * this.size > this.buckets.length) this.grow()
+    return this.size - 1
+  }
+
+  /** Makes room at the end of the pool, and returns where that is. */
+  private reserve(length: number): number {
+    const used = this.entries[2 * this.size]
+    if (used + length > this.pool.length) this.pool = enlarged(this.pool, 2 * (used + length))
+    return used
+  }
+
+  private grow(): void {
+    const buckets = (this.buckets = new Int32Array(2 * this.buckets.length))
+    for (let number = 0; number < this.size; number++) {
+      let at = firstBucket(buckets, this.entries[2 * number + 1])
+      while (buckets[at] > 0) at = (at + 1) & (buckets.length - 1)
+      buckets[at] = number + 1
+    }
+  }
+}
+
+function firstBucket(buckets: Int32Array, hash: number): number {
+  return hash >>> Math.clz32(buckets.length - 1)
+}
+
+function textOf(units: Uint16Array, start: number, end: number): string {
+  // A call takes only so many arguments.
+  if (end - start > 4000) return textOf(units, start, start + 4000) + textOf(units, start + 4000, end)
+  return String.fromCharCode.apply(null, units.subarray(start, end) as unknown as number[])
 }

@@ -32,6 +32,11 @@ export function exclusively<Result>(resource: object, work: () => Promise<Result
   return result
 }
 
+/** Whether the caller is nested in a call for `resource`. */
+export function isHolding(resource: object): boolean {
+  return heldTurn(currentTurn.getStore(), resource) !== undefined
+}
+
 function heldTurn(turn: Turn | undefined, resource?: object): Turn | undefined {
   while (turn && !(turn.open && (!resource || turn.resource === resource))) turn = turn.outer
   return turn

@@ -6,3 +6,8 @@ export function reportError(error: unknown): void {
 export function warn(message: string): void {
   console.warn(`typeorm-searchable: ${message}`)
 }
+
+/** For progress. It goes to the standard error, which leaves a program's own output as it is. */
+export function inform(message: string): void {
+  process.stderr.write(`typeorm-searchable: ${message}\n`)
+}

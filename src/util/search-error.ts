@@ -2,8 +2,11 @@ import { recogniseAcrossCopies } from './copies'
 
 /** Says what went wrong, for programs. The message says what to do about it, for people. */
 export type SearchErrorCode =
+  | 'DATABASE_BUSY'
   | 'DOCUMENT_TOO_LARGE'
+  | 'INDEX_BEHIND'
   | 'INDEX_DAMAGED'
+  | 'INDEX_INCOMPLETE'
   | 'INDEX_OUTDATED'
   | 'INDEX_WRITE_FAILED'
   | 'INVALID_ARGUMENT'
@@ -13,6 +16,7 @@ export type SearchErrorCode =
   | 'MIGRATION_NOT_RUN'
   | 'NOT_CONFIGURED'
   | 'NOT_SEARCHABLE'
+  | 'PERMISSION_DENIED'
   | 'QUERY_TOO_LARGE'
   | 'ROWS_HIDDEN'
   | 'SCOPE_REQUIRED'
@@ -21,6 +25,7 @@ export type SearchErrorCode =
   | 'UNSUPPORTED_DRIVER'
   | 'UNSUPPORTED_FEATURE'
   | 'UNSUPPORTED_TYPEORM'
+  | 'WRONG_ENCRYPTION_KEY'
 
 /** Every error that this library raises itself. */
 export class SearchError extends Error {
@@ -36,3 +41,7 @@ export class SearchError extends Error {
 }
 
 recogniseAcrossCopies('SearchError', SearchError)
+
+export function hasCode(error: unknown, code: SearchErrorCode): error is SearchError {
+  return error instanceof SearchError && error.code === code
+}

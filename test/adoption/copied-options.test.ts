@@ -34,8 +34,7 @@ describeEachDatabase('options that a framework rebuilds', (database) => {
     const dataSource = await openScratch(database, (options) => rebuild(setUp(options)))
     try {
       expect((await dataSource.runMigrations()).map(({ name }) => name)).toEqual([
-        expect.stringContaining('CreateSearchTables_fts_'),
-        expect.stringContaining('PackSearchPostings_fts_'),
+        expect.stringContaining('CreateSearchSegments_fts_'),
       ])
       await dataSource.synchronize()
       for (const repository of [

@@ -33,6 +33,7 @@ describeEachDatabase('a library that is loaded twice', (database) => {
       test('searches, inside a transaction too', async () => {
         expect(await notes().search('fox').getKeys()).toEqual([1, 2])
         expect(await library.searchAll(dataSource(), [Note], 'hen').getKeys()).toEqual([3])
+        expect(await library.searchAll([notes().search('hen')]).getCounts()).toEqual([1])
         await dataSource().transaction(async (manager) => {
           await manager.update(Note, 3, { text: 'owl' })
           expect(
@@ -99,7 +100,7 @@ describeEachDatabase('a library that is loaded twice', (database) => {
     try {
       const notes = searchable(dataSource.getRepository(Note))
       await notes.insert(notesOf(['fox']))
-      expect([await notes.search('fox').getKeys(), dataSource.migrations.length]).toEqual([[1], 2])
+      expect([await notes.search('fox').getKeys(), dataSource.migrations.length]).toEqual([[1], 1])
     } finally {
       await dataSource.destroy()
     }

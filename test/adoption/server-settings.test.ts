@@ -1,12 +1,16 @@
 import { randomBytes } from 'node:crypto'
-import { DataSource, type DataSourceOptions } from 'typeorm'
-import { drainSearchQueue, searchable, searchStatus, withSearch } from '../../src'
+import { createRequire } from 'node:module'
+import { DataSource, EntitySchema, type DataSourceOptions } from 'typeorm'
+import { defineSearchable, drainSearchQueue, searchable, searchStatus, withSearch } from '../../src'
 import { usePrinted } from '../support/console'
 import type { TestDatabase } from '../support/databases'
 import { describeSomeDatabases, openScratch } from '../support/each-database'
 import { IN_STEP, noteEntity, openSearchable, searchError } from '../support/search-source'
 import { setOnEachConnection } from '../support/session-settings'
 import { Card, cardsOf } from '../writes/memo'
+
+const pg = createRequire(__filename)('pg')
+const mysql = createRequire(__filename)('mysql2')
 
 const uniqueName = () => `searchable_test_${randomBytes(6).toString('hex')}`
 
@@ -82,7 +86,9 @@ describeSomeDatabases('set-ups of servers and drivers', hasSetUps, (database) =>
     ])
     const status = await searchStatus(reader)
     expect(status).toMatchObject([{ documents: 2, terms: 4 }])
-    expect(status).toEqual(await searchStatus(owner))
+    // MySQL hides triggers from a user without the right to make them.
+    const followedBy = database.family === 'mysql' ? 'comparison' : 'triggers'
+    expect(status).toEqual((await searchStatus(owner)).map((own) => ({ ...own, followedBy })))
   })
 
   if (database.family === 'postgres') {
@@ -92,29 +98,59 @@ describeSomeDatabases('set-ups of servers and drivers', hasSetUps, (database) =>
       await admin.query(`CREATE DATABASE ${name} TEMPLATE template0 ENCODING '${encoding}' LOCALE 'C'`)
       cleanUps.push(() => admin.query(`DROP DATABASE ${name} WITH (FORCE)`))
       const url = Object.assign(new URL((admin.options as any).url), { pathname: name }).href
-      return {
-        admin,
-        options: { type: 'postgres', url, entities: [Note], synchronize: true } as DataSourceOptions,
-      }
+      return { type: 'postgres', url, entities: [Note], synchronize: true } as DataSourceOptions
     }
 
-    test.each(['LATIN1', 'WIN1252'])(
-      'a database in %s is refused, and works with its index in another',
-      async (encoding) => {
-        const { admin, options } = await optionsFor(encoding)
-        await expect(new DataSource(withSearch(options)).initialize()).rejects.toEqual(
-          searchError('UNSUPPORTED_FEATURE', encoding),
-        )
-        await expectToWork(
-          await opened(new DataSource(withSearch(options, { indexDataSource: admin })).initialize()),
-        )
-      },
-    )
+    test.each(['LATIN1', 'SQL_ASCII'])('a database in %s works', async (encoding) => {
+      await expectToWork(await opened(new DataSource(withSearch(await optionsFor(encoding))).initialize()))
+    })
 
-    test('a database in SQL_ASCII works', async () => {
-      await expectToWork(
-        await opened(new DataSource(withSearch((await optionsFor('SQL_ASCII')).options)).initialize()),
+    /** pg as it behaves with pg-native, which hands each Buffer to libpq as a C string. */
+    class NativeClient extends pg.Client {
+      query(text: unknown, values: unknown, ...rest: unknown[]) {
+        const cut = (value: unknown) => (Buffer.isBuffer(value) ? value.toString().split('\0')[0] : value)
+        return super.query(text, Array.isArray(values) ? values.map(cut) : values, ...rest)
+      }
+    }
+    const { BOOL, BYTEA, INT4, INT8, TEXT } = pg.types.builtins
+    const parsing = (parsers: Record<number, (text: string) => unknown>) => ({
+      types: { getTypeParser: (type: number) => parsers[type] ?? pg.types.getTypeParser(type) },
+    })
+    const asBase64 = (text: string) => Buffer.from(text.slice(2), 'hex').toString('base64')
+
+    test.each(
+      Object.entries({
+        'a driver that ends bytes at the first zero': { Client: NativeClient },
+        'type parsers for bytea and bigint': parsing({ [BYTEA]: asBase64, [INT8]: BigInt }),
+        'both of those': { Client: NativeClient, ...parsing({ [BYTEA]: String }) },
+        'bytea_output = escape': { options: '-c bytea_output=escape' },
+      }),
+    )('it works with %s', async (_, extra) => {
+      await expectToWork(await openWith({ extra }))
+    })
+
+    test.each([
+      ['text', parsing({ [TEXT]: (text) => text.trim() })],
+      ['numbers', parsing({ [INT4]: (text) => ({ text }) })],
+      ['booleans', parsing({ [BOOL]: String })],
+    ])('a type parser that spoils %s is refused', async (kind, extra) => {
+      const error: unknown = await openWith({ extra }).catch((thrown: unknown) => thrown)
+      for (const part of [`changes ${kind} between`, 'setTypeParser'])
+        expect(error).toEqual(searchError('UNSUPPORTED_FEATURE', part))
+    })
+  }
+
+  if (database.family === 'sqlite') {
+    test.each(['UTF-16le', 'UTF-16be'])('a file in %s works', async (encoding) => {
+      const plain = await opened(
+        openScratch(database, (options) => ({ ...options, enableWAL: false }) as any),
       )
+      await plain.query(`PRAGMA encoding = '${encoding}'`)
+      await plain.query('CREATE TABLE first (id int)')
+      const options = { ...plain.options, entities: [Note], synchronize: true }
+      const dataSource = await opened(new DataSource(withSearch(options)).initialize())
+      expect(await dataSource.query('PRAGMA encoding')).toEqual([{ encoding }])
+      await expectToWork(dataSource)
     })
   }
 
@@ -151,12 +187,47 @@ describeSomeDatabases('set-ups of servers and drivers', hasSetUps, (database) =>
     await expectToWork(await openWith({ extra: { typeCast } }))
   })
 
-  test.each(['BLOB', 'VAR_STRING'])('a typeCast that spoils a binary %s is refused', async (type) => {
-    const typeCast = (field: any, next: () => unknown) => (field.type === type ? field.string() : next())
+  test('a typeCast that spoils the text in a BLOB is refused', async () => {
+    const typeCast = (field: any, next: () => unknown) => (field.type === 'BLOB' ? field.string() : next())
     await expect(openWith({ extra: { typeCast } })).rejects.toEqual(
       searchError('UNSUPPORTED_FEATURE', 'typeCast'),
     )
   })
+
+  const Tag = new EntitySchema<{ code: string; text: string; views: number }>({
+    name: 'tag',
+    columns: { code: { type: String, primary: true }, text: { type: String }, views: { type: Number } },
+  })
+  defineSearchable(Tag, { fields: ['text'] })
+
+  test.each(['NO_BACKSLASH_ESCAPES', ...(database.id === 'mariadb' ? ['EMPTY_STRING_IS_NULL'] : [])])(
+    'the sql_mode may have %s',
+    async (mode) => {
+      const createPool = (options: object) =>
+        mysql
+          .createPool(options)
+          .on('connection', (connection: any) =>
+            connection.query(`SET sql_mode = CONCAT(@@sql_mode, ',${mode}')`),
+          )
+      const dataSource = await openWith({ driver: { ...mysql, createPool }, entities: [Note, Tag] })
+      expect(await dataSource.query('SELECT @@sql_mode AS mode')).toEqual([
+        { mode: expect.stringContaining(mode) },
+      ])
+      await expectToWork(dataSource)
+
+      // The queue and the filters on a table carry keys as JSON, with its quotes.
+      const options = { ...dataSource.options, synchronize: false } as DataSourceOptions
+      const queued = await opened(new DataSource(withSearch(options, { sync: 'queue' })).initialize())
+      const tags = searchable(queued.getRepository(Tag))
+      await tags.insert({ code: 'a', text: 'fox', views: 1 })
+      expect(await drainSearchQueue(queued)).toMatchObject({ indexed: 1, failed: [] })
+      const joined = await tags.search('fox').applyTo(tags.createQueryBuilder('t'))
+      expect([await tags.search('fox').where('views', 1).getKeys(), await joined.getCount()]).toEqual([
+        ['a'],
+        1,
+      ])
+    },
+  )
 
   test('safe-update mode stops no upkeep', async () => {
     const dataSource = await openWith({})

@@ -1,6 +1,6 @@
 // `npm run typecheck:all` compiles this file. Each expected error fails the check if it stops being one.
 import type { TypeOrmModuleOptions } from '@nestjs/typeorm'
-import { DataSource, In, MoreThan, type FindOptionsWhere, type Repository } from 'typeorm'
+import { DataSource, Equal, In, MoreThan, Not, type FindOptionsWhere, type Repository } from 'typeorm'
 import {
   defineSearchable,
   searchable,
@@ -19,6 +19,10 @@ export async function whatCompiles(repository: Repository<Post>) {
     .where('rating', MoreThan(3))
     .where({ genre: In(['tale']), featured: true })
   search.where('author', 1).where('publishedAt', null).orderBy('rating', 'DESC').relations({ author: true })
+  search
+    .where('tags', Equal([]))
+    .where('tags.name', Equal(['red']))
+    .where({ tags: Not({ name: 'red' }) })
 
   defineSearchable(Post, {
     fields: {

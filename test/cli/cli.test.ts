@@ -2,6 +2,7 @@ import { join } from 'node:path'
 import { searchable, withoutSearchSync, type IndexStatus } from '../../src'
 import { connectionOf, ROOT, runNode, startNode } from '../support/child-process'
 import { anyShareable } from '../support/databases'
+import { emptyOwnTables } from '../support/own-tables'
 import { IN_STEP, noteEntity, useSearchable } from '../support/search-source'
 import { Card, cardsOf, empty, Memo } from '../writes/memo'
 
@@ -37,11 +38,13 @@ describe.each([anyShareable])('the command on $name', (database) => {
       outdated: 0,
       queued: 0,
       failing: 0,
+      followedBy: database.family === 'mssql' ? 'comparison' : 'triggers',
     })
     expect(run('unindex', 'card').status).toBe(0)
     expect(run('status').stdout).toMatch(/^index +entity +documents.*\n.*\ncard +Card +0 +0 /)
+    await emptyOwnTables(dataSource(), ['segment'])
     expect(run('status').stdout).toContain(
-      'Card has rows that are not indexed. Run "typeorm-searchable reindex Card".',
+      'The index of Card has not been built. Run "typeorm migration:run".',
     )
   })
 

@@ -115,6 +115,27 @@ describeEachDatabase('unusual entities', (database) => {
     ).rejects.toEqual(searchError('INVALID_DEFINITION', cure))
   })
 
+  test.each([
+    ['one-to-one', { type: 'one-to-one', joinColumn: true }],
+    ['many-to-many', { type: 'many-to-many', joinTable: true }],
+    ['one-to-many', { type: 'many-to-one' }],
+  ] as const)('a %s relation that does not name its owner is told to', async (type, owner) => {
+    const other = new EntitySchema<any>({
+      name: 'other',
+      columns: ID,
+      relations: { back: { ...owner, target: 'thing' } },
+    })
+    const entity = new EntitySchema<any>({
+      name: 'thing',
+      columns: ID,
+      relations: { other: { type, target: 'other', inverseSide: 'misspelt' } },
+    })
+    defineSearchable(entity, { fields: { other: { paths: ['id'] } } })
+    await expect(
+      openScratch(database, (options) => withSearch({ ...options, entities: [other, entity] })),
+    ).rejects.toEqual(searchError('INVALID_DEFINITION', 'Name other.back as its inverse side'))
+  })
+
   if (database.family !== 'postgres') return
 
   test.each([{ type: 'jsonb' }, { type: 'int', array: true }] as const)(

@@ -59,7 +59,7 @@ describeEachDatabase('an old data migration', (database) => {
       await open([Card], createOldCards, updateCard, addTitle)
       await dataSource.runMigrations({ transaction })
       expect(await cardsOf(dataSource).search('new hen', { match: 'all' }).getKeys()).toEqual([1])
-      expect(await searchStatus(dataSource)).toMatchObject([{ documents: 1, queued: 0 }])
+      expect(await searchStatus(dataSource)).toMatchObject([{ documents: 2, queued: 0 }])
     },
   )
 

@@ -4,6 +4,7 @@ import { withSearch } from '../../src'
 import { connectionOf, ROOT, runNode } from '../support/child-process'
 import { describeEachDatabase, openScratch } from '../support/each-database'
 import { openSearchable, searchError } from '../support/search-source'
+import { statementsOf } from '../support/statements'
 import { typeormPackage } from '../support/typeorm-version'
 import { Card, cardsOf } from '../writes/memo'
 
@@ -18,7 +19,7 @@ async function tablesOf(dataSource: DataSource, names: string[]): Promise<string
 }
 
 describeEachDatabase('the migration', (database) => {
-  const SEARCH_TABLES = ['index', 'run', 'document', 'term', 'total', 'delta', 'queue']
+  const SEARCH_TABLES = ['index', 'segment', 'page', 'lease', 'queue']
 
   test('goes up without drift and down again', async () => {
     const dataSource = await openScratch(database, (options) => withSearch(options))
@@ -26,9 +27,12 @@ describeEachDatabase('the migration', (database) => {
       const names = SEARCH_TABLES.map((name) => `search_${name}`)
       const pending = async () => (await dataSource.driver.createSchemaBuilder().log()).upQueries
       expect(await pending()).toEqual([])
-      await dataSource.runMigrations()
+      const sent = await statementsOf(dataSource, () => dataSource.runMigrations())
       expect([await tablesOf(dataSource, names), await pending()]).toEqual([names, []])
-      for (let i = 0; i < 2; i++) await dataSource.undoLastMigration()
+      expect(sent.flatMap((one) => /^CREATE TABLE .*?(search_\w+)/.exec(one)?.[1] ?? []).sort()).toEqual(
+        names.toSorted(),
+      )
+      await dataSource.undoLastMigration()
       expect(await tablesOf(dataSource, names)).toEqual([])
     } finally {
       await dataSource.destroy()
@@ -48,19 +52,33 @@ describeEachDatabase('the migration', (database) => {
     }
   })
 
-  describe("beside the application's own table search_term", () => {
+  test("leaves alone the application's tables that have the names of an earlier format's", async () => {
+    const dataSource = await openScratch(database, (options) => withSearch(options))
+    try {
+      const names = ['search_term', 'search_document']
+      for (const name of names) await dataSource.query(`CREATE TABLE ${name} (stem varchar(20) PRIMARY KEY)`)
+      await dataSource.runMigrations()
+      await dataSource.undoLastMigration()
+      expect(await tablesOf(dataSource, names)).toEqual(names)
+    } finally {
+      await dataSource.destroy()
+    }
+  })
+
+  describe("beside the application's own table search_page", () => {
     const refusal = searchError('INVALID_DEFINITION', 'tablePrefix')
     const createOwnTable = async (dataSource: DataSource) => {
-      await dataSource.query('CREATE TABLE search_term (id int PRIMARY KEY, stem varchar(20))')
-      await dataSource.query("INSERT INTO search_term VALUES (1, 'mine')")
+      await dataSource.query('CREATE TABLE search_page (id int PRIMARY KEY, stem varchar(20))')
+      await dataSource.query("INSERT INTO search_page VALUES (1, 'mine')")
     }
     const isWhole = async (dataSource: DataSource) =>
-      expect(await dataSource.query('SELECT * FROM search_term')).toEqual([{ id: 1, stem: 'mine' }])
+      expect(await dataSource.query('SELECT * FROM search_page')).toEqual([{ id: 1, stem: 'mine' }])
 
     test('nothing is created, altered or planned', async () => {
       const dataSource = await openScratch(database, (options) => withSearch(options))
       try {
         await createOwnTable(dataSource)
+        jest.spyOn(dataSource.logger, 'logMigration').mockImplementation()
         await expect(dataSource.runMigrations()).rejects.toEqual(refusal)
         await expect(dataSource.synchronize()).rejects.toEqual(refusal)
         await expect(dataSource.driver.createSchemaBuilder().log()).rejects.toEqual(refusal)
@@ -75,9 +93,9 @@ describeEachDatabase('the migration', (database) => {
       const dataSource = await openScratch(database, (options) => withSearch(options))
       try {
         await dataSource.runMigrations()
-        await dataSource.query('DROP TABLE search_term')
+        await dataSource.query('DROP TABLE search_page')
         await createOwnTable(dataSource)
-        for (let i = 0; i < 2; i++) await dataSource.undoLastMigration()
+        await dataSource.undoLastMigration()
         expect(await tablesOf(dataSource, ['search_index'])).toEqual([])
         await isWhole(dataSource)
       } finally {
@@ -88,7 +106,7 @@ describeEachDatabase('the migration', (database) => {
     test('an entity on it is refused at start-up, and works under another prefix', async () => {
       const entities = [
         Card,
-        new EntitySchema({ name: 'search_term', columns: { id: { type: Number, primary: true } } }),
+        new EntitySchema({ name: 'search_page', columns: { id: { type: Number, primary: true } } }),
       ]
       await expect(openSearchable(database, entities)).rejects.toEqual(refusal)
       const dataSource = await openSearchable(database, entities, { tablePrefix: 'fts_' })
@@ -122,7 +140,7 @@ describeEachDatabase('the migration', (database) => {
       expect(await tablesOf(plain, names)).toEqual(names)
       expect(run(TYPEORM, 'migration:generate', 'Drift', '--check')).toContain('No changes')
       expect(run(join(ROOT, 'src/cli/bin.ts'), 'search', 'fox')).toContain('1 of 1 matches')
-      for (let i = 0; i < 3; i++) run(TYPEORM, 'migration:revert')
+      for (let i = 0; i < 2; i++) run(TYPEORM, 'migration:revert')
       expect(await tablesOf(plain, names)).toEqual([])
     } finally {
       await plain.destroy()

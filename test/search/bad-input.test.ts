@@ -1,5 +1,5 @@
 import { DataSource, In, Not } from 'typeorm'
-import { searchable, SearchError, withSearch } from '../../src'
+import { Searchable, searchable, SearchError, withSearch } from '../../src'
 import { describeEachDatabase, openScratch } from '../support/each-database'
 import { searchError } from '../support/search-source'
 import { Author, BLOG, Tag, useBlog } from './blog'
@@ -16,6 +16,15 @@ test.each([
   { defaults: { match: 1 } },
 ])('the setting %j is refused', (settings: any) => {
   expect(() => withSearch({ type: 'postgres' }, settings)).toThrow(searchError('INVALID_ARGUMENT'))
+})
+
+test.each([
+  { from: 'led' },
+  { from: 'led', to: 'bulb' },
+  { from: ['led'], to: [] },
+  { from: 'a', to: [], both: true },
+])('the synonym %j is refused', (synonym: any) => {
+  expect(() => Searchable({ synonyms: [synonym] })).toThrow(searchError('INVALID_DEFINITION', "to: ['bulb']"))
 })
 
 test('a DataSource without withSearch says so', async () => {
@@ -38,6 +47,11 @@ describeEachDatabase('bad input', (database) => {
     ['an unknown order', () => search().orderBy('id; --'), ['UNKNOWN_FIELD', 'rating']],
     ['an unknown facet', () => search().getFacets(['genra']), ['UNKNOWN_FIELD', 'genre']],
     ['an unknown search field', () => search({ fields: ['genre'] }), ['UNKNOWN_FIELD', 'title']],
+    ['a weight for no field', () => search({ fields: { genre: 2 } }), ['UNKNOWN_FIELD', 'title']],
+    ['a weight of 0', () => search({ fields: { title: 0 } }), ['INVALID_ARGUMENT', 'leave the field out']],
+    ['no weight', () => search({ fields: { title: undefined } }), ['INVALID_ARGUMENT', 'at least one']],
+    ['no snippet', () => search().highlight({ snippets: 0 }), ['INVALID_ARGUMENT', 'snippets']],
+    ['text for offsets', () => search().highlight({ offsets: 'true' }), ['INVALID_ARGUMENT', 'offsets']],
     ['an unknown relation', () => search().relations({ writer: true }), ['UNKNOWN_FIELD', 'author']],
     ['an unknown index', () => search().within('other'), ['UNKNOWN_INDEX', '"post"']],
     ['an undefined filter', () => search().where('genre', undefined), ['INVALID_FILTER', 'null']],
@@ -53,6 +67,15 @@ describeEachDatabase('bad input', (database) => {
     ['a negative take', () => search().take(-1), ['INVALID_ARGUMENT', 'take()']],
     ['a misspelt option', () => search({ typo: false }), ['INVALID_ARGUMENT', 'typos']],
     ['a ranking', () => search({ ranking: { idfWeight: 0 } }), ['INVALID_ARGUMENT', 'idfWeight']],
+    ['an object for a key', () => search().explain({ a: 1 }), ['INVALID_ARGUMENT', 'getKeys()']],
+    ['text for a callback', () => search().query('1 = 1'), ['INVALID_ARGUMENT', 'function']],
+    [
+      'text for a flag',
+      () => posts().verifyIndex({ repair: 'false' as any }),
+      ['INVALID_ARGUMENT', 'repair'],
+    ],
+    ['empty text for the rows to unindex', () => posts().unindex({ where: '' as any }), ['INVALID_FILTER']],
+    ['null for the rows to unindex', () => posts().unindex({ where: null as any }), ['INVALID_FILTER']],
     ['no text', () => posts().search(undefined as any), ['INVALID_ARGUMENT', 'string']],
     [
       'a plain entity',

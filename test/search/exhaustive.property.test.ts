@@ -3,7 +3,7 @@ import fc from 'fast-check'
 import { EntitySchema, LessThan } from 'typeorm'
 import { defineSearchable, searchable } from '../../src'
 import { describeEachDatabase } from '../support/each-database'
-import { PACKINGS, usePacking } from '../support/packing'
+import { THRESHOLDS, useThresholds } from '../support/thresholds'
 import { IN_STEP, useSearchable } from '../support/search-source'
 
 interface Row {
@@ -19,6 +19,7 @@ const text = (minLength: number, maxLength: number) =>
   fc.array(word, { minLength, maxLength }).map((words) => words.join(' '))
 const anyRow = fc.record({ title: text(0, 2), body: text(1, 8), shelf: fc.nat(3) })
 const anyWrite = fc.record({ id: fc.nat(59), row: fc.option(anyRow, { freq: 4 }) })
+const anyWeight = fc.constantFrom(0.5, 1, 3, 10)
 const anyQuery = fc.record({
   words: fc.uniqueArray(fc.tuple(fc.constantFrom('', '', '', '+', '-'), word), {
     selector: ([, one]) => one,
@@ -27,6 +28,7 @@ const anyQuery = fc.record({
   }),
   without: fc.option(text(2, 3), { freq: 2 }),
   below: fc.option(fc.nat(3), { freq: 2 }),
+  weights: fc.option(fc.record({ title: anyWeight, body: anyWeight }), { freq: 2, nil: undefined }),
 })
 type Query = typeof anyQuery extends fc.Arbitrary<infer Value> ? Value : never
 
@@ -35,24 +37,27 @@ const KEYS = {
   text: (n: number) => createHash('md5').update(String(n)).digest('hex'),
 }
 
-const FIELDS = [
-  ['title', 3],
-  ['body', 1],
-] as const
+const FIELDS = ['title', 'body'] as const
 const sum = (numbers: number[]) => numbers.reduce((a, b) => a + b, 0)
 const split = (field: string) => field.split(' ').filter(Boolean)
-const has = (row: Row, phrase: string) => FIELDS.some(([name]) => ` ${row[name]} `.includes(` ${phrase} `))
+const has = (row: Row, phrase: string) => FIELDS.some((name) => ` ${row[name]} `.includes(` ${phrase} `))
 
 /** The score of every row as docs/ranking.md gives it, straight from its text. */
-function scoreAll(rows: ReadonlyMap<unknown, Row>, { words, without, below }: Query): Map<unknown, number> {
+function scoreAll(rows: ReadonlyMap<unknown, Row>, query: Query): Map<unknown, number> {
+  const { words, without, below, weights = { title: 3, body: 1 } } = query
+  const [lightest, heaviest] = [weights.title, weights.body].sort((a, b) => a - b)
   const all = [...rows.values()]
   const frequencyIn = (row: Row, one: string) =>
     sum(
-      FIELDS.map(([name, weight]) => {
+      FIELDS.map((name) => {
+        const weight = weights[name]
         const lengths = all.map((other) => split(other[name]).length).filter(Boolean)
         const excess = split(row[name]).length / (sum(lengths) / lengths.length || 1) - 1
         const hits = split(row[name]).filter((own) => own === one).length
-        return (weight * hits) / (1 + excess * (excess > 0 ? 0.75 / weight : name === 'body' ? 0.4 : 0.75))
+        return (
+          (weight * hits) /
+          (1 + excess * (excess > 0 ? (0.75 * lightest) / weight : weight < heaviest ? 0.4 : 0.75))
+        )
       }),
     )
   const bestOf = (one: string) => {
@@ -70,9 +75,9 @@ function scoreAll(rows: ReadonlyMap<unknown, Row>, { words, without, below }: Qu
         : 0.14 * Math.min(bestOf(typed[i]), bestOf(right))
       return has(row, `${typed[i]} ${right}`) ? points : 0
     })
-    const whole = FIELDS.find(([name]) => row[name] === typed.join(' '))
+    const whole = Math.max(...FIELDS.map((name) => (row[name] === typed.join(' ') ? weights[name] : 0)))
     const hasAll = isShort && known.length > 1 && known.every((one) => has(row, one))
-    return sum(pairs) + (hasAll ? best : 0) + (whole ? best * (1 + whole[1] / 3) : 0)
+    return sum(pairs) + (hasAll ? best : 0) + (whole ? best * (1 + whole / heaviest) : 0)
   }
 
   const scores = new Map<unknown, number>()
@@ -87,9 +92,11 @@ function scoreAll(rows: ReadonlyMap<unknown, Row>, { words, without, below }: Qu
 
 describeEachDatabase('between random writes', (database) => {
   describe.each(
-    PACKINGS.flatMap((packing) => (['integer', 'text'] as const).map((keys) => [packing, keys] as const)),
-  )('with %s packing and %s keys', (packing, keys) => {
-    usePacking(packing)
+    THRESHOLDS.flatMap((thresholds) =>
+      (['integer', 'text'] as const).map((keys) => [thresholds, keys] as const),
+    ),
+  )('with %s thresholds and %s keys', (thresholds, keys) => {
+    useThresholds(thresholds)
     const id = { type: keys === 'integer' ? Number : String, primary: true }
     const Entry = new EntitySchema<Row & { id: number | string }>({
       name: 'entry',
@@ -118,7 +125,7 @@ describeEachDatabase('between random writes', (database) => {
           query.without ? `-"${query.without}"` : '',
         ].join(' ')
         const search = entries
-          .search(typed, { prefix: 'none', typos: false })
+          .search(typed, { prefix: 'none', typos: false, fields: query.weights })
           .where(query.below === null ? {} : { shelf: LessThan(query.below) })
         const expected = scoreAll(rows, query)
         // A short page leaves most matches without their bonuses read.

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import type { DataSource } from 'typeorm'
 import { databases } from '../support/databases'
-import { PACKINGS, usePacking } from '../support/packing'
+import { THRESHOLDS, useThresholds } from '../support/thresholds'
 import { useSearchable } from '../support/search-source'
 import { anyQuery, fillWithPassages, Passage, searchOf, type Query } from './generated'
 
@@ -16,8 +16,8 @@ async function pageOf(dataSource: DataSource, query: Query) {
   return hits.map(({ key, score }) => [key, score])
 }
 
-describe.each(PACKINGS)('generated queries with %s packing', (packing) => {
-  usePacking(packing)
+describe.each(THRESHOLDS)('generated queries with %s thresholds', (thresholds) => {
+  useThresholds(thresholds)
   const sources = databases.map((database) => ({
     name: database.name,
     dataSource: useSearchable(database, [Passage]),

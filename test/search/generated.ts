@@ -55,6 +55,10 @@ const piece = fc.oneof(
   text(2).map((phrase) => `"${phrase}"`),
   word.map((one) => `title:${one}`),
   fc.tuple(word, word).map((choice) => choice.join(' OR ')),
+  fc.tuple(word, fc.constantFrom('AND', 'NOT'), word).map((parts) => parts.join(' ')),
+  fc
+    .tuple(fc.constantFrom('', '+', '-'), word, word, text(2))
+    .map(([sign, a, b, c]) => `${sign}(${a} OR ${b} AND (${c}))`),
   fc.constantFrom('water wood', 'walkstone', 'marktef', 'stone field'),
   fc.constantFrom('w', 's', 'ca', 'mar', 'watre', 'carpte', 'stoen', 'unknown'),
 )
@@ -63,13 +67,14 @@ export const anyQuery = fc.record({
   text: fc.array(piece, { minLength: 1, maxLength: 6 }).map((pieces) => pieces.join(' ')),
   options: fc.oneof(
     { weight: 4, arbitrary: fc.constant({}) },
-    fc.constantFrom<SearchOptions<'title'>>(
+    fc.constantFrom<SearchOptions<'title' | 'body'>>(
       { match: 'all' },
       { match: 'best' },
       { prefix: 'none' },
       { prefix: 'all' },
       { prefix: 'infix' },
       { fields: ['title'] },
+      { fields: { title: 1, body: 5 } },
       { ranking: 'classic' },
     ),
   ),

@@ -1,3 +1,4 @@
+import fc from 'fast-check'
 import { Column, Entity, ManyToOne, PrimaryColumn, type SelectQueryBuilder } from 'typeorm'
 import {
   Searchable,
@@ -48,6 +49,94 @@ describeEachDatabase('highlights', (database) => {
       body: '…five <mark>red</mark> <mark>fox</mark> six…',
     })
   })
+
+  const filler = (count: number) => Array.from({ length: count }, (_, i) => `w${i}`).join(' ')
+  const SQUARE = { before: '[', after: ']' }
+
+  test.each(['"red wine"', '"red wine" paint shelf'])('the snippet for %s shows the phrase', async (text) => {
+    await given(`Red paint near the wine shelf ${filler(30)} We pour red wine here`)
+    expect((await highlights(text, { snippetWords: 8, ...SQUARE })).body).toBe(
+      '…w27 w28 w29 We pour [red] [wine] here',
+    )
+  })
+
+  test('further snippets show further words first, and come in the order of the text', async () => {
+    await given(`hen ${filler(9)} red fox ${filler(9)} red fox ${filler(40)}`)
+    const snippets = async (count: number) =>
+      (await highlights('red fox hen', { snippetWords: 4, snippets: count, ...SQUARE })).body
+    expect(await snippets(1)).toBe('…w8 [red] [fox] w0…')
+    expect(await snippets(2)).toBe('[hen] w0 w1 w2…w8 [red] [fox] w0…')
+    expect(await snippets(9)).toBe('[hen] w0 w1 w2…w8 [red] [fox] w0…w8 [red] [fox] w0…')
+    expect((await highlights('hen', { snippets: 2 })).body).toBe(
+      (await highlights('hen', { snippetWords: 20 })).body,
+    )
+  })
+
+  test('any snippets are stretches of the text, and show as many matches as they can', async () => {
+    const anyWords = fc.array(fc.constantFrom('x', 'x', 'x', 'x', 'red', 'fox', 'hen'), {
+      maxLength: 40,
+      size: 'max',
+    })
+    const texts = fc.sample(anyWords, { seed: 1, numRuns: 25, unbiased: true })
+    // Each word is followed by its number in punctuation, so that a stretch fits in few places.
+    const tag = (i: number) => i.toString(2).replaceAll('0', '*').replaceAll('1', '~')
+    await given(
+      ...texts.map((kinds) => ({
+        title: 'fox',
+        body: kinds.map((kind, i) => `${kind} ${tag(i)}`).join(' '),
+      })),
+    )
+    const bodiesWith = async (options: HighlightOptions) =>
+      (
+        await posts()
+          .search('red fox hen')
+          .orderBy('id')
+          .highlight({ ...options, ...SQUARE })
+          .getHits()
+      ).map((hit) => hit.highlights!.body)
+    const wholes = await bodiesWith({})
+    expect(wholes).toHaveLength(texts.length)
+    const matches = (words: string[]) => words.filter((word) => word !== 'x')
+    const different = (words: string[]) => new Set(matches(words)).size
+
+    const anySize = fc.integer({ min: 1, max: 6 })
+    const property = fc.asyncProperty(anySize, anySize, async (size, count) => {
+      for (const [n, body] of (await bodiesWith({ snippetWords: size, snippets: count })).entries()) {
+        const [kinds, stretches, shown] = [
+          texts[n],
+          body.split('…').filter(Boolean),
+          body.match(/[a-z]+/g) ?? [],
+        ]
+        let position = 0
+        for (const stretch of stretches)
+          expect((position = wholes[n].indexOf(stretch, position))).not.toBe(-1)
+        expect(stretches.length).toBeLessThanOrEqual(count)
+        expect(shown.length).toBeLessThanOrEqual(size * count)
+
+        const best = Math.max(0, ...kinds.map((_, i) => different(kinds.slice(i, i + size))))
+        expect(different(shown)).toBeGreaterThanOrEqual(Math.min(best + count - 1, different(kinds)))
+        expect(matches(shown).length).toBeGreaterThanOrEqual(Math.min(count, matches(kinds).length))
+      }
+    })
+    await fc.assert(property, { seed: 26, numRuns: Number(process.env.PROPERTY_RUNS ?? 10) })
+  })
+
+  test('offsets count in the whole visible text, whatever the snippets show', async () => {
+    const tags = await dataSource().manager.save(Tag, [
+      { id: 1, name: 'hens' },
+      { id: 2, name: 'foxes' },
+    ])
+    await given({ title: 'Owl', body: '<p>😀 A <b>fo</b>x &amp; another fox</p>', tags })
+    const search = posts().search('fox')
+    const [{ offsets }] = await search.highlight({ offsets: true, snippetWords: 1 }).getHits()
+    const text = '😀 A fox & another fox'
+    expect(offsets).toEqual({
+      title: [],
+      body: [text.indexOf('fox'), text.lastIndexOf('fox')].map((start) => ({ start, end: start + 3 })),
+      tags: [{ start: 'hens, '.length, end: 'hens, foxes'.length }],
+    })
+    expect((await search.highlight().getHits())[0]).not.toHaveProperty('offsets')
+  })
 })
 
 @Entity()
@@ -89,15 +178,32 @@ describeEachDatabase('text that the query does not select', (database) => {
     await patients().save({ id: 1, name: 'Ada', notes: 'late', doctor, ...secrets })
   })
 
-  test('a select: false column comes only with a match', async () => {
+  test('a select: false column comes only if the search names its field, and it has a match', async () => {
     const open = { name: '[Ada]', notes: 'late', summary: 'about late', doctor: 'Who' }
-    expect(await highlights(patients().search('ada'))).toEqual(open)
-    expect(await highlights(patients().search('ada gout opium 555'))).toEqual({
+    const fields = ['name', 'notes', 'summary', 'doctor', 'diagnosis', 'chart', 'record'] as const
+    for (const text of ['ada', 'ada gout opium 555', 'ada diagnosis:gout chart:gout doctor:555'])
+      expect(await highlights(patients().search(text))).toEqual(open)
+    expect(await highlights(patients().search('ada', { fields }))).toEqual(open)
+    expect(await highlights(patients().search('ada gout opium 555', { fields }))).toEqual({
       ...open,
       diagnosis: '[gout]',
       chart: 'treated for [gout]',
       record: '[opium]',
       doctor: 'Who, [555]',
+    })
+  })
+
+  test('weights name a field as a list does, and offsets come only for what is shown', async () => {
+    const offsetsOf = async (search: SearchBuilder<Patient>) =>
+      (await search.highlight({ offsets: true }).getHits())[0].offsets
+    expect(await offsetsOf(patients().search('gout 555'))).toEqual({
+      name: [],
+      notes: [],
+      summary: [],
+      doctor: [],
+    })
+    expect(await offsetsOf(patients().search('gout', { fields: { diagnosis: 2 } }))).toEqual({
+      diagnosis: [{ start: 0, end: 4 }],
     })
   })
 

@@ -1,23 +1,24 @@
 import fc from 'fast-check'
-import { DataSource, EntitySchema } from 'typeorm'
+import { DataSource } from 'typeorm'
 import {
-  defineSearchable,
   searchable,
+  withoutSearchSync,
   withSearch,
   type SearchableOptions,
   type SearchSettings,
 } from '../../src'
 import type { ScratchDatabase } from '../support/databases'
 import { describeEachDatabase } from '../support/each-database'
-import { usePacking } from '../support/packing'
-import { noteEntity, notesOf, searchError, type Note } from '../support/search-source'
+import { textOf } from '../support/own-tables'
+import { useThresholds } from '../support/thresholds'
+import { noteEntity, notesOf, type Note } from '../support/search-source'
 import { statementsOf } from '../support/statements'
 
 const WORDS = 'fox foxes foxglove café cafe running runs hen the'.split(' ')
 
 describeEachDatabase('what a process remembers', (database) => {
   if (!database.shareable) return
-  usePacking('usual')
+  useThresholds('no')
   let scratch: ScratchDatabase
   let opened: DataSource[]
 
@@ -37,7 +38,7 @@ describeEachDatabase('what a process remembers', (database) => {
   }
 
   async function readerAndWriter(settings?: SearchSettings) {
-    const writer = await open({ termsInMemory: 0 })
+    const writer = await open({ cacheBytes: 0 })
     await writer.notes.insert(notesOf(['the fox', 'the hen']))
     await writer.notes.reindex()
     const reader = await open(settings)
@@ -113,25 +114,48 @@ describeEachDatabase('what a process remembers', (database) => {
     expect([await reader.find('otter'), await reader.find('badger')]).toEqual([[4], []])
   })
 
-  test('is sent a pending delta once, also where it reads a standalone field', async () => {
-    const Card = new EntitySchema<Note & { shelf: number }>({
-      name: 'card',
-      columns: { id: { type: Number, primary: true }, text: { type: String }, shelf: { type: Number } },
-    })
-    defineSearchable(Card, { fields: ['text'], standalone: ['shelf'] })
-    const dataSource = new DataSource(withSearch({ ...scratch.options, entities: [Card], synchronize: true }))
-    opened.push(await dataSource.initialize())
-    // No compaction comes before the commit, so the delta stays pending.
-    await dataSource.transaction(async (manager) => {
-      const cards = searchable(manager.getRepository(Card))
-      await cards.insert({ id: 1, text: 'fox den', shelf: 1 })
-      await cards.search('fox').getCount()
+  test('is sent each pending document once, when a transaction searches before each insert', async () => {
+    const { reader } = await readerAndWriter()
+    await reader.notes.manager.transaction(async (manager) => {
+      const notes = searchable(manager.getRepository(reader.notes.target))
       const query = jest.spyOn(manager.queryRunner!, 'query')
-      for (let i = 0; i < 2; i++) expect(await cards.search('fox').where('shelf', 1).getKeys()).toEqual([1])
+      for (let n = 0; n < 60; n++) {
+        expect(await notes.search('badger').getCount()).toBe(n)
+        await notes.insert({ id: 10 + n, text: 'badger' })
+      }
       const results = await Promise.all(query.mock.results.map(({ value }) => value))
-      const received = results.flat().flatMap((row) => Object.values(row).map(String))
-      expect(['fox', 'den'].map((word) => received.join().includes(word))).toEqual([true, false])
+      query.mockRestore()
+      const documents = results.flat().filter((row) => row?.stamp && textOf(row.data).includes('badger'))
+      // A document that was written in the same millisecond as the one before it may come twice.
+      expect([documents.length >= 59, documents.length < 3 * 60]).toEqual([true, true])
     })
+  })
+
+  test('misses no word after the database is restored from an older dump', async () => {
+    const { reader, writer } = await readerAndWriter()
+    const [dataSource] = opened
+    const tables = dataSource.entityMetadatas.map(({ target }) => dataSource.getRepository(target))
+    const dump = await Promise.all(tables.map((table) => table.find()))
+    const add = (text: string) => writer.notes.insert({ id: 3, text }).then(() => writer.notes.reindex())
+    await add('walrus')
+    expect([
+      await reader.find('walrsu'),
+      await reader.notes.search('alru', { prefix: 'infix' }).getKeys(),
+    ]).toEqual([[3], [3]])
+
+    await withoutSearchSync(async () => {
+      for (const [i, table] of tables.entries()) {
+        await table.createQueryBuilder().delete().execute()
+        await table.insert(dump[i])
+      }
+    })
+    expect([await reader.find('walrus'), await reader.find('fox')]).toEqual([[], [1]])
+    await add('penguin')
+    expect([
+      await reader.find('pengiun'),
+      await reader.notes.search('ngui', { prefix: 'infix' }).getKeys(),
+      await reader.find('walrsu'),
+    ]).toEqual([[3], [3], []])
   })
 
   test('notices documents of another definition', async () => {
@@ -139,21 +163,18 @@ describeEachDatabase('what a process remembers', (database) => {
     const { notes } = await open({}, { language: 'german' })
     await notes.insert({ id: 3, text: 'Fuchs' })
     await notes.reindex({ where: { id: 3 } })
-    await expect(reader.find('fox')).rejects.toEqual(searchError('INDEX_OUTDATED'))
+    expect([await reader.find('fox'), await reader.find('fuchs')]).toEqual([[1], [3]])
   })
 
   test.each([
-    [undefined, 1],
-    [0, 2],
-  ])('with termsInMemory: %s, a long list takes %d statements', async (termsInMemory, count) => {
-    const { reader, writer } = await readerAndWriter({ termsInMemory })
-    for (let from = 10; from < 4000; from += 500) {
-      const ids = Array.from({ length: 500 }, (_, i) => from + i)
-      await writer.notes.insert(ids.map((id) => ({ id, text: 'the' })))
-    }
+    [undefined, true],
+    [0, false],
+  ])('with cacheBytes: %s, whether a long list is kept is %s', async (cacheBytes, isKept) => {
+    const { reader, writer } = await readerAndWriter({ cacheBytes })
+    await writer.notes.insert(Array.from({ length: 400 }, (_, i) => ({ id: 10 + i, text: 'the' })))
     await writer.notes.reindex()
     await reader.repeat(1)
-    expect(await reader.statements()).toBe(count)
+    expect((await reader.statements()) === 1).toBe(isKept)
     await writer.notes.delete(10)
     await writer.notes.reindex()
     expect((await reader.find('the'))[0]).toBe(11)

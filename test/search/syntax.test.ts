@@ -61,6 +61,42 @@ describeEachDatabase('choices in a query', (database) => {
     expect(await found(text, options)).toEqual(expected)
   })
 
+  test('brackets in text without operators are plain text', async () => {
+    await given(
+      'Dune (1965)',
+      'Dune 1984',
+      'foo() at (-5) degrees',
+      'call (020) 7946 0958',
+      'Portland (OR)',
+      '5 foo',
+    )
+    const deep = `${'('.repeat(100)}dune${')'.repeat(100)}`
+    for (const text of [
+      'Dune (1965)',
+      'Dune（1965）',
+      'foo()',
+      'foo (-5)',
+      '(020) 7946 0958',
+      'Portland (OR)',
+      deep,
+    ]) {
+      const hits = await posts().search(text).getHits()
+      expect(hits).not.toEqual([])
+      expect(hits).toEqual(await posts().search(text, { syntax: false }).getHits())
+    }
+  })
+
+  test('operators score as the signs that mean the same, and keep synonyms', async () => {
+    await given('tax invoice', 'invoice due', 'invoice paid', 'New York television', 'New York tax')
+    for (const [text, signs] of [
+      ['tax AND invoice', '+tax +invoice'],
+      ['tax invoice NOT paid', 'tax invoice -paid'],
+      ['((tax) OR (due)) invoice', 'tax OR due invoice'],
+    ])
+      expect(await posts().search(text).getHits()).toEqual(await posts().search(signs).getHits())
+    expect([await found('nyc AND tv'), await found('(nyc NOT tax) OR due')]).toEqual([[4], [2, 4]])
+  })
+
   test('highlights and suggestions keep to the field', async () => {
     await given({ title: 'red fox', body: 'red fox, foal' })
     const [{ highlights }] = await posts().search('title:fox body:"red fox"').highlight().getHits()

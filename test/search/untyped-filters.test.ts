@@ -48,7 +48,7 @@ describeEachDatabase('filters on lists and getters', (database) => {
     [Between('41', '43'), [1]],
     [And(MoreThan(41), LessThan(43)), [1]],
     [And(MoreThan(43), In([9])), [2]],
-    [Not(Between(41, 43)), [2, 3]],
+    [Not(Between(41, 43)), [2, 3, 4]],
     [LessThan(10), [2]],
     [Or(LessThan(9.5), MoreThan(100)), [2, 3]],
     [42, [1]],

@@ -44,4 +44,24 @@ describe.each(['transaction', 'queue'] as const)('a streaming replica, with sync
     await cluster.catchUp()
     expect([await found('fox'), await found('quakka')]).toEqual([[2, 3], [3]])
   })
+
+  if (sync === 'queue') return
+
+  test("reads another program's writes from the replica, and has the primary index them", async () => {
+    const other = await new DataSource({ type: 'postgres', url: cluster.primary.url }).initialize()
+    const count = (text: string) => cardsOf(dataSource).search(text).getCount()
+    try {
+      await other.query("INSERT INTO card (id, text) VALUES (10, 'owl')")
+      await cluster.catchUp()
+      await cluster.pauseReplay()
+      expect([await count('owl'), await searchStatus(dataSource)]).toMatchObject([1, [{ queued: 0 }]])
+
+      await other.query("INSERT INTO card (id, text) SELECT n, 'hen' FROM generate_series(100, 799) n")
+      await cluster.catchUp()
+      await cluster.pauseReplay()
+      expect([await count('hen'), await searchStatus(dataSource)]).toMatchObject([700, [{ queued: 0 }]])
+    } finally {
+      await other.destroy()
+    }
+  })
 })

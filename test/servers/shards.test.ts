@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { DataSource, EntitySchema } from 'typeorm'
 import { defineSearchable, searchable, withSearch } from '../../src'
 import { ROOT } from '../support/child-process'
-import { usePacking } from '../support/packing'
+import { useThresholds } from '../support/thresholds'
 import { startPostgres, type PostgresServer } from '../support/postgres-cluster'
 import { IN_STEP } from '../support/search-source'
 
@@ -25,8 +25,8 @@ function recipe(firstLine: string): string {
     .slice('sql'.length)
 }
 
-describe('postings on two servers through postgres_fdw', () => {
-  usePacking('tiny')
+describe('pages on two servers through postgres_fdw', () => {
+  useThresholds('tiny')
   const servers: PostgresServer[] = []
   const sources: DataSource[] = []
   const repositories = () => sources.map((source) => searchable(source.getRepository(Ticket)))
@@ -38,7 +38,7 @@ describe('postings on two servers through postgres_fdw', () => {
     for (const url of [servers[0].url.replace(/postgres$/, 'single'), servers[0].url]) {
       sources.push(
         await new DataSource(
-          withSearch({ type: 'postgres', url, entities: [Ticket], synchronize: true }),
+          withSearch({ type: 'postgres', url, entities: [Ticket], synchronize: true }, { cacheBytes: 0 }),
         ).initialize(),
       )
     }
@@ -47,7 +47,11 @@ describe('postings on two servers through postgres_fdw', () => {
       tenant: id % TENANTS.length,
       text: [id, id >> 2, id >> 4].map((n) => WORDS[n % WORDS.length]).join(' '),
     }))
-    for (const tickets of repositories()) await tickets.insert(rows.slice(0, 200))
+    for (const tickets of repositories()) {
+      await tickets.insert(rows.slice(0, 200))
+      // The recipe needs upkeep to be at rest.
+      await tickets.reindex()
+    }
 
     for (const shard of shards()) await shard.query(recipe('On each shard'))
     await sources[1].query(
@@ -69,7 +73,7 @@ describe('postings on two servers through postgres_fdw', () => {
 
   test('give the same results as on one', async () => {
     for (const shard of shards())
-      expect(await shard.query('SELECT * FROM search_run LIMIT 1')).toHaveLength(1)
+      expect(await shard.query('SELECT * FROM search_page LIMIT 1')).toHaveLength(1)
     for (const text of ['printer', 'the paper jams', 'pr', '"screen jams"', 'flickres -paper']) {
       const [single, sharded] = await Promise.all(
         repositories().map(async (tickets) => [
@@ -84,18 +88,28 @@ describe('postings on two servers through postgres_fdw', () => {
     expect(await repositories()[1].verifyIndex()).toEqual(IN_STEP)
   })
 
-  test('a scoped search needs only its own shard', async () => {
-    await shards()[0].query('ALTER TABLE search_run RENAME TO away')
-    const outcomes = () =>
-      Promise.allSettled(
-        TENANTS.map((tenant) => repositories()[1].search('the paper').where('tenant', tenant).paginate()),
-      )
-    const withoutFirst = await outcomes()
-    await shards()[0].query('ALTER TABLE away RENAME TO search_run')
-    await shards()[1].query('ALTER TABLE search_run RENAME TO away')
-    const withoutSecond = await outcomes()
+  test('a search fails while a shard is away, and never gives a part of the results', async () => {
+    const count = () => repositories()[1].search('paper').acrossScopes().getCount()
+    const before = await count()
+    await shards()[0].query('ALTER TABLE search_page RENAME TO away')
+    await expect(count()).rejects.toThrow('search_page')
+    await shards()[0].query('ALTER TABLE away RENAME TO search_page')
+    expect(await count()).toBe(before)
+  })
 
-    const answers = TENANTS.map((_, i) => [withoutFirst[i].status, withoutSecond[i].status].sort())
-    expect(answers).toEqual(TENANTS.map(() => ['fulfilled', 'rejected']))
+  test('a page is fetched by its key, from the one shard that has it', async () => {
+    const log = jest.spyOn(sources[1].logger, 'logQuery')
+    await repositories()[1].search('paper').acrossScopes().getCount()
+    const [statement, parameters] = log.mock.calls.find(([text]) => text.includes('search_page'))!
+    log.mockRestore()
+    const rows: Record<string, string>[] = await sources[1].query(
+      `EXPLAIN (ANALYZE, VERBOSE) ${statement}`,
+      parameters as unknown[],
+    )
+    const plan = rows.map((row) => row['QUERY PLAN']).join('\n')
+    const sum = (pattern: RegExp) =>
+      [...plan.matchAll(pattern)].reduce((total, [, n]) => total + Number(n), 0)
+    expect(plan.match(/Remote SQL: .*segment = .*number = .*/g)).toHaveLength(2)
+    expect(sum(/Foreign Scan.* loops=(\d+)/g)).toBe(sum(/Append.* loops=(\d+)/g))
   })
 })

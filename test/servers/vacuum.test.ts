@@ -3,9 +3,6 @@ import { withSearch } from '../../src'
 import { startPostgres, type PostgresServer } from '../support/postgres-cluster'
 import { Card, cardsOf } from '../writes/memo'
 
-const wordsFrom = (first: number, count: number) =>
-  Array.from({ length: count }, (_, i) => first + i).join(' ')
-
 describe.each([
   ['off', true],
   ['on', false],
@@ -20,14 +17,21 @@ describe.each([
     ).initialize()
   })
   afterAll(async () => {
-    await dataSource?.destroy()
+    if (dataSource?.isInitialized) await dataSource.destroy()
     await server?.stop()
   })
 
-  test(`a vocabulary that only grows is ${vacuums ? 'vacuumed' : 'left to the server'}`, async () => {
-    await cardsOf(dataSource).insert({ id: 1, text: wordsFrom(1, 210_000) })
-    await cardsOf(dataSource).insert({ id: 2, text: wordsFrom(300_000, 10_000) })
-    const [{ reltuples }] = await server.query(`SELECT reltuples FROM pg_class WHERE relname = 'search_term'`)
-    expect(reltuples > 0).toBe(vacuums)
+  test(`what flushes and merges have deleted is ${vacuums ? 'vacuumed' : 'left to the server'}`, async () => {
+    for (let batch = 0; batch < 5; batch++)
+      await cardsOf(dataSource).insert(
+        Array.from({ length: 130 }, (_, i) => ({ id: 130 * batch + i, text: 'fox' })),
+      )
+    // This waits for the merge.
+    await dataSource.destroy()
+    // A table counts -1 rows until its first vacuum.
+    const tables = await server.query(
+      `SELECT reltuples >= 0 AS vacuumed FROM pg_class WHERE relname IN ('search_index', 'search_page')`,
+    )
+    expect(tables).toEqual([{ vacuumed: vacuums }, { vacuumed: vacuums }])
   })
 })

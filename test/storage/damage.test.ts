@@ -1,141 +1,137 @@
-import { withoutSearchSync } from '../../src'
+import type { ObjectLiteral } from 'typeorm'
+import { drainSearchQueue, searchStatus } from '../../src'
 import { describeEachDatabase } from '../support/each-database'
-import { killMidway } from '../support/killed-process'
-import { usePacking } from '../support/packing'
-import { IN_STEP, openSearchable, searchError } from '../support/search-source'
-import { rawSql } from '../support/statements'
-import { Card, cardsOf } from '../writes/memo'
-import type { DataSource } from 'typeorm'
+import {
+  contentRows,
+  emptyOwnTables,
+  flipByte,
+  OWN_TABLES,
+  ownTable,
+  strayPages,
+} from '../support/own-tables'
+import { IN_STEP, searchError, useSearchable } from '../support/search-source'
+import { useThresholds } from '../support/thresholds'
+import { Card, cardsOf, foxes } from '../writes/memo'
 
-describeEachDatabase('packed postings', (database) => {
-  usePacking('no')
-  let dataSource: DataSource
-  const cards = () => cardsOf(dataSource)
-  const count = (text: string) => cards().search(text, { typos: false }).getCount()
-  const raw = (statement: string) => rawSql(dataSource, statement)
-  const sizeOf = async (table: string) => (await raw(`SELECT "term" FROM search_${table}`)).length
+const DAMAGED = searchError('INDEX_DAMAGED', 'repair: true')
 
-  beforeEach(async () => {
-    dataSource = await openSearchable(database, [Card])
-    await cards().insert(
-      Array.from({ length: 40 }, (_, i) => ({ id: i + 1, title: i < 3 ? 'rare' : '', text: 'fox hen' })),
+describeEachDatabase('a damaged index', (database) => {
+  useThresholds('no')
+  // Without a cache, each search is like a new process's first.
+  const dataSource = useSearchable(database, [Card], { sync: 'queue', cacheBytes: 0 })
+  const cards = () => cardsOf(dataSource())
+  const keysOf = (text: string) => cards().search(text, { typos: false }).getKeys()
+  const answers = async () => [await keysOf('fox'), await keysOf('hen'), await keysOf('owl')]
+  /** As `fill` leaves them, and once the queue is indexed. */
+  const [INDEXED, MENDED] = [
+    [[4, 5, 6], [1, 2], []],
+    [[6], [1, 2], [4, 5]],
+  ]
+
+  /** Leaves rows in each of the library's tables. */
+  async function fill(): Promise<void> {
+    await dataSource().query('DELETE FROM card')
+    await emptyOwnTables(dataSource())
+    await cards().insert(foxes(6))
+    await cards().reindex()
+    await cards().update([1, 2], { text: 'hen' })
+    await cards().delete(3)
+    await drainSearchQueue(dataSource())
+    await cards().update([4, 5], { text: 'owl' })
+  }
+  beforeEach(fill)
+
+  async function expectMended(): Promise<void> {
+    await cards().verifyIndex({ repair: true })
+    const [status] = await searchStatus(dataSource())
+    expect([await answers(), await cards().verifyIndex(), status]).toMatchObject([
+      MENDED,
+      IN_STEP,
+      { documents: 5, terms: 3, queued: 0 },
+    ])
+  }
+
+  describe.each(OWN_TABLES)('in search_%s', (name) => {
+    const table = () => ownTable(dataSource(), name)
+    const firstRow = async (): Promise<ObjectLiteral> => (await contentRows(table()))[0]
+
+    test.each([
+      ['is emptied', () => emptyOwnTables(dataSource(), [name])],
+      ['loses a row', async () => table().delete(table().metadata.getEntityIdMap(await firstRow())!)],
+    ])('is mended by a repair if that %s', async (_, damage) => {
+      const before = await table().count()
+      await damage()
+      expect(await table().count()).toBeLessThan(before)
+      if (name === 'page') await expect(answers()).rejects.toEqual(DAMAGED)
+      expect(await cards().verifyIndex()).not.toEqual(IN_STEP)
+      await expectMended()
+      expect(await strayPages(dataSource())).toBe(0)
+    })
+
+    test('is mended by a repair if a byte changes in any column', async () => {
+      for (const { propertyName: column } of table().metadata.columns) {
+        await fill()
+        await flipByte(table(), await firstRow(), column)
+        // A row that has moved to another index, or that no longer starts a document, is lost without a trace.
+        const isLost = name !== 'page' && ['indexId', 'part'].includes(column)
+        if (name === 'lease' || name === 'queue') expect(await answers()).toEqual(INDEXED)
+        else if (!isLost) await expect(answers()).rejects.toEqual(DAMAGED)
+        await expectMended()
+      }
+    })
+  })
+
+  test('counts the documents that cannot be read as stale, and takes writes meanwhile', async () => {
+    const pages = ownTable(dataSource(), 'page')
+    await flipByte(pages, (await pages.find())[0], 'data', 0)
+    await cards().insert({ id: 7, text: 'elk' })
+    expect(await drainSearchQueue(dataSource())).toEqual({ indexed: 3, failed: [] })
+    await expect(answers()).rejects.toEqual(DAMAGED)
+    expect(await cards().verifyIndex()).toMatchObject({ missing: 0, stale: 1 })
+    await cards().verifyIndex({ repair: true })
+    expect([await answers(), await keysOf('elk')]).toEqual([MENDED, [7]])
+  })
+
+  test('gives no partial results while it is rebuilt, or after a rebuild that stopped', async () => {
+    await emptyOwnTables(dataSource(), ['page'])
+    const stopped = cards().reindex({
+      async onProgress({ done }) {
+        await expect(answers()).rejects.toEqual(DAMAGED)
+        if (done > 0) throw new Error('stop')
+      },
+    })
+    await expect(stopped).rejects.toThrow(/^stop$/)
+    await expect(answers()).rejects.toEqual(DAMAGED)
+    await expectMended()
+  })
+
+  describe('whose segment has an older row again', () => {
+    useThresholds('no', { deadShare: 1 })
+
+    test.each([0, 2])(
+      'is mended after %d more flushes, of which the second brings a merge',
+      async (flushes) => {
+        const segments = ownTable(dataSource(), 'segment')
+        const [{ id, stamp, data }] = await contentRows(segments)
+        await cards().reindex({ where: { id: 6 } })
+        await segments.update({ id }, { stamp, data: Buffer.from(data) })
+        for (let n = 0; n < flushes; n++) {
+          await cards().update(4 + n, { title: `w${n}` })
+          await cards().reindex({ where: { id: 4 + n } })
+        }
+        expect(await keysOf('fox')).toContain(1)
+        await cards().verifyIndex({ repair: true })
+        expect([await answers(), await cards().verifyIndex()]).toEqual([MENDED, IN_STEP])
+      },
     )
   })
-  afterEach(() => dataSource.destroy())
 
-  test('are the long lists, while the short ones stay rows', async () => {
-    expect([await sizeOf('index'), await sizeOf('run')]).toEqual([83, 0])
-    await cards().reindex()
-    expect([await sizeOf('index'), await sizeOf('run'), await count('fox'), await count('rare')]).toEqual([
-      3, 2, 40, 3,
-    ])
-  })
-
-  test('yield to a later write, also of a key that was deleted and purged before', async () => {
-    await cards().reindex()
-    await cards().update(1, { text: 'owl' })
-    await cards().delete([2, 3])
-    await cards().insert({ id: 2, text: 'fox' })
-    expect([await count('fox'), await count('hen')]).toEqual([38, 37])
-    await cards().reindex()
-    await cards().insert({ id: 3, text: 'hen' })
-    expect([await count('fox'), await count('hen'), await cards().verifyIndex()]).toEqual([38, 38, IN_STEP])
-  })
-
-  test.each([
-    ['run', 'fox', 40],
-    ['index', 'rare', 3],
-  ])('that are damaged in search_%s fail their searches until a repair', async (table, term, documents) => {
-    await cards().reindex()
-    await dataSource
-      .createQueryBuilder()
-      .update(`search_${table}`)
-      .set({ data: Buffer.from('0123456789') })
-      .where({ term })
-      .execute()
-    await expect(count(term)).rejects.toEqual(searchError('INDEX_DAMAGED', 'repair: true'))
-    await cards().update(1, { title: 'rare rare', text: 'fox fox hen' })
-    expect(await count('hen')).toBe(40)
-
-    const { stale } = await cards().verifyIndex()
-    expect(stale).toBe(documents - 1)
-    await expect(count(term)).rejects.toEqual(searchError('INDEX_DAMAGED'))
-    expect(await cards().verifyIndex({ repair: true })).toEqual({ ...IN_STEP, stale })
-    expect([await count(term), await cards().verifyIndex()]).toEqual([documents, IN_STEP])
-  })
-
-  test('of large batches lie in the tails of their words, which yield to writes, and are mended and erased', async () => {
-    const ids = Array.from({ length: 1000 }, (_, i) => 100 + i)
-    const rows = ids.map((id) => ({ id, text: id % 150 === 0 ? 'owl elk emu' : 'hen' }))
-    await withoutSearchSync(() => cards().save(rows, { chunk: 100 }))
-    await cards().reindex()
-    const wordsWithTails = async () =>
-      (await raw('SELECT "folded" FROM search_term WHERE "tail" IS NOT NULL ORDER BY "folded"')).map(
-        ({ folded }: { folded: unknown }) => String(folded),
-      )
-    expect([await wordsWithTails(), await count('"owl elk"')]).toEqual([['elk', 'emu', 'owl'], 7])
-
-    await cards().update(1050, { text: 'elk owl' })
-    expect([await count('"owl elk"'), await count('elk'), await count('emu')]).toEqual([6, 7, 6])
-
-    const tail = Buffer.from('0123456789')
-    await dataSource
-      .createQueryBuilder()
-      .update('search_term')
-      .set({ tail })
-      .where({ folded: 'elk' })
-      .execute()
-    await expect(count('elk')).rejects.toEqual(searchError('INDEX_DAMAGED'))
-    await cards().verifyIndex({ repair: true })
-    expect([await count('"owl elk"'), await count('elk')]).toEqual([6, 7])
-
-    await cards().unindex()
-    expect([
-      await raw('SELECT "folded" FROM search_term'),
-      await sizeOf('index'),
-      await sizeOf('run'),
-    ]).toEqual([[], 0, 0])
-  })
-
-  test('that are lost come back with reindex()', async () => {
-    await cards().reindex()
-    await raw('DELETE FROM search_run')
-    expect(await cards().verifyIndex()).toEqual({ ...IN_STEP, stale: 40 })
-    await cards().reindex()
-    expect([await count('"fox hen"'), await cards().verifyIndex()]).toEqual([40, IN_STEP])
-  })
-
-  test('that outlive the other tables hide nothing after reindex()', async () => {
-    await cards().update(1, { text: 'hen fox owl' })
-    await cards().reindex()
-    for (const table of ['index', 'document', 'term', 'total']) await raw(`DELETE FROM search_${table}`)
-    await raw(`UPDATE card SET "text" = 'hen' WHERE id <= 10`)
-    await cards().reindex()
-    expect([await count('fox'), await count('hen'), await cards().verifyIndex()]).toEqual([30, 40, IN_STEP])
-  })
-
-  test('are erased with their documents', async () => {
-    await cards().reindex()
-    await cards().createQueryBuilder().update().set({ text: 'hen' }).execute()
-    await cards().verifyIndex({ repair: true })
-    expect(
-      (await raw('SELECT "term", "postings" FROM search_run')).map((row: object) =>
-        Object.values(row).join(),
-      ),
-    ).toEqual(['hen,40'])
-    expect(await sizeOf('index')).toBe(3)
-  })
-
-  if (!database.shareable) return
-
-  test('survive a packer that is killed in the middle of a step', async () => {
-    killMidway(dataSource, 'packer')
-    expect([await sizeOf('index'), await count('fox'), await cards().verifyIndex()]).toEqual([
-      83,
-      40,
-      IN_STEP,
-    ])
-    await cards().reindex()
-    expect([await sizeOf('index'), await count('fox')]).toEqual([3, 40])
+  test('is mended inside a transaction too', async () => {
+    await emptyOwnTables(dataSource(), ['page'])
+    await dataSource().transaction(async (manager) => {
+      await cardsOf(manager).verifyIndex({ repair: true })
+      expect(await cardsOf(manager).search('fox').getKeys()).toEqual([6])
+    })
+    expect([await answers(), await cards().verifyIndex()]).toEqual([MENDED, IN_STEP])
   })
 })

@@ -1,6 +1,7 @@
 import { paginate } from 'nestjs-paginate/lib/paginate'
 import { EntitySchema } from 'typeorm'
 import { defineSearchable, searchable } from '../../src'
+import { withCte } from '../../src/cte'
 import { describeEachDatabase } from '../support/each-database'
 import { searchError, useSearchable } from '../support/search-source'
 import { typeormVersion } from '../support/typeorm-version'
@@ -50,6 +51,48 @@ describeEachDatabase('a search applied to a query builder', (database) => {
     expect(await keysOf(search('oak'), list().orderBy('p.stock', 'DESC'))).toEqual([4, 1, 3])
     expect(await keysOf(search('oak').orderBy('id').skip(1))).toEqual([3, 4])
     expect(await keysOf(search('pine'))).toEqual([])
+  })
+
+  describe.each(['before', 'after'])('with take and skip %s it', (when) => {
+    const paged = async () => {
+      const plain = products().createQueryBuilder('p').orderBy('p.id')
+      return when === 'before'
+        ? search('oak').applyTo(plain.take(1).skip(1))
+        : (await search('oak').applyTo(plain)).take(1).skip(1)
+    }
+    const keys = async () => (await paged()).select('p.id', 'id')
+
+    test('every read gives that page', async () => {
+      expect(idsOf(await (await keys()).getRawMany())).toEqual([3])
+      expect(await (await keys()).clone().getRawOne()).toEqual({ id: 3 })
+      expect(idsOf(await (await keys()).take(2).getRawMany())).toEqual([3, 4])
+      const [page, total] = await (await paged()).getManyAndCount()
+      expect([idsOf(page), total]).toEqual([[3], 3])
+      expect(idsOf(await (await paged()).limit(2).getMany())).toEqual([1, 3])
+      expect(idsOf(await (await paged()).leftJoinAndSelect('p.labels', 'l').getMany())).toEqual([3])
+      if (database.family === 'sqlite') return
+      const streamed = []
+      for await (const row of await (await keys()).stream()) streamed.push(row as { id: number })
+      expect(idsOf(streamed)).toEqual([3])
+    })
+
+    test('a subquery and an expression have that page', async () => {
+      const inner = await keys()
+      const outer = () => dataSource().createQueryBuilder().select('q.id', 'id')
+      const reading = withCte(outer()).withExpression('q', inner).from('q', 'q')
+      expect(idsOf(await reading.getRawMany())).toEqual([3])
+      // SQL Server has no WITH inside a subquery.
+      if (database.family === 'mssql') return
+      const nesting = outer().from(`(${inner.getQuery()})`, 'q').setParameters(inner.getParameters())
+      expect(idsOf(await nesting.getRawMany())).toEqual([3])
+    })
+
+    test('a write changes only that page', async () => {
+      await (await paged()).update().set({ stock: 7 }).execute()
+      expect(idsOf(await products().findBy({ stock: 7 }))).toEqual([3])
+      await (await paged()).delete().execute()
+      expect(idsOf(await products().find({ order: { id: 'ASC' } }))).toEqual([1, 2, 4, 5])
+    })
   })
 
   test('may be distinct', async () => {

@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { Between, DataSource, In, MoreThan } from 'typeorm'
 import { searchable, withSearch, type SearchBuilder } from '../../src'
 import { describeEachDatabase } from '../support/each-database'
-import { usePacking } from '../support/packing'
+import { useThresholds } from '../support/thresholds'
 import { openSearchable } from '../support/search-source'
 import { Label, Maker, Offer, Product, SHOP } from './shop'
 
@@ -215,7 +215,7 @@ async function save({ manager }: DataSource, { offers, isDeleted, ...row }: Row)
 }
 
 describeEachDatabase('random combinations of filters, boosts, orders, groups and facets', (database) => {
-  usePacking('tiny')
+  useThresholds('tiny')
 
   test.each([false, true])(
     'give what a plain model gives (index in another database: %s)',

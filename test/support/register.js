@@ -11,4 +11,4 @@ if (process.env.TEST_TYPEORM === 'lowest') {
     resolve(name.replace(/^typeorm(?=\/|$)/, 'typeorm-lowest'), ...rest)
 }
 
-if (process.env.TEST_PACKING) require('./packing')
+if (process.env.TEST_THRESHOLDS) require('./thresholds')

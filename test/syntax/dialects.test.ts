@@ -59,36 +59,27 @@ function writes({ dataSource, dialect }: Connection): Sql[] {
       dialect.insert(insert),
       dialect.insert({ ...insert, onConflict }),
       dialect.delete(deletion),
-      dialect.delete({ ...deletion, where: sql`t.${key[0].name} <> ${''}` }),
       ...dialect.afterBulkLoad(table.name),
     ]
   })
 }
 
 function reads({ dataSource, dialect }: Connection): Sql[] {
-  const table = searchTablesOf(dataSource).postings.name
+  const table = searchTablesOf(dataSource).pages.name
   const a = raw('t.a')
-  const rows = dialect.rowset(
-    'q',
-    { a: 'code', b: 'text', c: 'json', d: 'integer', e: 'bigint', f: 'double' },
-    [],
-  )
+  const rows = dialect.rowset('q', { a: 'code', b: 'text', d: 'integer', e: 'bigint', f: 'double' }, [])
   const pages = [a, undefined].flatMap((order) =>
     [undefined, 0, 10].flatMap((limit) => [0, 5].map((offset) => dialect.page(order, limit, offset))),
   )
   const locks = (['update', 'delete', 'skip-locked'] as const).map((lock) => dialect.lock(lock))
   const values = [
-    dialect.nullOf('bytes'),
     dialect.readBytes(a),
-    dialect.concat(a, a),
     dialect.bigintToText(a),
-    ...dataSource
-      .getMetadata(Keyed)
-      .columns.map((column) => dialect.asColumnValue(dialect.keyPart(a, 1), column)),
+    ...dataSource.getMetadata(Keyed).columns.map((column) => dialect.asColumnValue(a, column)),
+    ...dialect.transport.detours.flatMap(({ readBytes }) => readBytes?.(a) ?? []),
   ]
   return [
-    sql`SELECT 1 FROM ${rows} ${dialect.lookupJoin(table, 't', sql`${a} = q.a`)} WHERE ${dialect.contains(a, sql`${'b'}`)}`,
-    sql`SELECT 1 FROM ${rows} ${dialect.lookupJoin(table, 't', dialect.startsWith(a, 'b'), 'all')}`,
+    sql`SELECT 1 FROM ${rows} ${dialect.lookupJoin(table, 't', sql`${a} = q.a`)}`,
     ...pages.map((page) => sql`SELECT a FROM (SELECT ${a} FROM ${table} t${page}) x`),
     ...locks.map(
       ({ afterTable, atEnd }) => sql`SELECT ${a} FROM ${table} t${afterTable}${dialect.page(a, 1)}${atEnd}`,

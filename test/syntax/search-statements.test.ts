@@ -1,39 +1,41 @@
 import 'reflect-metadata'
-import { Between, DataSource, EntitySchema, In, Like, MoreThan, type DataSourceOptions } from 'typeorm'
-import { defineSearchable, withSearch } from '../../src'
+import {
+  ArrayContainedBy,
+  Between,
+  DataSource,
+  EntitySchema,
+  ILike,
+  In,
+  Like,
+  MoreThan,
+  Not,
+  type DataSourceOptions,
+  type SelectQueryBuilder,
+} from 'typeorm'
+import { defineSearchable, searchable, searchStatus, withSearch } from '../../src'
 import { unionAll, withCte } from '../../src/cte'
+import { Connection } from '../../src/dialects/connection'
+import { finishStatement } from '../../src/dialects/cte/whole-statement'
+import { carryingEveryByte } from '../../src/dialects/sample'
+import { Adoption } from '../../src/indexing/queue/adoption'
+import { readBacklog } from '../../src/indexing/queue/backlog-documents'
 import { Outbox } from '../../src/indexing/queue/outbox'
 import { contextOf } from '../../src/indexing/search-context'
-import { addDocuments } from '../../src/indexing/sync/add-documents'
 import { writerConnections } from '../../src/indexing/sync/connections'
-import { syncDocuments, targetsOf } from '../../src/indexing/sync/sync-documents'
-import { Upkeep } from '../../src/indexing/upkeep/upkeep'
-import { collectCount } from '../../src/query/collect/count'
-import { scoreMatches } from '../../src/query/collect/scored-matches'
-import { collectTop } from '../../src/query/collect/top'
-import { openSearch } from '../../src/query/expand/open-search'
-import { Matches } from '../../src/query/match/matches'
-import { prepareSearches } from '../../src/query/prepare'
-import { joinHits } from '../../src/query/present/join-hits'
-import type { SearchRequest } from '../../src/query/request'
-import type { Search } from '../../src/query/search'
-import { allLists, untidyLists } from '../../src/storage/compaction/list-names'
-import { deleteIndex } from '../../src/storage/delete-index'
-import { documentPages } from '../../src/storage/documents/document-pages'
-import { DocumentRows } from '../../src/storage/documents/document-rows'
+import { targetsOf } from '../../src/indexing/sync/read-documents'
+import { syncDocuments } from '../../src/indexing/sync/sync-documents'
+import { formerDocuments, formerIndexIds } from '../../src/migrations/former-documents'
+import { raw } from '../../src/sql/sql'
+import { deleteIndex } from '../../src/storage/contents'
 import type { IndexStore, Transact } from '../../src/storage/index-store'
-import { PostingChanges } from '../../src/storage/posting-changes'
-import { DocumentSet } from '../../src/storage/postings/document-set'
-import { loadRuns, StaleRead } from '../../src/storage/reading/load-runs'
-import { lookUp } from '../../src/storage/reading/look-up'
-import { thresholds } from '../../src/storage/thresholds'
-import { applyDeltas } from '../../src/storage/vocabulary/apply-deltas'
-import { FieldSizes } from '../../src/storage/vocabulary/field-sizes'
-import { everyBucketOf, termCount } from '../../src/storage/vocabulary/index-sizes'
-import { clearTails, withCounts } from '../../src/storage/vocabulary/term-rows'
-import { forgetDefinition, lockCompaction } from '../../src/storage/vocabulary/totals'
-import { wordListsOf } from '../../src/storage/vocabulary/word-lists'
-import { Pacer } from '../../src/util/pacer'
+import { ifLeaseIsFree } from '../../src/storage/lease'
+import { deletePages, deleteStrayPages, filesOf, MissingPage, writePages } from '../../src/storage/pages'
+import { pendingDocuments, removePending } from '../../src/storage/pending-rows'
+import { deleteSegmentRows, readSegmentRows, writeSegmentRows } from '../../src/storage/segment-rows'
+import { readSnapshot } from '../../src/storage/snapshot'
+import { drivenBy } from '../search/filter-sides'
+import { openSearchable } from '../support/search-source'
+import { sqliteDatabases } from '../support/sqlite-databases'
 import type { Statement } from '../support/statement-recorder'
 import { checkMysql } from './check-mysql'
 import { checkTsql } from './check-tsql'
@@ -54,134 +56,117 @@ const ENTITIES = [{ id: Number }, { id: String, line: Number }].map((key, i) => 
   return entity
 })
 
-const NARROWINGS: Partial<SearchRequest>[] = [
-  {},
-  {
-    filters: [{ field: 'genre', condition: In(Array.from({ length: 3000 }, String)) }],
-    options: { fields: ['text'] },
-  },
-  {
-    filters: [
-      { field: 'views', condition: MoreThan(1) },
-      { field: 'genre', condition: Like('a%') },
-      { field: 'sizes', condition: Between('41', '43') },
-    ],
-  },
-  {
-    order: [
-      { field: 'genre', direction: 'ASC' },
-      { field: 'views', direction: 'DESC' },
-      { field: 'text', direction: 'ASC' },
-    ],
-  },
-]
-
-/** What a search sends about its matches, had it found some. */
-async function collect(search: Search): Promise<void> {
-  const opened = await openSearch(search)
-  const collection = { documents: 2, frequencyOf: () => 1, bestShareOf: () => 1 }
-  const query = { ...opened, slots: [], wording: [], isShort: true, collection }
-  const matches = new Matches(DocumentSet.of([1, 2]))
-  for (const count of [10, Infinity]) await collectTop({ ...(await scoreMatches(query)), matches }, count)
-  await collectCount(query, matches)
-  const listed = search.connections.data.runner.manager.createQueryBuilder(search.metadata.target, 'e')
-  await joinHits(search, listed, [{ document: 1, score: 1 }])
-    .skip(1)
-    .take(2)
-    .getManyAndCount()
+/** Pending documents and the indexes' records as a snapshot's statement returns them, so that searches have matches to ask the tables about. */
+async function pendingRows(): Promise<{ indexId: string }[]> {
+  const dataSource = await openSearchable(sqliteDatabases[0], ENTITIES)
+  const rows = [1, 2].map((id) => ({ id, line: 1, text: 'fox', genre: 'a', views: id, sizes: ['42'] }))
+  for (const entity of ENTITIES) await dataSource.manager.insert(entity, rows)
+  return dataSource
+    .query(
+      `SELECT indexId, 1 AS kind, document AS id, part, parts, stamp, data FROM search_index
+        UNION ALL SELECT indexId, 0, id, 0, 1, stamp, data FROM search_segment`,
+    )
+    .finally(() => dataSource.destroy())
 }
 
-async function useStorage(store: IndexStore, index: Search['index']): Promise<void> {
-  const { id, fingerprint } = index
-  const list = { partition: fingerprint, term: 'a' }
-  const target = { indexId: id, fingerprints: [fingerprint], buckets: ['', '~'] }
-  for (const wanted of [[list], { stems: ['a', 'b'], folded: ['a'], prefixes: ['a'] }])
-    for (const lists of ['none', 'short', 'whole'] as const)
-      for (const rowLimit of [undefined, 10]) await lookUp(store, target, { wanted, lists, rowLimit })
-  const run = { ...list, id: 1, postings: 1, size: 1, first: 1, last: 1, data: undefined }
-  await expect(loadRuns(store, [run])).rejects.toThrow(StaleRead)
-  for (const generation of [1, 2]) {
-    const state = {
-      documents: 1,
-      length: 1,
-      fields: new FieldSizes(),
-      pending: [],
-      version: { epoch: 'e', generation },
-    }
-    await wordListsOf(store, id, new Map([[fingerprint, state]]), new Pacer(undefined))
-  }
+async function search(dataSource: DataSource, entity: EntitySchema): Promise<void> {
+  const items = searchable(dataSource.getRepository<any>(entity))
+  const fox = () => items.search('fox')
+  for (const builder of [
+    fox(),
+    fox().where('views', In(Array.from({ length: 1900 }, (_, i) => i))),
+    fox().where('views', MoreThan(1)).where('text', Like('f%')).where('sizes', Between('41', '43')),
+    fox().where([
+      { sizes: '41', views: In(['9007199254740993', 1.5]) },
+      { text: MoreThan('a') },
+      { text: Not(ILike('a%')), views: ArrayContainedBy([]) },
+    ]),
+    fox().orderBy('genre', 'ASC').orderBy('views', 'DESC'),
+  ])
+    await builder.paginate()
+  const joined = await fox().applyTo(items.createQueryBuilder('e'))
+  await joined.skip(1).take(2).getManyAndCount()
+  const paired = (builder: SelectQueryBuilder<any>) =>
+    withCte(builder)
+      .withExpression('pair', 'SELECT 1 AS n')
+      .innerJoin('pair', 'p', `p.n = ${builder.alias}.id`)
+  await drivenBy('the filter', async () => {
+    await fox().where('views', 1).paginate()
+    await fox().query(paired).paginate()
+    await fox().applyTo(paired(items.createQueryBuilder('e')))
+  })
+  await items.verifyIndex()
+}
 
-  // One document gives rows. Many give a run for their common word, and a tail for the rare one.
-  for (const count of [1, thresholds.largeBatch]) {
-    const changes = new PostingChanges(index, true)
-    for (let document = 1; document <= count; document++) {
-      const summary = { document, key: '', partition: fingerprint, length: 1, standalone: '[]' }
-      changes.replace(undefined, { ...summary, stems: document === 1 ? 'AaA' : 'AbA', forms: 'A' }, 1)
-    }
-    await changes.write({ ...store, isUpkeep: true })
-  }
-  await clearTails(store, [list])
-  const rows = new DocumentRows(store, id)
-  await rows.readSummaries([1])
-  await rows.stubs(10)
-  await rows.removeStubs([[1, 2]])
-  await documentPages(store, id).next()
-
+async function useStorage(store: IndexStore, indexId: string): Promise<void> {
   const transact: Transact = (step) => step(store)
-  await applyDeltas(store, id)
-  await lockCompaction(store, id, [fingerprint])
-  await untidyLists(transact, fingerprint).next()
-  await allLists(transact, index).next()
-  await withCounts(store, [list])
-  await forgetDefinition(store, id, fingerprint)
-  await termCount(store, id, fingerprint)
-  await everyBucketOf(store, id)
-  await deleteIndex(store, id)
+  const [live] = (await readSnapshot(store, indexId)).segments
+  const { id, size } = live.segment
+  await writePages(transact, indexId, live.segment)
+  const segment = { ...live.segment, id: 'stored', file: undefined }
+  await expect(filesOf(store, indexId).load([{ segment, start: 0, end: size }])).rejects.toThrow(MissingPage)
+  await deletePages(store, indexId, id)
+  await deleteStrayPages(transact, indexId)
+  await writeSegmentRows(store, indexId, [live])
+  await readSegmentRows(store, indexId)
+  await deleteSegmentRows(store, indexId, [id])
+  await pendingDocuments(store, indexId).next()
+  await removePending(store, indexId, [{ id, part: 0, stamp: id }])
+  await ifLeaseIsFree({ ...store, indexId, transact }, async () => {})
+  await deleteIndex(store, indexId)
+
+  const { connection } = store
+  const former = {
+    name: raw('former'),
+    column: (name: string) => raw(connection.dataSource.driver.escape(name)),
+  }
+  await formerIndexIds(connection, former)
+  const tables = new Map((['document', 'total'] as const).map((name) => [name, former]))
+  await formerDocuments(connection, tables, indexId, undefined).next()
 }
 
-/** The statements that searches and upkeep send. No server is there, so each comes back without rows. */
+/** The statements that searches and upkeep send. No server is there, so all but a snapshot and a count of witnesses come back without rows. */
 async function statementsFor(type: string): Promise<Statement[]> {
+  const pending = await pendingRows()
   const dataSource = new DataSource(
     withSearch({ type, database: 'test', entities: ENTITIES } as DataSourceOptions),
   )
   await dataSource['buildMetadatas']()
   const statements = new Map<string, Statement>()
   const runner = dataSource.createQueryRunner()
-  runner.query = async (sql: string, parameters: any = [], isStructured?: boolean): Promise<any> => {
+  dataSource.createQueryRunner = () => runner
+  runner.connect = runner.release = runner.startTransaction = runner.commitTransaction = async () => {}
+  runner.query = async (given: string, parameters: any = [], isStructured?: boolean): Promise<any> => {
+    // As the method that this replaces does, once withCte() has been called.
+    const sql = finishStatement(given)
     statements.set(sql, { sql, parameters: parameters.length })
-    const rows = sql.includes('SELECT COUNT(*) AS total') ? [{ total: 0 }] : []
+    const values = parameters.map((parameter: any) => parameter?.value ?? parameter)
+    const rows = sql.includes(' AS kind,')
+      ? pending.filter(({ indexId }) => values.includes(indexId))
+      : sql.includes(' AS n0')
+        ? [{ n0: 2 }]
+        : []
     return isStructured ? { records: rows } : rows
   }
   const context = contextOf(dataSource)
   const connections = writerConnections(context, runner)
   const { store, data } = connections
 
-  for (const index of context.indexes) {
-    for (const narrowing of NARROWINGS) {
-      const request = {
-        text: 'a',
-        options: {},
-        filters: [],
-        callbacks: [],
-        relations: [],
-        order: [],
-        acrossScopes: false,
-      }
-      await collect(
-        prepareSearches(
-          connections,
-          [index.metadata],
-          { ...request, deleted: 'without', ...narrowing },
-          1,
-        )[0],
-      )
-    }
-    await useStorage(store, index)
-    await syncDocuments(connections, index, targetsOf(index, [index.keys.columns.map(() => '1')]), 'update')
-    await addDocuments(connections, index, targetsOf(index, [index.keys.columns.map(() => '1')]), 'rebuild')
-    await new Upkeep(context, index.metadata, runner).rows(index, [{ views: 1 }]).next()
+  const sample = carryingEveryByte(data.dialect, (dialect) => async (statement) => [
+    ...(await new Connection(runner, dialect).query(statement)),
+    {},
+  ])
+  await expect(sample).rejects.toThrow('binary data')
+  for (const [i, index] of context.indexes.entries()) {
+    await search(dataSource, ENTITIES[i])
+    await useStorage(store, index.id)
+    await syncDocuments(connections, index, targetsOf(index, [index.keys.columns.map(() => '1')]))
+    await readBacklog(context, data, index, connections.visibility, 10)
+    const entry = { id: '!a', attempts: 0, route: '', label: '["1"]', touch: undefined }
+    await new Adoption(context, index).adopt(data, [entry])
     await data.columnNamesOf(index.metadata)
   }
+  await searchStatus(dataSource)
   await new Outbox(context, data).take({ group: 'a', before: 'b', dueAt: 1, failedAfter: 'c' }, 10, true)
 
   const items = () => runner.manager.createQueryBuilder(ENTITIES[0], 'i')
@@ -204,6 +189,9 @@ test.each([
   ['mysql', checkMysql],
 ])('whole statements for %s pass its check', async (type, check) => {
   const statements = await statementsFor(type)
-  expect(statements.length).toBeGreaterThan(60)
+  for (const name of ['index', 'segment', 'page', 'lease', 'queue', 'candidate', 'hit'])
+    expect(statements).toContainEqual(
+      expect.objectContaining({ sql: expect.stringContaining(`search_${name}`) }),
+    )
   expect(check(statements)).toEqual([])
 })

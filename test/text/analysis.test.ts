@@ -71,12 +71,12 @@ test.each([
   ['none', {}, 'pHdH'],
   ['a stemmer', { stemmer: (word: string) => word.replace(/s$/, '') }, 'F9F_'],
   ['a tokenizer', { tokenizer: (text: string) => text.split(/[\s,]+/) }, 'sbV0'],
-])('an analyser with %s of its own keeps the signature of the first release', (_, options, digest) => {
+])('an analyser with %s of its own keeps the signature that format 1 stores', (_, options, digest) => {
   expect(shortDigest(JSON.stringify(new Analyser(options).signature), 4)).toBe(digest)
 })
 
 // Stems are stored, so a release of either library that changed them would hide words that are indexed.
-test("English stems are those of Snowball's own algorithm, which the first release used", () => {
+test("English stems are those of Snowball's own algorithm", () => {
   const [ours, snowball] = [stemmerFor('english'), newStemmer('english')]
   const pieces =
     `a e i o u y b d l ll n s ss t w x ed eed ied ies ing ly li at bl iz ic er us sses al ful ion ize ogi

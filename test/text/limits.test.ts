@@ -8,8 +8,6 @@ import {
   searchError,
   useSearchable,
 } from '../support/search-source'
-import { usePacking } from '../support/packing'
-import { rawSql } from '../support/statements'
 
 /** Distinct words of letters alone, which no stemmer merges. */
 function distinctWords(count: number): string[] {
@@ -26,8 +24,8 @@ describeEachDatabase('limits', (database) => {
     const words = distinctWords(70_000)
     await notes.save({ id: 1, text: words.join(' ') })
 
-    // Long documents are stored in parts, and this phrase crosses from the first to the second.
-    for (const text of [words[0], words[69_999], `"${words.slice(63_500, 64_300).join(' ')}"`]) {
+    // This phrase crosses the position 2^16.
+    for (const text of [words[0], words[69_999], `"${words.slice(65_200, 66_000).join(' ')}"`]) {
       expect(await notes.search(text).getKeys()).toEqual([1])
     }
     await notes.update(1, { text: 'short' })
@@ -89,7 +87,6 @@ describeEachDatabase('limits', (database) => {
 describeEachDatabase('a long text', (database) => {
   const Note = noteEntity(database, {}, { html: true })
   const dataSource = useSearchable(database, [Note])
-  usePacking('usual')
 
   test('is indexed exactly as a short one with the same words', async () => {
     const notes = searchable(dataSource().getRepository(Note))
@@ -97,13 +94,10 @@ describeEachDatabase('a long text', (database) => {
       "Running dogs run; the well-known dog runs to O'Brien's café, a cafe in 東京都 for XR-700 runners."
     // A comment makes the source long, and adds no word.
     await notes.save(notesOf([text, `${text}<!--${'-x'.repeat(100_000)}-->`]))
-    const rowsOf = (table: string, columns: string, id: number) =>
-      rawSql(dataSource(), `SELECT ${columns} FROM ${table} WHERE "document" = ${id} ORDER BY 1`)
-    for (const [table, columns] of [
-      ['search_index', '"term", "hits"'],
-      ['search_document', '"length", "stems", "forms"'],
-    ])
-      expect(await rowsOf(table, columns, 2)).toEqual(await rowsOf(table, columns, 1))
+    for (const query of [text, 'dog', '"a cafe in"', 'obrien 東京']) {
+      const [short, long] = await notes.search(query).getHits()
+      expect([short.key, long.key, long.score]).toEqual([1, 2, short.score])
+    }
     expect([await notes.search('"well known dog" xr700').getKeys(), await notes.verifyIndex()]).toEqual([
       [1, 2],
       IN_STEP,

@@ -2,7 +2,7 @@ import { DataSource, EntitySchema } from 'typeorm'
 import { defineSearchable, searchable, searchStatus, withSearch, type SearchableDefinition } from '../../src'
 import type { ScratchDatabase } from '../support/databases'
 import { describeEachDatabase } from '../support/each-database'
-import { IN_STEP, searchError } from '../support/search-source'
+import { IN_STEP } from '../support/search-source'
 
 interface Page {
   id: number
@@ -45,20 +45,19 @@ describeEachDatabase('an index whose definition changes', (database) => {
     ['transform', { fields: { title: { transform: (title) => title } } }],
     ['reading of rich text', { fields: { title: { richText: true } } }],
     ['list of standalone fields', { standalone: ['body'] }],
-  ])('reports another %s, until it is rebuilt', async (_, change) => {
+  ])('is renewed for another %s', async (_, change) => {
     const pages = await open(change)
-    await expect(pages.search('running').getKeys()).rejects.toEqual(
-      searchError('INDEX_OUTDATED', 'reindex()'),
-    )
     await pages.update(1, { title: 'running late' })
     expect(await searchStatus(opened.at(-1)!)).toMatchObject([{ documents: 1, outdated: 1 }])
 
-    await pages.reindex()
     expect([await pages.search('running').getKeys(), await pages.verifyIndex()]).toEqual([[2, 1], IN_STEP])
   })
 
-  test('needs no rebuild for other weights, synonyms or stop words', async () => {
-    const pages = await open({ fields: { title: { weight: 5 } }, synonyms: [['jog', 'run']], stopWords: [] })
+  test('needs no rebuild for other weights, typos, synonyms or stop words', async () => {
+    const fields = { title: { weight: 5, typos: false } }
+    const pages = await open({ fields, synonyms: [['jog', 'run']], stopWords: [] })
+    expect(await searchStatus(opened.at(-1)!)).toMatchObject([{ documents: 2, outdated: 0 }])
+    expect(await pages.search('rnuning').getKeys()).toEqual([])
     expect(await pages.search('jog').getKeys()).toEqual([1, 2])
   })
 })

@@ -16,7 +16,8 @@ import {
   withSearch,
 } from '../../src'
 import { describeEachDatabase } from '../support/each-database'
-import { usePacking } from '../support/packing'
+import { tablesWith } from '../support/own-tables'
+import { useThresholds } from '../support/thresholds'
 import { IN_STEP, noteEntity, openSearchable, searchError } from '../support/search-source'
 
 @Entity()
@@ -29,21 +30,9 @@ class Member {
 
 const membersOf = (source: Pick<DataSource, 'getRepository'>) => searchable(source.getRepository(Member))
 
-/** The library's tables that hold `word` anywhere. */
-async function tablesWith(dataSource: DataSource, word: string): Promise<string[]> {
-  const found = []
-  for (const { tableName } of dataSource.entityMetadatas.filter((one) =>
-    one.tableName.startsWith('search_'),
-  )) {
-    const rows: object[] = await dataSource.query(`SELECT * FROM ${tableName}`)
-    if (rows.flatMap(Object.values).join().includes(word)) found.push(tableName)
-  }
-  return found
-}
-
 describeEachDatabase('erasure', (database) => {
   let dataSource: DataSource
-  usePacking('usual')
+  useThresholds('usual')
   afterEach(() => dataSource.destroy())
 
   describe.each(['transaction', 'queue'] as const)('with sync: %s', (sync) => {
@@ -54,19 +43,20 @@ describeEachDatabase('erasure', (database) => {
     ])('%s leaves no deleted word in any table', async (_, erase) => {
       dataSource = await openSearchable(database, [Member], { sync })
       await membersOf(dataSource).save(
-        ['zebedee', 'ada'].map((login) => ({ login, club: 'chess', email: `${login}@mail.example` })),
+        // With so many others, no merge would rewrite the segment for one dead document.
+        ['zebedee', 'ada', 'bo', 'cy', 'di'].map((login) => ({
+          login,
+          club: 'chess',
+          email: `${login}@mail.example`,
+        })),
       )
       await erase(dataSource.manager)
-      expect(await tablesWith(dataSource, 'zebede')).toEqual([
-        'search_index',
-        'search_document',
-        'search_term',
-      ])
+      expect(await tablesWith(dataSource, 'zebede')).toEqual(['segment', 'page'])
 
       await membersOf(dataSource).delete('zebedee')
       await erase(dataSource.manager)
       expect(await tablesWith(dataSource, 'zebede')).toEqual([])
-      expect(await membersOf(dataSource).search('mail').where('club', 'chess').getKeys()).toEqual(['ada'])
+      expect(await membersOf(dataSource).search('ada').where('club', 'chess').getKeys()).toEqual(['ada'])
     })
   })
 

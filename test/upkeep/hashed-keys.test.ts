@@ -2,7 +2,7 @@ import { EntitySchema, Like } from 'typeorm'
 import { defineSearchable, searchable, withoutSearchSync, type ReindexProgress } from '../../src'
 import { chunks } from '../../src/util/collections'
 import { describeEachDatabase } from '../support/each-database'
-import { PACKINGS, usePacking } from '../support/packing'
+import { THRESHOLDS, useThresholds } from '../support/thresholds'
 import { IN_STEP, useSearchable } from '../support/search-source'
 
 const Part = new EntitySchema<{ code: string; text: string }>({
@@ -11,13 +11,13 @@ const Part = new EntitySchema<{ code: string; text: string }>({
 })
 defineSearchable(Part, { fields: { text: {} } })
 
-// With tiny thresholds, these are more keys than are sorted at once.
-const ROWS = Array.from({ length: 2100 }, (_, i) => ({
+// More keys than one page holds.
+const ROWS = Array.from({ length: 1050 }, (_, i) => ({
   code: `"a long, quoted code" ${i}`,
   text: i % 3 === 0 ? 'bolt' : 'nut',
 }))
 
-describeEachDatabase('upkeep of rows whose keys are hashed', (database) => {
+describeEachDatabase('upkeep of rows with long text keys', (database) => {
   const dataSource = useSearchable(database, [Part])
   const parts = () => searchable(dataSource().getRepository(Part))
 
@@ -25,8 +25,8 @@ describeEachDatabase('upkeep of rows whose keys are hashed', (database) => {
     for (const some of chunks(ROWS, 300)) await withoutSearchSync(() => parts().insert(some))
   })
 
-  describe.each(PACKINGS)('with %s packing', (packing) => {
-    usePacking(packing)
+  describe.each(THRESHOLDS)('with %s thresholds', (thresholds) => {
+    useThresholds(thresholds)
 
     test('reaches each row once', async () => {
       await parts().unindex()

@@ -4,9 +4,7 @@ import { eventually } from '../support/eventually'
 import { killMidway } from '../support/killed-process'
 import { IN_STEP, searchError, useSearchable } from '../support/search-source'
 import { Book, LIBRARY, Topic } from '../writes/library'
-import { Card, cardsOf, empty } from '../writes/memo'
-
-const foxes = (count: number) => Array.from({ length: count }, (_, i) => ({ id: i + 1, text: 'fox' }))
+import { Card, cardsOf, empty, foxes } from '../writes/memo'
 
 describeEachDatabase('the queue', (database) => {
   const dataSource = useSearchable(database, [Card, ...LIBRARY], {
@@ -89,7 +87,7 @@ describeEachDatabase('the queue', (database) => {
 
   test('a worker that is killed loses nothing', async () => {
     await cards().save(foxes(100))
-    killMidway(dataSource(), 'worker')
+    await killMidway(dataSource(), 'worker', /DELETE.*search_queue/)
     await eventually(async () => {
       await drainSearchQueue(dataSource())
       expect(await cards().search('fox').getCount()).toBe(100)

@@ -2,15 +2,16 @@ import { LessThan } from 'typeorm'
 import { searchStatus, withoutSearchSync, type ReindexProgress } from '../../src'
 import { describeEachDatabase } from '../support/each-database'
 import { killMidway } from '../support/killed-process'
+import { contentRows, ownTable } from '../support/own-tables'
 import { IN_STEP, useSearchable } from '../support/search-source'
-import { rawSql } from '../support/statements'
-import { Card, cardsOf, empty } from '../writes/memo'
+import { unfollowedSql } from '../support/statements'
+import { Card, cardsOf, empty, foxes } from '../writes/memo'
 
 describeEachDatabase('upkeep', (database) => {
   const dataSource = useSearchable(database, [Card])
   const cards = () => cardsOf(dataSource())
   const count = (text: string) => cards().search(text).getCount()
-  const raw = (statement: string) => rawSql(dataSource(), statement)
+  const raw = (statement: string) => unfollowedSql(dataSource(), statement)
   beforeEach(async () => {
     await empty(dataSource(), Card)
     await cards().insert(Array.from({ length: 200 }, (_, i) => ({ id: i + 1, title: 'card', text: 'fox' })))
@@ -41,6 +42,16 @@ describeEachDatabase('upkeep', (database) => {
     expect([await count('card'), await cards().verifyIndex()]).toEqual([180, IN_STEP])
   })
 
+  test('keys that a delete beside a reindex removed are found when they come back', async () => {
+    let reports = 0
+    await raw(`UPDATE card SET "text" = 'hen'`)
+    await cards().reindex({ onProgress: () => ++reports === 2 && cards().delete({ id: LessThan(151) }) })
+    await cards().insert(foxes(50))
+    await Promise.all([cards().reindex(), cards().delete({ id: LessThan(151) })])
+    await cards().insert(foxes(100))
+    expect([await count('fox'), await count('hen'), await cards().verifyIndex()]).toEqual([100, 50, IN_STEP])
+  })
+
   test('reindex and unindex take a condition', async () => {
     await cards().unindex({ where: { id: LessThan(51) } })
     expect(await count('fox')).toBe(150)
@@ -48,16 +59,14 @@ describeEachDatabase('upkeep', (database) => {
     expect(await count('fox')).toBe(152)
     await cards().unindex()
     expect(await searchStatus(dataSource())).toMatchObject([{ documents: 0, terms: 0 }])
-    for (const table of ['index', 'run', 'document', 'term', 'total'])
-      expect(await raw(`SELECT * FROM search_${table}`)).toEqual([])
+    for (const table of ['index', 'segment', 'page'] as const)
+      expect(await contentRows(ownTable(dataSource(), table))).toEqual([])
   })
 
-  test('verifyIndex counts what raw SQL changed, and mends it on request', async () => {
+  test('verifyIndex counts what changed behind its back, and mends it on request', async () => {
     await raw(`UPDATE card SET "text" = 'hen' WHERE id <= 2`)
     await raw('DELETE FROM card WHERE id BETWEEN 3 AND 5')
-    // A word of one document stays a row.
-    await cards().update(6, { title: 'unique' })
-    await raw(`DELETE FROM search_index WHERE "term" = 'unique'`)
+    await raw(`UPDATE card SET "title" = 'unique' WHERE id = 6`)
     await withoutSearchSync(() => cards().insert({ id: 201, text: 'hen' }))
     const drift = { missing: 1, stale: 3, orphaned: 3 }
     expect(await cards().verifyIndex()).toEqual(drift)
@@ -65,7 +74,7 @@ describeEachDatabase('upkeep', (database) => {
     expect([await cards().verifyIndex(), await count('hen'), await count('fox')]).toEqual([IN_STEP, 3, 195])
   })
 
-  test('a row that raw SQL deleted is never returned, and leaves no hole in a page', async () => {
+  test('a row that was deleted behind its back is never returned, and leaves no hole in a page', async () => {
     await raw('DELETE FROM card WHERE id <= 2')
     const search = cards().search('fox')
     expect((await search.paginate({ perPage: 3 })).items.map(({ id }) => id)).toEqual([3, 4, 5])
@@ -75,8 +84,9 @@ describeEachDatabase('upkeep', (database) => {
   if (!database.shareable) return
 
   test('a reindex that is killed is safe to repeat', async () => {
+    await cards().reindex()
     await raw(`UPDATE card SET "text" = 'hen'`)
-    killMidway(dataSource(), 'reindex')
+    await killMidway(dataSource(), 'reindex', /INSERT.*search_page/, 3)
     const done = await count('hen')
     expect([done > 0 && done < 200, await count('fox')]).toEqual([true, 200 - done])
     await cards().reindex()

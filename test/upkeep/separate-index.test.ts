@@ -45,9 +45,12 @@ describeEachDatabase('an index kept apart from data', (database) => {
 
   test("waits for a worker with sync: 'queue'", async () => {
     const memos = await open({ sync: 'queue' })
-    expect(await codesOf(memos.search('fox'))).toBe('')
     await drainSearchQueue(data)
     expect(await codesOf(memos.search('fox'))).toBe('abc')
+    await memos.update({ code: 'a' }, { title: 'hen' })
+    expect(await codesOf(memos.search('hen'))).toBe('')
+    await drainSearchQueue(data)
+    expect(await codesOf(memos.search('hen'))).toBe('a')
   })
 
   if (!home.shareable) return

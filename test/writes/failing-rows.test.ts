@@ -2,7 +2,7 @@ import { AfterLoad, Column, Entity, PrimaryColumn } from 'typeorm'
 import { Searchable, searchable, SearchField, withoutSearchSync } from '../../src'
 import { describeEachDatabase } from '../support/each-database'
 import { IN_STEP, searchError, useSearchable } from '../support/search-source'
-import { rawSql } from '../support/statements'
+import { unfollowedSql } from '../support/statements'
 import { empty } from './memo'
 
 @Entity('fragile')
@@ -83,7 +83,7 @@ describeEachDatabase('a row that gives no document', (database) => {
     await withoutSearchSync(() =>
       rows().insert(Array.from({ length: 60 }, (_, i) => ({ id: i + 8, text: 'hen' }))),
     )
-    await rawSql(dataSource(), `UPDATE fragile SET "text" = '${text}' WHERE id IN (7, 30)`)
+    await unfollowedSql(dataSource(), `UPDATE fragile SET "text" = '${text}' WHERE id IN (7, 30)`)
 
     const failure = searchError(code, ': Fragile 7, Fragile 30. ')
     await expect(rows().reindex()).rejects.toEqual(failure)

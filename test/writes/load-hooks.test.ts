@@ -13,7 +13,7 @@ import { Searchable, searchable, SearchField, withSearch } from '../../src'
 import type { TestDatabase } from '../support/databases'
 import { describeEachDatabase, openScratch } from '../support/each-database'
 import { IN_STEP } from '../support/search-source'
-import { rawSql } from '../support/statements'
+import { unfollowedSql } from '../support/statements'
 
 let dataSource: DataSource
 
@@ -66,7 +66,7 @@ describeEachDatabase('loading entities', (database) => {
     expect(await jars.search('whale attic shelf1', { match: 'all' }).getKeys()).toEqual([1])
     expect(await search).toMatchObject([{ text: 'whale' }])
 
-    await rawSql(dataSource, `UPDATE jar SET "text" = 'owl'`)
+    await unfollowedSql(dataSource, `UPDATE jar SET "text" = 'owl'`)
     expect(await jars.verifyIndex({ repair: true })).toEqual({ ...IN_STEP, stale: 1 })
   })
 

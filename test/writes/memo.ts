@@ -34,6 +34,9 @@ export type Memos = SearchRepository<Memo>
 
 export const cardsOf = (source: Pick<DataSource, 'getRepository'>) => searchable(source.getRepository(Card))
 
+/** Cards with ids from 1. */
+export const foxes = (count: number) => Array.from({ length: count }, (_, i) => ({ id: i + 1, text: 'fox' }))
+
 export async function empty(dataSource: DataSource, ...entities: (new () => object)[]): Promise<void> {
   for (const entity of entities) await dataSource.createQueryBuilder().delete().from(entity).execute()
 }

@@ -2,7 +2,8 @@ import fc from 'fast-check'
 import { In, LessThan, type DataSource, type EntityManager } from 'typeorm'
 import { drainSearchQueue, searchable, searchStatus } from '../../src'
 import { describeEachDatabase } from '../support/each-database'
-import { PACKINGS, usePacking } from '../support/packing'
+import { emptyOwnTables, ownTable, textOf } from '../support/own-tables'
+import { THRESHOLDS, useThresholds } from '../support/thresholds'
 import { IN_STEP, useSearchable } from '../support/search-source'
 import { Book, Country, Cover, LIBRARY, Publisher, Review, Topic } from './library'
 import { Card, empty, Memo } from './memo'
@@ -104,7 +105,12 @@ async function stateOf(dataSource: DataSource) {
       await repository.search('"the fox"').withDeleted().getKeys(),
     )
   }
-  return { answers, status: await searchStatus(dataSource) }
+  // SQLite's triggers note a row that was in the way of an ignored insert, and a search need not work that off.
+  const queued = (await ownTable(dataSource, 'queue').find()).filter(
+    ({ id }) => !/^!.{4}[lo+]/.test(textOf(id)),
+  )
+  await drainSearchQueue(dataSource)
+  return { answers, queued, status: await searchStatus(dataSource) }
 }
 
 describeEachDatabase('random writes', (database) => {
@@ -113,11 +119,11 @@ describeEachDatabase('random writes', (database) => {
   const episode = episodeOf(Object.keys(WRITES).filter((name) => !lacking.includes(name)))
 
   const modes = (['transaction', 'queue'] as const).flatMap((sync) =>
-    PACKINGS.map((packing) => [sync, packing] as const),
+    THRESHOLDS.map((thresholds) => [sync, thresholds] as const),
   )
 
-  describe.each(modes)('with sync: %s and %s packing', (sync, packing) => {
-    usePacking(packing)
+  describe.each(modes)('with sync: %s and %s thresholds', (sync, thresholds) => {
+    useThresholds(thresholds)
     const dataSource = useSearchable(database, ENTITIES, { sync })
 
     test('leave the index equal to one built from scratch', async () => {
@@ -131,8 +137,7 @@ describeEachDatabase('random writes', (database) => {
           for (const entity of INDEXED)
             expect(await searchable(dataSource().getRepository<any>(entity)).verifyIndex()).toEqual(IN_STEP)
 
-          for (const table of ['index', 'run', 'document', 'term', 'total', 'delta'])
-            await dataSource().query(`DELETE FROM search_${table}`)
+          await emptyOwnTables(dataSource())
           for (const entity of INDEXED) await searchable(dataSource().getRepository<any>(entity)).reindex()
           expect(followed).toEqual(await stateOf(dataSource()))
         },

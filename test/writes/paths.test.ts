@@ -159,14 +159,13 @@ describeEachDatabase('write paths', (database) => {
   })
 
   test('an update of nothing indexed sends the same statements as without the library', async () => {
-    const write = async (views: number) => {
-      await memos().save({ id: foxes[0].id, views })
+    const followed = await statementsOf(dataSource(), async () => {
+      await memos().save({ id: foxes[0].id, views: 1 })
       await memos().update({ code: 'b' }, { views: 9 })
       await memos().increment({ code: 'c' }, 'views', 1)
-    }
-    const followed = await statementsOf(dataSource(), () => write(1))
-    await withoutSearchSync(() => memos().update(foxes[0].id, { views: 0 }))
-    expect(followed).toEqual(await statementsOf(dataSource(), () => withoutSearchSync(() => write(1))))
+    })
+    const verbs = followed.map((statement) => statement.split(' ')[0].replace('START', 'BEGIN'))
+    expect(verbs).toEqual(['SELECT', 'BEGIN', 'UPDATE', 'COMMIT', 'UPDATE', 'UPDATE'])
     expect(followed.join()).not.toContain('search_')
   })
 

@@ -24,6 +24,7 @@ import { usePrinted } from '../support/console'
 import type { TestDatabase } from '../support/databases'
 import { describeSomeDatabases } from '../support/each-database'
 import { IN_STEP, openSearchable, searchError } from '../support/search-source'
+import { unfollowedSql } from '../support/statements'
 
 @Entity('writer')
 class Writer {
@@ -197,7 +198,7 @@ describeSomeDatabases('row-level security', isPostgres, (database) => {
   test("one tenant's upkeep leaves the others' documents alone, and says so", async () => {
     await open(policy)
     await givenTwoTenants()
-    await owner.query("UPDATE letter SET text = 'fox hen'")
+    await unfollowedSql(owner, "UPDATE letter SET text = 'fox hen'")
     await as('a', (manager) => lettersOf(manager).reindex())
     expect([await found('fox'), await found('hen')]).toEqual([[1, 2], [1]])
     expect(await as('a', (manager) => lettersOf(manager).verifyIndex({ repair: true }))).toEqual(IN_STEP)

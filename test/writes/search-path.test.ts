@@ -5,7 +5,7 @@ import type { TestDatabase } from '../support/databases'
 import { describeSomeDatabases, openScratch } from '../support/each-database'
 import { IN_STEP } from '../support/search-source'
 import { Book, LIBRARY } from './library'
-import { Card, cardsOf } from './memo'
+import { Card, cardsOf, foxes } from './memo'
 
 const entities = [Card, ...LIBRARY]
 
@@ -69,16 +69,15 @@ describeSomeDatabases('a schema for each tenant', isPostgres, (database) => {
     ])
   })
 
-  test('the deltas of each are applied', async () => {
+  test('the pending documents of each are flushed', async () => {
     await open()
-    const deltas = async (schema: string) => (await app.query(`SELECT id FROM ${schema}.search_delta`)).length
-    for (let id = 1; id <= 70; id++)
-      for (const schema of ['north', 'south'])
-        await within(schema, (manager) => manager.insert(Card, { id, text: 'fox' }))
-    expect(Math.max(await deltas('north'), await deltas('south'))).toBeLessThanOrEqual(32)
-
+    const pending = async (schema: string) => (await app.query(`SELECT 1 FROM ${schema}.search_index`)).length
+    for (const schema of ['north', 'south']) {
+      await within(schema, (manager) => manager.insert(Card, foxes(128)))
+      expect(await pending(schema)).toBe(0)
+    }
     await within('north', (manager) => manager.delete(Card, 1).then(() => cardsOf(manager).reindex()))
-    expect(await deltas('north')).toBe(0)
+    expect([await pending('north'), await cardsOf(north).search('fox').getCount()]).toEqual([0, 127])
   })
 
   test('one that was cloned with its data corrects typos by its own words', async () => {
@@ -86,7 +85,9 @@ describeSomeDatabases('a schema for each tenant', isPostgres, (database) => {
     await cardsOf(north).insert({ id: 1, text: 'fox' })
     await cardsOf(north).reindex()
     for (const { tableName } of north.entityMetadatas)
-      await app.query(`INSERT INTO south.${tableName} SELECT * FROM north.${tableName}`)
+      await app.query(
+        `DELETE FROM south.${tableName}; INSERT INTO south.${tableName} SELECT * FROM north.${tableName}`,
+      )
     const found: unknown[] = []
     for (const [schema, source, text, typo] of [
       ['north', north, 'walrus', 'walrsu'],

@@ -14,6 +14,11 @@ async function rolledBack(manager: EntityManager, work: (inner: EntityManager) =
   await expect(undone).rejects.toThrow('undo')
 }
 
+const REFUSES_ROWS = {
+  check: 'ALTER TABLE search_index ADD CONSTRAINT no_rows CHECK ("part" < 0)',
+  trigger: "CREATE TRIGGER no_rows BEFORE INSERT ON search_index BEGIN SELECT RAISE(ABORT, 'full'); END",
+}
+
 describeEachDatabase('transactions', (database) => {
   const dataSource = useSearchable(database, [Card])
   beforeEach(async () => {
@@ -89,10 +94,8 @@ describeEachDatabase('transactions', (database) => {
     try {
       const cards = cardsOf(broken)
       await cards.insert({ id: 1, text: 'fox' })
-      await rawSql(
-        broken,
-        'INSERT INTO search_index SELECT "partition", "term", 2, "revision", "hits", "data" FROM search_index',
-      )
+      await cards.reindex()
+      await rawSql(broken, REFUSES_ROWS[database.family === 'sqlite' ? 'trigger' : 'check'])
       for (const write of [
         () => cards.save({ id: 2, text: 'fox' }),
         () => cards.insert({ id: 2, text: 'fox' }),

@@ -1,5 +1,6 @@
 // Runs on the built package, so that no compiler counts towards its memory.
 /* global process, performance */
+import { Socket } from 'node:net'
 import { DataSource, EntitySchema } from 'typeorm'
 import { defineSearchable, searchable, withSearch } from 'typeorm-searchable'
 import { peakMegabytes } from '../../peak-memory.cjs'
@@ -7,7 +8,14 @@ import { peakMegabytes } from '../../peak-memory.cjs'
 const [connection, job] = process.argv.slice(2).map((argument) => JSON.parse(argument))
 const Product = new EntitySchema(job.table)
 defineSearchable(Product, job.definition)
-const dataSource = await new DataSource(withSearch({ ...connection, entities: [Product] })).initialize()
+
+const sockets = []
+const extra = { stream: () => sockets[sockets.push(new Socket()) - 1] }
+const bytesRead = () => sockets.reduce((sum, socket) => sum + socket.bytesRead, 0)
+
+const dataSource = await new DataSource(
+  withSearch({ ...connection, extra, entities: [Product] }),
+).initialize()
 const products = searchable(dataSource.getRepository(Product))
 
 const page = ({ words, value }) =>
@@ -24,9 +32,13 @@ async function run(step) {
 
 const costs = []
 for (const step of job.steps) {
-  const start = performance.now()
+  const [start, readBefore] = [performance.now(), bytesRead()]
   await run(step)
-  costs.push({ milliseconds: performance.now() - start, peakMegabytes: peakMegabytes() })
+  costs.push({
+    milliseconds: performance.now() - start,
+    peakMegabytes: peakMegabytes(),
+    bytesRead: bytesRead() - readBefore,
+  })
 }
 process.send(costs)
 await dataSource.destroy()

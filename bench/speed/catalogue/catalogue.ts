@@ -1,24 +1,29 @@
 import { createHash } from 'node:crypto'
 import { Random } from '../../random'
 import type { Corpus } from '../corpus'
+import type { Table } from '../table'
 import type { DebianPackage } from './debian-packages'
 
 export type Keys = 'integer' | 'uuid'
 
 export interface Product extends DebianPackage {
   id: number | string
+  /** A second field to count by: the first letter of the name. */
+  tier: string
 }
+
+export type ProductTable = Table<Product, Catalogue>
 
 /** Debian's packages, extended to any size. A row follows from its number, from 1, so none need be kept. */
 export class Catalogue implements Corpus<Product> {
   readonly fields = { name: { weight: 3 }, summary: { weight: 2 }, text: { weight: 1 } }
-  readonly standalone = ['section', 'size']
+  readonly standalone = ['section', 'size', 'tier']
   readonly columns: Corpus<Product>['columns']
 
   constructor(
     private readonly packages: readonly DebianPackage[],
     readonly size: number,
-    private readonly keys: Keys = 'integer',
+    private readonly keys: Keys,
   ) {
     this.columns = {
       id: { type: keys, primary: true },
@@ -27,6 +32,7 @@ export class Catalogue implements Corpus<Product> {
       text: { type: 'text' },
       section: { type: 'varchar' },
       size: { type: 'integer' },
+      tier: { type: 'varchar' },
     }
   }
 
@@ -35,9 +41,9 @@ export class Catalogue implements Corpus<Product> {
   }
 
   row(n: number): Product {
-    return n <= this.packages.length
-      ? { ...this.packages[n - 1], id: this.keyOf(n) }
-      : this.invented(n, 'first')
+    if (n > this.packages.length) return this.invented(n, 'first')
+    const real = this.packages[n - 1]
+    return { ...real, id: this.keyOf(n), tier: real.name[0] }
   }
 
   /** Row `n` as halves of two packages. Each `version` has other ones. */
@@ -52,6 +58,7 @@ export class Catalogue implements Corpus<Product> {
       text: joinHalves(front.text, back.text, ' '),
       section: front.section,
       size: back.size,
+      tier: front.name[0],
     }
   }
 

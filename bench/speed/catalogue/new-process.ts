@@ -1,12 +1,11 @@
 import { fork } from 'node:child_process'
 import { join } from 'node:path'
-import type { DataSource } from 'typeorm'
 import { connectionOf } from '../../../test/support/child-process'
 import { resultOf } from '../../child'
-import { INDEXED_TABLE } from '../contenders'
+import { TABLE } from '../corpus'
 import { PER_PAGE } from '../native'
-import type { Catalogue } from './catalogue'
-import type { ProductSearch } from './traffic'
+import type { ProductTable } from './catalogue'
+import type { ProductSearch } from './searches'
 
 /** A rebuild, or filtered pages by so many clients at once. */
 export type Step = 'reindex' | { searches: ProductSearch[]; clients: number }
@@ -15,16 +14,17 @@ export interface StepCost {
   milliseconds: number
   /** From the start of the process to the end of this step. */
   peakMegabytes: number
+  /** From the database, during this step. */
+  bytesRead: number
 }
 
-/** Takes the steps in a new process that runs the built package, on the database of `dataSource`. */
+/** Takes the steps in a new process that runs the built package, on a table in PostgreSQL. */
 export function inNewProcess(
-  dataSource: DataSource,
-  { columns, fields, standalone }: Catalogue,
+  { dataSource, corpus: { columns, fields, standalone } }: ProductTable,
   steps: Step[],
 ): Promise<StepCost[]> {
   const job = {
-    table: { name: INDEXED_TABLE, columns },
+    table: { name: TABLE, columns },
     definition: { fields, standalone },
     perPage: PER_PAGE,
     steps,

@@ -1,109 +1,86 @@
 import { Between, type DataSource } from 'typeorm'
 import type { SearchRepository } from '../../../src'
-import { withIndexed, withNative } from '../contenders'
-import { ourLibrary } from '../libraries'
-import { PER_PAGE, type Native } from '../native'
-import { count, figure, medianAndP95, report, type Figures } from '../report'
-import { CATALOGUE_ROWS } from '../sizes'
-import type { Timing } from '../timing'
-import { Catalogue, type Product } from './catalogue'
-import { readDebianPackages } from './debian-packages'
-import { Traffic, type ProductSearch } from './traffic'
+import { TABLE } from '../corpus'
+import { NATIVE_COUNT_FACTOR, PER_PAGE, type Native } from '../native'
+import { WARM_UP_QUERIES } from '../queries'
+import { checkCounts, heading, showTime, showTimes } from '../report'
+import type { Product } from './catalogue'
+import type { ProductSearch } from './searches'
+import type { Site } from './site'
+import type { Ask } from './traffic'
 
 const FACETS = ['section', 'tier'] as const
 const BOUNDS = [100, 1000, 10_000]
 const [LEAST_SIZE, MOST_SIZE] = [20, 50_000]
 const SIZE_FILTER = `n.size BETWEEN ${LEAST_SIZE} AND ${MOST_SIZE}`
 
-/** The catalogue with a second field to count by: the first letter of a name. */
-class Shop extends Catalogue {
-  override readonly standalone = ['section', 'size', 'tier']
+export async function reportStorefront(site: Site): Promise<void> {
+  const { options, traffic } = site
+  const [keys] = options.keys
+  heading(site.title('A storefront', keys))
+  const { table } = await site.ours(keys)
+  const request: Ask = (search) => ourRequest(table.repository, search)
+  const browse: Ask = ({ value }) => ourBrowsing(table.repository, value)
+  const built = options.native ? await site.native(keys) : undefined
+  const copies = built ? [table, built.table] : [table]
+  // A request is three searches, and browsing is two.
+  await traffic.warmUp(copies)
+  for (const ours of [request, browse]) await traffic.race(copies, { ours }, Math.floor(WARM_UP_QUERIES / 5))
 
-  constructor() {
-    super(readDebianPackages(), CATALOGUE_ROWS)
-    Object.assign(this.columns, { tier: { type: 'varchar' } })
-  }
+  if (built) {
+    const { ours, peer } = await traffic.race(copies, {
+      ours: request,
+      peer: (search) => nativeRequest(built.native, search),
+    })
+    showTimes('A whole request', ours, 'native', peer)
+    checkCounts('Its total', ours, 'native', peer, NATIVE_COUNT_FACTOR)
+  } else showTime('A whole request', (await traffic.race(copies, { ours: request })).ours)
 
-  override row(n: number): Product {
-    return withTier(super.row(n))
-  }
-
-  override invented(n: number, version: string): Product {
-    return withTier(super.invented(n, version))
-  }
+  const { ours, peer } = await traffic.race([table], {
+    ours: browse,
+    peer: ({ value }) => plainBrowsing(table.dataSource, value),
+  })
+  showTimes('Browsing', ours, 'plain SQL', peer)
+  checkCounts('Its total', ours, 'plain SQL', peer, 1)
 }
 
-export function reportStorefront(): Promise<void> {
-  const shop = new Shop()
-  return report(`A storefront of ${count(shop.size)} rows`, (database) =>
-    withIndexed(database, shop, ourLibrary, (ours) =>
-      withNative(database, shop, async (native) => {
-        await ours.build()
-        await native.build()
-        const products = ours.repository as unknown as SearchRepository<Item>
-        const traffic = new Traffic(shop, [ours, native])
-        await native.choosePageStatements(traffic.searches(6))
-        const request = {
-          ours: (search: ProductSearch) => ourRequest(products, search),
-          peer: (search: ProductSearch) => nativeRequest(native, search),
-        }
-        const browsing = {
-          ours: ({ value }: ProductSearch) => ourBrowsing(products, value),
-          peer: ({ value }: ProductSearch) => plainBrowsing(ours.dataSource, value),
-        }
-        await traffic.warmUp(request, browsing)
-        return {
-          ...figuresOf('A whole request', 'native', await traffic.race(request)),
-          ...figuresOf('Browsing', 'plain SQL', await traffic.race(browsing)),
-        }
-      }),
-    ),
-  )
-}
-
-type Item = Product & { tier: string }
-
-function withTier(product: Product): Item {
-  return Object.assign(product, { tier: product.name[0] })
-}
-
-async function ourRequest(products: SearchRepository<Item>, { words, value }: ProductSearch): Promise<void> {
+async function ourRequest(
+  products: SearchRepository<Product>,
+  { words, value }: ProductSearch,
+): Promise<number> {
   const search = products
     .search(words.join(' '))
     .where({ section: value, size: Between(LEAST_SIZE, MOST_SIZE) })
     .boost('size', { weight: 0.1 })
-  await search.paginate({ perPage: PER_PAGE })
+  const { total } = await search.paginate({ perPage: PER_PAGE })
   await search.getFacets(FACETS, { multiSelect: true })
   await search.getRangeFacet('size', BOUNDS, { multiSelect: true })
+  return total
 }
 
-async function nativeRequest(native: Native<Product>, { words, value }: ProductSearch): Promise<void> {
-  await native.page({ words, value, filter: SIZE_FILTER, factor: '(1 + 0.1 * LN(1 + n.size))' })
+async function nativeRequest(native: Native<Product>, { words, value }: ProductSearch): Promise<number> {
+  const total = await native.page({ words, value, filter: SIZE_FILTER, factor: '(1 + 0.1 * LN(1 + n.size))' })
   await native.facets(words, { filter: SIZE_FILTER })
   await native.facets(words, { value, filter: SIZE_FILTER }, 'n.tier')
   const bucket = `CASE ${BOUNDS.map((bound, i) => `WHEN n.size < ${bound} THEN ${i}`).join(' ')} END`
   await native.facets(words, { value }, bucket, ', MIN(n.size), MAX(n.size)')
+  return total
 }
 
-async function ourBrowsing(products: SearchRepository<Item>, section: string): Promise<void> {
+async function ourBrowsing(products: SearchRepository<Product>, section: string): Promise<number> {
   const search = products.search('', { blank: 'all' }).where('section', section)
-  await search.paginate({ perPage: PER_PAGE })
+  const { total } = await search.paginate({ perPage: PER_PAGE })
   await search.getFacets(FACETS, { multiSelect: true })
+  return total
 }
 
 /** On the entity's own table, which has no index on these columns. The total is among the first facet's counts. */
-async function plainBrowsing(dataSource: DataSource, section: string): Promise<void> {
-  const rows = () => dataSource.createQueryBuilder('entry', 'e')
+async function plainBrowsing(dataSource: DataSource, section: string): Promise<number> {
+  const rows = () => dataSource.createQueryBuilder(TABLE, 'e')
   const counts = (column: string) =>
     rows().select(column, 'item').addSelect('COUNT(*)', 'total').groupBy(column)
   await rows().where({ section }).orderBy('e.id').limit(PER_PAGE).getMany()
-  await counts('e.section').getRawMany()
+  const sections: { item: string; total: unknown }[] = await counts('e.section').getRawMany()
   await counts('e.tier').where({ section }).getRawMany()
-}
-
-function figuresOf(name: string, peerName: string, { ours, peer }: Record<'ours' | 'peer', Timing>): Figures {
-  return {
-    [`${name}, median (p95) ms: ours / ${peerName}`]: `${medianAndP95(ours)} / ${medianAndP95(peer)}`,
-    [`${name}: ours ÷ ${peerName}`]: figure(ours.median / peer.median),
-  }
+  return Number(sections.find(({ item }) => item === section)?.total ?? 0)
 }

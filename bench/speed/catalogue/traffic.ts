@@ -1,73 +1,74 @@
-import type { Repository } from 'typeorm'
-import type { SearchRepository } from '../../../src'
 import { Random } from '../../random'
 import { wordsOf } from '../corpus'
-import { PER_PAGE, type Search } from '../native'
-import { isContent } from '../queries'
-import { WARM_UP_QUERIES } from '../sizes'
-import { race, type Timing } from '../timing'
+import type { OpenSearch } from '../opensearch/opensearch'
+import { isContent, WARM_UP_QUERIES } from '../queries'
+import { Table } from '../table'
+import { race, type Run } from '../timing'
 import { Unrepeated } from '../unrepeated'
-import type { Catalogue, Product } from './catalogue'
+import type { Catalogue, Product, ProductTable } from './catalogue'
+import type { ProductSearch } from './searches'
 
-export const MEASURED_QUERIES = 40
 const WORDS = 3
-
-/** Its value is a section. */
-export type ProductSearch = Search & { value: string }
 
 export type Ask = (search: ProductSearch) => PromiseLike<unknown>
 
-/** Loads a page of one section, and returns the total. */
-export async function filteredPage(
-  products: SearchRepository<Product>,
-  { words, value }: ProductSearch,
-): Promise<number> {
-  const page = await products.search(words.join(' ')).where('section', value).paginate({ perPage: PER_PAGE })
-  return page.total
+/** What holds a copy of the catalogue. */
+type Copy = ProductTable | OpenSearch
+
+/** What somebody might type to find the row. A short summary gives fewer words. */
+export function wordsOfRow({ summary }: Product, random: Random): string[] {
+  return random.shuffled([...new Set(wordsOf(summary).filter(isContent))]).slice(0, WORDS)
 }
 
 /** Searches of a catalogue, none of them twice, and the writes between them. */
 export class Traffic {
   private readonly random = new Random(5)
   private readonly unrepeated = new Unrepeated()
-  private writes = 0
+  /** The number of the row that each write replaced. */
+  private readonly writes: number[] = []
+  private readonly writesTaken = new Map<Copy, number>()
 
-  /** Each write goes to all of `tables`. */
   constructor(
     private readonly catalogue: Catalogue,
-    private readonly tables: readonly { repository: Repository<Product> }[],
+    private readonly queries: number,
   ) {}
 
   /** Words of a row's summary, however common they are, with that row's section. */
-  searches(length: number): ProductSearch[] {
+  searches(length: number, random = this.random): ProductSearch[] {
     const draw = () => {
-      const { summary, section } = this.catalogue.row(this.anyRow())
-      const words = this.random.shuffled([...new Set(wordsOf(summary).filter(isContent))]).slice(0, WORDS)
-      return words.length === WORDS ? { words, value: section } : undefined
+      const row = this.catalogue.row(1 + random.below(this.catalogue.size))
+      const words = wordsOfRow(row, random)
+      return words.length === WORDS ? { words, value: row.section } : undefined
     }
     return Array.from({ length }, () => this.unrepeated.next(draw, ({ words }) => words.toSorted().join()))
   }
 
-  /** Each contender's search follows a write to its table. */
+  /** Each search follows a write to all of `copies`. */
   race<Name extends string>(
+    copies: readonly Copy[],
     contenders: Record<Name, Ask>,
-    length = MEASURED_QUERIES,
-  ): Promise<Record<Name, Timing>> {
-    return race(this.searches(length), contenders, () => this.write())
+    length = this.queries,
+  ): Promise<Record<Name, Run>> {
+    return race(this.searches(length), contenders, () => this.write(copies))
   }
 
-  /** Shares the warm-up queries among the classes of search. */
-  async warmUp(...classes: Record<string, Ask>[]): Promise<void> {
+  /** Empties our caches of what earlier parts left, and shares the warm-up queries among the classes of search. */
+  async warmUp(copies: readonly Copy[], ...classes: Record<string, Ask>[]): Promise<void> {
+    await this.write(copies)
+    for (const copy of copies) if (copy instanceof Table) await copy.reopen()
     for (const contenders of classes)
-      await this.race(contenders, Math.floor(WARM_UP_QUERIES / classes.length))
+      await this.race(copies, contenders, Math.floor(WARM_UP_QUERIES / classes.length))
   }
 
-  private async write(): Promise<void> {
-    const row = this.catalogue.invented(this.anyRow(), `write ${this.writes++}`)
-    for (const { repository } of this.tables) await repository.save({ ...row })
-  }
-
-  private anyRow(): number {
-    return 1 + this.random.below(this.catalogue.size)
+  /** A copy also gets the writes of the races that it was not in, so that all have the same rows. */
+  private async write(copies: readonly Copy[]): Promise<void> {
+    this.writes.push(1 + this.random.below(this.catalogue.size))
+    for (const copy of copies) {
+      for (let i = this.writesTaken.get(copy) ?? 0; i < this.writes.length; i++) {
+        const row = copy.corpus.invented(this.writes[i], `write ${i}`)
+        await (copy instanceof Table ? copy.repository.save(row) : copy.index([row]))
+      }
+      this.writesTaken.set(copy, this.writes.length)
+    }
   }
 }

@@ -4,7 +4,7 @@ import type { Corpus } from '../corpus'
 type Layout = Pick<Corpus<object>, 'fields' | 'standalone'>
 export type Mode = 'any' | 'all' | 'phrase' | 'prefix'
 
-/** A search of the table `native`, whose alias is `n`. */
+/** A search of the table `entry`, whose alias is `n`. */
 export interface NativeSearch {
   from: string
   key: string
@@ -18,7 +18,7 @@ export interface NativeSearch {
 /** What the benchmark must know about one database. */
 export interface Engine {
   placeholder(position: number): string
-  /** Builds the database's own index over the table `native`, and has the database keep it in step. */
+  /** Builds the database's own index over the table `entry`, and has the database keep it in step. */
   nativeIndex(layout: Layout): string[]
   nativeSearch(layout: Layout, words: readonly string[], mode: Mode): NativeSearch
   /** The bytes that `nativeIndex` added. */

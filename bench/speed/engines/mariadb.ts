@@ -3,9 +3,7 @@ import type { Engine } from './engine'
 export const mariadb: Engine = {
   placeholder: () => '?',
 
-  nativeIndex: ({ fields }) => [
-    `ALTER TABLE native ADD FULLTEXT native_text (${Object.keys(fields).join()})`,
-  ],
+  nativeIndex: ({ fields }) => [`ALTER TABLE entry ADD FULLTEXT native_text (${Object.keys(fields).join()})`],
 
   nativeSearch({ fields }, words, mode) {
     const texts = {
@@ -16,7 +14,7 @@ export const mariadb: Engine = {
     }
     const columns = Object.keys(fields).map((name) => `n.${name}`)
     const match = `MATCH (${columns.join()}) AGAINST (:text${mode === 'any' ? '' : ' IN BOOLEAN MODE'})`
-    return { from: 'native n', key: 'n.id', where: match, score: match, text: texts[mode] }
+    return { from: 'entry n', key: 'n.id', where: match, score: match, text: texts[mode] }
   },
 
   // InnoDB keeps a FULLTEXT index in hidden tables, which `information_schema.tables` does not count.

@@ -11,15 +11,15 @@ export const postgres: Engine = {
       ([name, { weight }]) => `setweight(to_tsvector('english', ${name}), '${LABELS[weight]}')`,
     )
     return [
-      `ALTER TABLE native ADD vector tsvector GENERATED ALWAYS AS (${vectors.join(' || ')}) STORED`,
-      'CREATE INDEX native_vector ON native USING gin (vector)',
+      `ALTER TABLE entry ADD vector tsvector GENERATED ALWAYS AS (${vectors.join(' || ')}) STORED`,
+      'CREATE INDEX native_vector ON entry USING gin (vector)',
       // The planner intersects the two indexes, and so reads only the rows that pass the filter.
-      `CREATE INDEX native_filter ON native (${filtered})`,
+      `CREATE INDEX native_filter ON entry (${filtered})`,
     ]
   },
 
   nativeSearch: (_, words, mode) => ({
-    from: "native n, to_tsquery('english', :text) query",
+    from: "entry n, to_tsquery('english', :text) query",
     key: 'n.id',
     where: 'n.vector @@ query',
     score: 'ts_rank(n.vector, query)',
@@ -29,7 +29,7 @@ export const postgres: Engine = {
   async nativeBytes(dataSource) {
     const [{ bytes }] = await dataSource.query(
       `SELECT SUM(pg_column_size(vector)) + pg_relation_size('native_vector') + pg_relation_size('native_filter')
-       AS bytes FROM native`,
+       AS bytes FROM entry`,
     )
     return Number(bytes)
   },

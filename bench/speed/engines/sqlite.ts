@@ -9,9 +9,9 @@ export const sqlite: Engine = {
     const valuesOf = (row: string) => ['rowid', ...names].map((name) => `${row}.${name}`).join()
     const columns = names.join()
     return [
-      `CREATE VIRTUAL TABLE fts USING fts5(${columns}, content = 'native', tokenize = 'porter unicode61')`,
+      `CREATE VIRTUAL TABLE fts USING fts5(${columns}, content = 'entry', tokenize = 'porter unicode61')`,
       "INSERT INTO fts (fts) VALUES ('rebuild')",
-      `CREATE TRIGGER native_update AFTER UPDATE ON native BEGIN
+      `CREATE TRIGGER native_update AFTER UPDATE ON entry BEGIN
          INSERT INTO fts (fts, rowid, ${columns}) VALUES ('delete', ${valuesOf('old')});
          INSERT INTO fts (rowid, ${columns}) VALUES (${valuesOf('new')});
        END`,
@@ -27,7 +27,7 @@ export const sqlite: Engine = {
       prefix: `${quoted[0]}*`,
     }
     // SQLite drops an outer join of which nothing is read.
-    const from = 'fts LEFT JOIN native n ON n.rowid = fts.rowid'
+    const from = 'fts LEFT JOIN entry n ON n.rowid = fts.rowid'
     const weights = Object.values(fields).map(({ weight }) => weight)
     const score = `-bm25(fts, ${weights.join()})`
     return { from, key: 'fts.rowid', where: 'fts MATCH :text', score, text: texts[mode] }

@@ -7,9 +7,9 @@ export const MAX_ITERATIONS = 4_294_967_295
 export const mysqlFamily: typeof standard = {
   ...standard,
   syntax: {
-    literal: /'(?:[^'\\]|\\[\s\S]|'')*'|"(?:[^"\\]|\\[\s\S]|"")*"/,
+    literal: /'[^'\\]*(?:(?:\\[\s\S]|'')[^'\\]*)*(?:'|\\?$)|"[^"\\]*(?:(?:\\[\s\S]|"")[^"\\]*)*(?:"|\\?$)/,
     quotedName: /`[^`]*(?:``[^`]*)*`/,
-    comment: /(?:--(?=\s)|#)[^\n]*|\/\*[\s\S]*?\*\//,
+    comment: /(?:--(?=\s)|#)[^\n]*|\/\*[\s\S]*?(?:\*\/|$)/,
   },
   quote: (name) => `\`${name.replaceAll('`', '``')}\``,
   inInsert: 'before-select',

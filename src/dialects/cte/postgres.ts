@@ -1,6 +1,13 @@
 import type { CteDialect } from './cte-dialect'
 import { standard, standardPath } from './standard'
 
+const MAX_COMMENT_DEPTH = 8
+
+function nestedComment(depth: number): string {
+  const inner = depth > 1 ? `|${nestedComment(depth - 1)}` : ''
+  return String.raw`/\*[^*/]*(?:(?:\*(?!/)|/(?!\*)${inner})[^*/]*)*\*/`
+}
+
 export const postgres: CteDialect = {
   ...standard,
   name: 'postgres',
@@ -8,7 +15,8 @@ export const postgres: CteDialect = {
   syntax: {
     ...standard.syntax,
     literal:
-      /[Ee]'(?:[^'\\]|\\[\s\S]|'')*'|'[^']*(?:''[^']*)*'|\$(?<tag>(?:[A-Za-z_]\w*)?)\$[\s\S]*?\$\k<tag>\$/,
+      /[Ee]'[^'\\]*(?:(?:\\[\s\S]|'')[^'\\]*)*(?:'|\\?$)|'[^']*(?:''[^']*)*'|\$(?<tag>(?:[A-Za-z_]\w*)?)\$[\s\S]*?(?:\$\k<tag>\$|$)/,
+    comment: new RegExp(`--[^\\n]*|${nestedComment(MAX_COMMENT_DEPTH)}`),
   },
   placeholder: (position) => `$${position + 1}`,
   hasMaterialization: true,

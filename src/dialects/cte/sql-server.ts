@@ -9,7 +9,7 @@ export const sqlServer: CteDialect = {
   ...standard,
   name: 'mssql',
   title: 'SQL Server',
-  syntax: { ...standard.syntax, quotedName: /"[^"]*(?:""[^"]*)*"|\[[^\]]*(?:\]\][^\]]*)*\]/ },
+  syntax: { ...standard.syntax, quotedName: /"[^"]*(?:""[^"]*)*"|\[[^\]]*(?:\]\][^\]]*)*\]?/ },
   placeholder: (position) => `@${position}`,
   hasRecursiveKeyword: false,
   hasRecursiveUnion: false,

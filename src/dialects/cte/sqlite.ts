@@ -5,6 +5,10 @@ export const sqlite: CteDialect = {
   ...standard,
   name: 'sqlite',
   title: 'SQLite',
+  syntax: {
+    ...standard.syntax,
+    quotedName: new RegExp(`${standard.syntax.quotedName.source}|\\[[^\\]]*\\]?`),
+  },
   // The drivers bind a number as a real. The plus takes away the cast's affinity, which a literal lacks too.
   bindNumber: (placeholder, value) =>
     Number.isSafeInteger(value) ? `+CAST(${placeholder} AS INTEGER)` : placeholder,

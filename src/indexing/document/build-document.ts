@@ -1,15 +1,16 @@
 import type { ObjectLiteral } from 'typeorm'
-import { takesPlace } from '../../analysis/tokenizer'
 import type { IndexDefinition } from '../../definition/index-definition'
 import type { Key } from '../../definition/key-parts'
+import { partitionOf } from '../../definition/partition'
+import { assertHidesNoWords } from '../../definition/plain-text'
 import { toSortableText } from '../../definition/sortable-text'
-import { DocumentTextWriter, type WrittenText } from '../../storage/documents/document-text-writer'
-import type { IndexedDocument } from '../../storage/documents/indexed-document'
-import { bucketOf } from '../../storage/partition'
+import { encodePoint, onGrid } from '../../engine/geo/point'
+import type { Document } from '../../engine/segment/document'
+import { WordsWriter } from '../../engine/segment/words-writer'
 import { describe } from '../../util/arguments'
 import { sumOf } from '../../util/collections'
 import { SearchError } from '../../util/search-error'
-import { observeRelations } from './observe-relations'
+import { refusingUnfollowedReads } from './unfollowed-reads'
 
 /** The entity's document, or nothing if the index leaves the entity out. */
 export function buildDocument(
@@ -17,9 +18,18 @@ export function buildDocument(
   entity: ObjectLiteral,
   key: Key,
   maxBytes: number,
-): IndexedDocument | undefined {
-  observeRelations(index, entity)
+): Document | undefined {
+  return refusingUnfollowedReads(index, entity, () => documentOf(index, entity, key, maxBytes))
+}
+
+function documentOf(
+  index: IndexDefinition,
+  entity: ObjectLiteral,
+  key: Key,
+  maxBytes: number,
+): Document | undefined {
   if (index.options.when && !index.options.when(entity as never)) return undefined
+  assertHidesNoWords(index, entity)
   const values = index.standalone.map((field) => field.read(entity))
   const scope = index.scope.map((field) => values[field.position])
   if (scope.some((value) => value?.includes(' '))) {
@@ -28,18 +38,15 @@ export function buildDocument(
       `A scope of "${index.name}" holds a list. Give each row one scope.`,
     )
   }
+  for (const point of index.geo.map((field) => field.read(entity)))
+    values.push(point && encodePoint(onGrid(point)))
   if (index.hasSubtypes) values.push(toSortableText(typeOf(index, entity)))
   const deletedAt: unknown = index.metadata.deleteDateColumn?.getEntityValue(entity, true)
-  const { text, length } = analyse(index, readSources(index, entity, key, maxBytes))
   return {
-    document: index.keys.documentOf(key),
-    key: index.keys.toText(key),
-    partition: index.fingerprint + bucketOf(scope, deletedAt !== undefined && deletedAt !== null),
-    standalone: JSON.stringify(values),
-    length,
-    stems: text.stems,
-    forms: text.forms,
-    words: text.words,
+    key: index.keys.documentOf(key),
+    partition: partitionOf(scope, deletedAt !== undefined && deletedAt !== null),
+    values,
+    words: analyse(index, readSources(index, entity, key, maxBytes)),
   }
 }
 
@@ -58,21 +65,10 @@ function readSources(index: IndexDefinition, entity: ObjectLiteral, key: Key, ma
   )
 }
 
-function analyse(
-  index: IndexDefinition,
-  sources: readonly string[][],
-): { text: WrittenText; length: number } {
-  const writer = new DocumentTextWriter()
-  let length = 0
-  for (const field of index.fields) {
-    for (const source of sources[field.position]) {
-      index.analyser.scan(field.visibleText(source), (word, start, end, role) => {
-        if (!takesPlace(role)) return writer.addAlias(field.position, word, start, end)
-        length++
-        writer.addWord(field.position, word, start, end)
-      })
-      writer.endPassage(field.position)
-    }
-  }
-  return { text: writer.finish(), length }
+function analyse(index: IndexDefinition, sources: readonly string[][]): string {
+  const writer = new WordsWriter()
+  for (const field of index.fields)
+    for (const source of sources[field.position])
+      writer.addPassage(field.position, index.analyser, field.visibleText(source))
+  return writer.finish()
 }

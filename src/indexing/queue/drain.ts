@@ -1,41 +1,30 @@
-import type { DataSource, QueryRunner } from 'typeorm'
+import { QueryFailedError, type DataSource, type QueryRunner } from 'typeorm'
 import { Connection } from '../../dialects/connection'
 import { sql } from '../../sql/sql'
 import { inOwningCopy } from '../../typeorm/owning-copy'
+import { keepTriggers } from '../capture/triggers'
 import { contextOf, type SearchContext } from '../search-context'
-import { compactWhatIsDue } from '../sync/compaction'
-import { inIndexTransaction, inUpkeepTransaction, withIndexRunner } from '../sync/connections'
+import { inIndexTransaction, inUpkeepTransaction, readUnder, withIndexRunner } from '../sync/connections'
+import { hiddenRowsError, hidesAnyOf } from '../sync/hidden-rows'
+import { flushWhatIsDue } from '../sync/segment-upkeep'
 import { isDocument } from '../sync/touches'
-import { withRunner } from '../sync/transactions'
+import { asUpkeep, withRunner } from '../sync/transactions'
 import { FULL_VISIBILITY, visibilityOf, type Visibility } from '../sync/visibility'
+import { AFTER_CAPTURED, capturedPrefix, idsStartingWith } from './captured'
+import type { DrainResult, QueueFailure } from './drain-result'
 import { indexEntries, isolateFailures, type Errors } from './index-entries'
-import { Outbox, type EntryFilter, type OutboxEntry } from './outbox'
-
-/** A document that could not be indexed. It stays in the queue. */
-export interface QueueFailure {
-  /** The name of the index. */
-  index: string
-  /** The entity's primary key; undefined where the documents of a related row could not be found. */
-  key: unknown
-  /** How often it has failed so far. */
-  attempts: number
-  error: unknown
-}
-
-/** What one pass over the queue did. */
-export interface DrainResult {
-  /** How many queued documents are now in step. */
-  indexed: number
-  failed: QueueFailure[]
-}
+import { Outbox, takeEntries, type EntryFilter, type OutboxEntry } from './outbox'
+import { workOff } from './work-off'
 
 const ENTRIES_PER_BATCH = 500
 
 /** Indexes what is in the outbox now, failed entries included. Safe beside workers and other calls. */
 export const drainSearchQueue = inOwningCopy(
   'drainSearchQueue',
-  (dataSource: DataSource): Promise<DrainResult> => {
-    return Promise.resolve().then(() => drain(contextOf(dataSource), undefined, {}))
+  async (dataSource: DataSource): Promise<DrainResult> => {
+    const context = contextOf(dataSource)
+    await keepTriggers(context)
+    return asUpkeep(context, undefined, () => drainAll(context, undefined, {}))
   },
 )
 
@@ -44,6 +33,8 @@ export interface DrainOptions {
   visibility?: Visibility
   /** Asked after each full batch. */
   goOn?: () => boolean
+  /** Whether captured entries wait while other upkeep holds the index. Default: true. */
+  waits?: boolean
 }
 
 interface Batch extends DrainResult {
@@ -51,6 +42,64 @@ interface Batch extends DrainResult {
   visibility: Visibility
 }
 
+/** Drains the ordinary entries, and then works off the captured ones. */
+export async function drainAll(
+  context: SearchContext,
+  given: QueryRunner | undefined,
+  filter: Pick<EntryFilter, 'indexes' | 'dueAt'>,
+  options: DrainOptions = {},
+): Promise<DrainResult> {
+  const ordinary = await drain(context, given, filter, options)
+  const captured = await drainCaptured(context, given, filter, options)
+  return { indexed: ordinary.indexed + captured.indexed, failed: ordinary.failed.concat(captured.failed) }
+}
+
+export async function drainCaptured(
+  context: SearchContext,
+  runner: QueryRunner | undefined,
+  { indexes = context.indexes, dueAt }: Pick<EntryFilter, 'indexes' | 'dueAt'>,
+  { visibility: given = FULL_VISIBILITY, goOn, waits = true }: DrainOptions = {},
+): Promise<DrainResult> {
+  const result: DrainResult = { indexed: 0, failed: [] }
+  const read = <Result>(work: (data: Connection) => Promise<Result>): Promise<Result> =>
+    withRunner(context, runner, (own) => readUnder(context, own, given, work))
+  const hasEntries = async (filter: EntryFilter): Promise<boolean> =>
+    (await read((data) => takeEntries(context, data, { ...filter, dueAt }, 1))).length > 0
+  if (!(await hasEntries({ indexes, before: AFTER_CAPTURED }))) return result
+
+  for (const index of indexes) {
+    const own = { indexes: [index], ...idsStartingWith(capturedPrefix(index)) }
+    if (!(await hasEntries(own))) continue
+    const visibility = {
+      ...(await read((data) => visibilityOf(context, data, [index]))),
+      isPinned: true,
+    }
+    const mayHide = hidesAnyOf(visibility, index)
+    let cause: unknown
+    try {
+      const { indexed, failed } = await workOff(context, index, { runner, visibility, waits, dueAt, goOn })
+      result.indexed += indexed
+      result.failed = result.failed.concat(failed)
+    } catch (error) {
+      // A policy may fail without its setting.
+      if (!mayHide || !(error instanceof QueryFailedError)) throw error
+      cause = error
+    }
+    if (!mayHide || !(await hasEntries(own))) continue
+    // These entries are not postponed, because their tenants' searches must go on seeing them. So a worker says it once.
+    const { settled } = context
+    if (waits || settled.size < settled.add(`${index.id} hidden`).size)
+      result.failed.push({
+        index: index.name,
+        key: undefined,
+        attempts: 1,
+        error: hiddenRowsError(visibility, index, cause),
+      })
+  }
+  return result
+}
+
+/** Indexes ordinary entries, as pending documents. */
 export async function drain(
   context: SearchContext,
   given: QueryRunner | undefined,
@@ -61,11 +110,16 @@ export async function drain(
   let failedAfter = ''
   for (let more = true; more; more &&= goOn()) {
     more = await withRunner(context, given, async (runner) => {
-      const batch = await drainBatch(context, runner, { ...filter, failedAfter }, visibility)
+      const batch = await drainBatch(
+        context,
+        runner,
+        { ...filter, after: AFTER_CAPTURED, failedAfter },
+        visibility,
+      )
       result.indexed += batch.indexed
       result.failed.push(...batch.failed)
       for (const { id } of batch.entries) if (id > failedAfter) failedAfter = id
-      if (batch.entries.length > 0) await compactWhatIsDue(context, runner, batch.visibility)
+      if (batch.entries.length > 0) await flushWhatIsDue(context, runner, batch.visibility)
       return (
         batch.entries.length === ENTRIES_PER_BATCH || batch.entries.some(({ touch }) => !isDocument(touch))
       )
@@ -85,6 +139,7 @@ function drainBatch(
   const outbox = new Outbox(context, data)
   const attempt = (isolated: boolean): Promise<Batch> =>
     inUpkeepTransaction(context, runner, given, async () => {
+      if (!given.isWriters) await data.assertSeesOwnRows()
       const entries = await outbox.take(filter, ENTRIES_PER_BATCH, true)
       if (entries.length === 0) return { entries, visibility: given, indexed: 0, failed: [] }
       const indexes = entries.flatMap(({ touch }) => touch?.route.index ?? [])
@@ -118,6 +173,6 @@ function failureOf({ touch, attempts }: OutboxEntry, error: unknown): QueueFailu
 // If the index's database is down or lacks its tables, no document is to blame.
 async function assertIndexAnswers(context: SearchContext, runner: QueryRunner): Promise<void> {
   await withIndexRunner(context, runner, ({ connection, tables }) =>
-    connection.query(sql`SELECT 1 AS one FROM ${tables.documents.name} WHERE 1 = 0`),
+    connection.query(sql`SELECT 1 AS one FROM ${tables.pending.name} WHERE 1 = 0`),
   )
 }

@@ -1,5 +1,5 @@
 import type { QueryRunner } from 'typeorm'
-import type { Int64 } from '../../util/int64'
+import { withTrueDepth } from '../../typeorm/transaction-state'
 import type { SearchContext } from '../search-context'
 import { inBatches } from '../sync/batches'
 import type { Connections } from '../sync/connections'
@@ -25,9 +25,11 @@ export async function indexEntries(
   const touches = new Touches(entries.flatMap(({ touch }) => touch ?? []))
   for (const index of connections.context.indexes) {
     const own = touches.of(index).filter(isDocument)
-    const failures = new Map<Int64, unknown>()
+    const failures = new Map<string, unknown>()
     await inBatches(touchedDocuments(connections, index, own), async (batch) => {
-      const outcome = await syncDocuments(connections, index, batch, 'update', deletedDocuments(index, own))
+      const outcome = await syncDocuments(connections, index, batch, {
+        deleted: deletedDocuments(index, own),
+      })
       for (const { key, error } of outcome.failures) failures.set(index.keys.documentOf(key), error)
       return outcome
     })
@@ -59,7 +61,7 @@ export async function isolateFailures(
   handle: (entries: OutboxEntry[]) => Promise<Errors>,
 ): Promise<Errors> {
   try {
-    return await runner.manager.transaction(() => handle(entries))
+    return await withTrueDepth(runner, () => runner.manager.transaction(() => handle(entries)))
   } catch (error) {
     if (context.dialect.classify(error) === 'retryable') throw error
     if (entries.length === 1) {

@@ -1,18 +1,22 @@
 import { randomBytes } from 'node:crypto'
 import type { IndexDefinition } from '../../definition/index-definition'
 import type { Key } from '../../definition/key-parts'
-import type { Connection } from '../../dialects/connection'
+import type { Connection, Reader } from '../../dialects/connection'
 import { NO_LOCK } from '../../dialects/dialect'
 import { isIn, whereAll } from '../../sql/conditions'
 import { sql, type Sql } from '../../sql/sql'
 import { orderedId } from '../../util/ordered-id'
+import { SearchError } from '../../util/search-error'
 import type { SearchContext } from '../search-context'
-import { routeOf } from '../sync/routes'
+import { EVERYTHING, OWN_ROWS, routeOf, STORED_ONLY } from '../sync/routes'
 import type { Touch } from '../sync/touches'
 
 export interface OutboxEntry {
   id: string
   attempts: number
+  /** The route's id and the key, as they are stored. */
+  route: string
+  label: string
   /** Undefined where the index no longer reads that table. */
   touch: Touch | undefined
 }
@@ -23,12 +27,16 @@ export interface EntryFilter {
   indexes?: readonly IndexDefinition[]
   /** Only those that were added under this group. */
   group?: string
+  /** Only those with a greater id. */
+  after?: string
   /** Only those that were added before this id was made. */
   before?: string
   /** Leaves out failed entries that are not yet due at this time. */
   dueAt?: number
   /** Leaves out failed entries up to this id. */
   failedAfter?: string
+  /** A condition on the entry, whose alias is `o`. */
+  where?: Sql
 }
 
 /** Ends the id of an entry whose row was deleted. */
@@ -54,60 +62,111 @@ export class Outbox {
     await this.connection.insert(this.context.tables.queue.insertion(rows))
   }
 
-  /** With `claim`, locks the entries and passes over those that another worker has locked. */
-  async take(filter: EntryFilter, limit: number, claim: boolean): Promise<OutboxEntry[]> {
-    const { dialect } = this.connection
-    const { tables } = this.context
-    const { indexes = this.context.indexes } = filter
-    const o = tables.queue.as('o')
-    const lock = claim ? dialect.lock('skip-locked') : NO_LOCK
-    // An index that this process does not know may be known to a newer one.
-    const known = isIn(
-      o.indexId,
-      indexes.map(({ id }) => id),
-    )
-    const rows = await this.connection.query(
-      sql`SELECT ${o.id} AS id, ${o.indexId} AS owner, ${o.attempts} AS attempts, ${o.route} AS route, ${o.key} AS label
-        FROM ${tables.queue.name} o${lock.afterTable}${whereAll([known, ...this.conditions(filter)])}
-        ${dialect.page(o.id, limit)}${lock.atEnd}`,
-    )
-    return rows.map((row) => {
-      const route = routeOf(
-        indexes.find(({ id }) => id === String(row.owner))!,
-        String(row.route),
-      )
-      const key = JSON.parse(String(row.label)) as Key
-      const id = String(row.id)
-      const isDeleted = id.endsWith(DELETED_MARK)
-      const touch = route && key.length === route.match.length ? { route, key, isDeleted } : undefined
-      return { id, attempts: Number(row.attempts), touch }
+  /** Stores entries under the ids that they have. One with an `error` waits for its next attempt. */
+  async put(
+    index: IndexDefinition,
+    entries: readonly (Omit<OutboxEntry, 'touch'> & { error?: unknown })[],
+  ): Promise<void> {
+    const rows = entries.map((entry) => {
+      const { id, attempts, route, label } = entry
+      const [retryAt, reason] =
+        'error' in entry ? [retryTime(attempts - 1), this.reasonOf(entry.error)] : [0, '']
+      return [id, index.id, attempts, retryAt, route, label, reason]
     })
+    await this.connection.insert(this.context.tables.queue.insertion(rows))
   }
 
-  async remove(entries: readonly OutboxEntry[]): Promise<void> {
+  take(filter: EntryFilter, limit: number, claim: boolean): Promise<OutboxEntry[]> {
+    return takeEntries(this.context, this.connection, filter, limit, claim)
+  }
+
+  async remove(entries: readonly Pick<OutboxEntry, 'id'>[]): Promise<void> {
     await this.connection.delete(this.context.tables.queue.deletion(entries.map(({ id }) => [id])))
   }
 
   async postpone({ id, attempts }: OutboxEntry, error: unknown): Promise<void> {
     const { queue } = this.context.tables
-    const retryAt = Date.now() + Math.min(FIRST_RETRY_MS * 2 ** attempts, MAX_RETRY_MS)
-    const reason = String(error).slice(0, 1000).replaceAll('\0', '').toWellFormed()
     const [tries, due, why, key] = (['attempts', 'retryAt', 'error', 'id'] as const).map((name) =>
       queue.column(name),
     )
     await this.connection.query(
-      sql`UPDATE ${queue.name} SET ${tries} = ${attempts + 1}, ${due} = ${retryAt}, ${why} = ${reason} WHERE ${key} = ${id}`,
+      sql`UPDATE ${queue.name} SET ${tries} = ${attempts + 1}, ${due} = ${retryTime(attempts)}, ${why} = ${this.reasonOf(error)} WHERE ${key} = ${id}`,
     )
   }
 
-  private conditions({ group, before, dueAt, failedAfter }: EntryFilter): Sql[] {
-    const o = this.context.tables.queue.as('o')
-    return [
-      // Ids are ASCII, and so is this bound, which a database in any encoding takes.
-      group !== undefined && sql`${o.id} > ${group} AND ${o.id} < ${`${group}~`}`,
-      before !== undefined && sql`${o.id} < ${before}`,
-      dueAt !== undefined && sql`${o.retryAt} <= ${dueAt}`,
-      failedAfter !== undefined && sql`(${o.attempts} = 0 OR ${o.id} > ${failedAfter})`,
-    ].filter((condition) => condition !== false)
+  private reasonOf(error: unknown): string {
+    return this.context.settings.encryptionKey
+      ? kindOf(error)
+      : String(error).slice(0, 1000).replaceAll('\0', '').toWellFormed()
   }
+}
+
+/** The first entries by id. With `claim`, it locks them, and passes over those that another has locked. */
+export async function takeEntries(
+  { tables, indexes: all }: SearchContext,
+  reader: Reader,
+  { indexes = all, group, after, before, dueAt, failedAfter, where }: EntryFilter,
+  limit: number,
+  claim = false,
+): Promise<OutboxEntry[]> {
+  const { dialect } = reader
+  const o = tables.queue.as('o')
+  const lock = claim ? dialect.lock('skip-locked') : NO_LOCK
+  const conditions = [
+    // An index that this process does not know may be known to a newer one.
+    isIn(
+      o.indexId,
+      indexes.map(({ id }) => id),
+    ),
+    // Ids are ASCII, and so is this bound, which a database in any encoding takes.
+    group !== undefined && sql`${o.id} > ${group} AND ${o.id} < ${`${group}~`}`,
+    after !== undefined && sql`${o.id} > ${after}`,
+    before !== undefined && sql`${o.id} < ${before}`,
+    dueAt !== undefined && sql`${o.retryAt} <= ${dueAt}`,
+    failedAfter !== undefined && sql`(${o.attempts} = 0 OR ${o.id} > ${failedAfter})`,
+    where !== undefined && where,
+  ].filter((condition) => condition !== false)
+  const rows = await reader.query(
+    sql`SELECT ${o.id} AS id, ${o.indexId} AS owner, ${o.attempts} AS attempts, ${o.route} AS route, ${o.key} AS label
+      FROM ${tables.queue.name} o${lock.afterTable}${whereAll(conditions)}
+      ${dialect.page(o.id, limit)}${lock.atEnd}`,
+  )
+  return rows.map((row) => {
+    const index = indexes.find(({ id }) => id === String(row.owner))!
+    const [id, route, label] = [String(row.id), String(row.route), String(row.label)]
+    const touch = touchOf(index, route, label, id.endsWith(DELETED_MARK))
+    return { id, attempts: Number(row.attempts), route, label, touch }
+  })
+}
+
+function retryTime(earlierAttempts: number): number {
+  return Date.now() + Math.min(FIRST_RETRY_MS * 2 ** earlierAttempts, MAX_RETRY_MS)
+}
+
+/** A key that is damaged could have been any, so all documents are compared with their rows. */
+function touchOf(
+  index: IndexDefinition,
+  routeId: string,
+  label: string,
+  isDeleted: boolean,
+): Touch | undefined {
+  const [route, key] = [routeOf(index, routeId), parseKey(label)]
+  if (route?.id === EVERYTHING) return { route, key: key?.[0] === STORED_ONLY ? [STORED_ONLY] : [] }
+  if (!route || (key && key.length !== route.match.length)) return undefined
+  const isSound = key && (route.id !== OWN_ROWS || index.keys.keyOf(index.keys.documentOf(key)))
+  return isSound ? { route, key, isDeleted } : { route: routeOf(index, EVERYTHING)!, key: [] }
+}
+
+function parseKey(label: string): Key | undefined {
+  try {
+    const key: unknown = JSON.parse(label)
+    return Array.isArray(key) && key.every((part) => typeof part === 'string') ? key : undefined
+  } catch {
+    return undefined
+  }
+}
+
+/** An error without its message, which may quote the row's text. */
+function kindOf(error: unknown): string {
+  return error instanceof SearchError ? error.code : 'INDEX_WRITE_FAILED'
 }

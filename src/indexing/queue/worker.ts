@@ -1,11 +1,18 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { DataSource } from 'typeorm'
 import { inOwningCopy } from '../../typeorm/owning-copy'
-import { assertInteger, assertKnownOptions, describe } from '../../util/arguments'
+import { assertFunction, assertInteger, assertKnownOptions, describe } from '../../util/arguments'
 import { reportError } from '../../util/report'
 import { SearchError } from '../../util/search-error'
 import { contextOf } from '../search-context'
-import { drain, type DrainResult, type QueueFailure } from './drain'
+import { inBackground, sharedRunnerIn } from '../sync/transactions'
+import { renewAll } from '../upkeep/renew'
+import { drainAll } from './drain'
+import type { DrainResult, QueueFailure } from './drain-result'
+import { patrol } from './patrol'
+
+/** How often a worker looks for indexes that are outdated, or have not been built. */
+const RENEWAL_INTERVAL_MS = 30_000
 
 /** Options of `startSearchWorker`. */
 export interface SearchWorkerOptions {
@@ -30,22 +37,33 @@ export const startSearchWorker = inOwningCopy(
     assertKnownOptions('startSearchWorker()', options, ['intervalMs', 'onError', 'onDrain'])
     const { intervalMs = 250, onError = reportError, onDrain } = options
     assertInteger('intervalMs', intervalMs, 1)
+    assertFunction('onError', onError)
+    if (onDrain !== undefined) assertFunction('onDrain', onDrain)
     const context = contextOf(dataSource)
     const stopping = new AbortController()
     const isRunning = (): boolean => !stopping.signal.aborted && dataSource.isInitialized
+    const pass = (): Promise<DrainResult> =>
+      drainAll(context, undefined, { dueAt: Date.now() }, { goOn: isRunning, waits: false })
+    let renewsAt = 0
     const run = async (): Promise<void> => {
       while (isRunning()) {
         try {
-          const result = await drain(context, undefined, { dueAt: Date.now() }, { goOn: isRunning })
+          const result = await (sharedRunnerIn(context)?.background(pass) ?? pass())
           for (const failure of result.failed) onError(errorOf(failure))
           if (result.indexed + result.failed.length > 0) onDrain?.(result)
+          if (Date.now() >= renewsAt)
+            await inBackground(context, () => renewAll(context, isRunning)).finally(
+              () => (renewsAt = Date.now() + RENEWAL_INTERVAL_MS),
+            )
         } catch (error) {
           if (dataSource.isInitialized) onError(error)
         }
         await sleep(intervalMs, undefined, { signal: stopping.signal }).catch(() => undefined)
       }
     }
-    const finished = run()
+    const onMended = (indexed: number): void => onDrain?.({ indexed, failed: [] })
+    const patrolling = patrol(context, { intervalMs, signal: stopping.signal, onError, onMended })
+    const finished = Promise.all([run(), patrolling]).then(() => undefined)
     return {
       stop() {
         stopping.abort()

@@ -1,57 +1,44 @@
-import { compareInt64 } from '../../util/int64'
-import type { SyncOutcome, Targets } from './sync-documents'
+import { ascending } from '../../util/collections'
+import type { Targets } from './read-documents'
 
 const FIRST_BATCH = 16
+const MAX_DOCUMENTS = 1000
+const MAX_CHARACTERS = 1_600_000
+/** How many documents are put in order at a time. */
+const MAX_GATHERED = 15_000
 
-/** How large a batch may be, and how many are under way at once. */
-export interface Batching {
-  documents: number
-  characters: number
-  lanes: number
+/** Sizes batches to hold about the same amount of text, so that short documents go set-wise and long ones fit in memory. */
+export class BatchSize {
+  documents = FIRST_BATCH
+
+  /** Learns from a batch of that many documents. */
+  note(documents: number, characters: number): void {
+    const fitting = Math.floor((documents * MAX_CHARACTERS) / (characters + 1))
+    this.documents = Math.max(1, Math.min(fitting, 4 * this.documents, MAX_DOCUMENTS))
+  }
 }
 
-const WRITERS_BATCHING: Batching = { documents: 15_000, characters: 1_600_000, lanes: 1 }
-
 /**
- * Hands documents to `sync` in batches that hold about the same amount of text, so that short documents go
- * set-wise and long ones do not exhaust memory. What is gathered at once goes in ascending order, which is the
- * order in which every transaction locks documents.
+ * Hands documents to `sync` in batches. What is gathered at once goes in ascending order, which is the order in which
+ * every transaction locks documents.
  */
 export async function inBatches(
   pages: AsyncIterable<Targets> | Iterable<Targets>,
-  sync: (batch: Targets) => Promise<Pick<SyncOutcome, 'characters'>>,
-  { documents: maxSize, characters: maxCharacters, lanes } = WRITERS_BATCHING,
+  sync: (batch: Targets) => Promise<{ characters: number }>,
 ): Promise<void> {
-  let size = FIRST_BATCH
-  async function* cut(): AsyncGenerator<Targets> {
-    const gathered: Targets = new Map()
-    for await (const page of pages) {
-      for (const [document, key] of page) gathered.set(document, key)
-      // What would make only a small batch waits for the next pages.
-      if (gathered.size >= maxSize) yield* take(gathered, () => size, true)
-    }
-    yield* take(gathered, () => size, false)
-  }
-  // A lane that fails closes the generator, which ends the others after their batches.
-  const batches = cut()
-  const runLane = async (): Promise<void> => {
-    for await (const batch of batches) {
-      const { characters } = await sync(batch)
-      const fitting = Math.floor((batch.size * maxCharacters) / (characters + 1))
-      size = Math.max(1, Math.min(fitting, 4 * size, maxSize))
+  const size = new BatchSize()
+  const gathered: Targets = new Map()
+  const syncGathered = async (): Promise<void> => {
+    const entries = [...gathered].sort(([a], [b]) => ascending(a, b))
+    gathered.clear()
+    while (entries.length > 0) {
+      const batch = new Map(entries.splice(0, size.documents))
+      size.note(batch.size, (await sync(batch)).characters)
     }
   }
-  for (const outcome of await Promise.allSettled(Array.from({ length: lanes }, runLane))) {
-    if (outcome.status === 'rejected') throw outcome.reason
+  for await (const page of pages) {
+    for (const [document, key] of page) gathered.set(document, key)
+    if (gathered.size >= MAX_GATHERED) await syncGathered()
   }
-}
-
-/** Takes batches out of `gathered`, in ascending order. */
-function* take(gathered: Targets, sizeOfNext: () => number, onlyFull: boolean): Generator<Targets> {
-  const entries = [...gathered].sort(([a], [b]) => compareInt64(a, b))
-  while (entries.length >= (onlyFull ? sizeOfNext() : 1)) {
-    const batch = new Map(entries.splice(0, sizeOfNext()))
-    for (const document of batch.keys()) gathered.delete(document)
-    yield batch
-  }
+  await syncGathered()
 }

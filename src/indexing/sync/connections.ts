@@ -1,18 +1,21 @@
 import type { QueryRunner } from 'typeorm'
 import { Connection } from '../../dialects/connection'
 import type { IndexStore } from '../../storage/index-store'
+import { isInTransaction } from '../../typeorm/transaction-state'
 import type { SearchContext } from '../search-context'
 import { inTransaction, withRunner } from './transactions'
-import { FULL_VISIBILITY, type Visibility } from './visibility'
+import { FULL_VISIBILITY, isCarried, type Visibility } from './visibility'
 
-/** A connection to the entities and one to the index, which are the same unless the index is kept apart. */
-export interface Connections {
+/** A connection to the entities, with what it can see of them. */
+export interface EntityConnections {
   context: SearchContext
   data: Connection
-  store: IndexStore
   visibility: Visibility
-  /** Whether reads may come from a snapshot that is older than the transaction's locks. */
-  readsSnapshot: boolean
+}
+
+/** That and a connection to the index, which are the same unless the index is kept apart. */
+export interface Connections extends EntityConnections {
+  store: IndexStore
 }
 
 /** For the transaction of a user's write, with the index in the same database. */
@@ -22,13 +25,12 @@ export function writerConnections(
   visibility = FULL_VISIBILITY,
 ): Connections {
   const data = new Connection(runner)
-  const store = {
-    connection: data,
-    tables: context.tables,
-    memory: context.memory,
-    tableSet: visibility.tableSet,
+  return {
+    context,
+    data,
+    store: { connection: data, tables: context.tables, memory: context.memory },
+    visibility,
   }
-  return { context, data, store, visibility, readsSnapshot: context.dialect.readsFromSnapshot }
 }
 
 /** For work that only reads. `store` is what `withIndexRunner` lent for `runner`. */
@@ -37,7 +39,7 @@ export function readerConnections(
   runner: QueryRunner,
   store: IndexStore,
 ): Connections {
-  return { context, data: new Connection(runner), store, visibility: FULL_VISIBILITY, readsSnapshot: false }
+  return { context, data: new Connection(runner), store, visibility: FULL_VISIBILITY }
 }
 
 /** Runs `work` with the database of the index: `runner` itself, or a runner of the separate DataSource. */
@@ -68,7 +70,7 @@ export function inUpkeepTransaction<Result>(
 ): Promise<Result> {
   const { upkeepIsolation } = context.dialect
   const restore =
-    visibility.isWriters && !runner.isTransactionActive
+    isCarried(visibility) && !isInTransaction(runner)
       ? context.dialect.session?.restore(visibility.settings)
       : undefined
   const connection = new Connection(runner)
@@ -79,6 +81,19 @@ export function inUpkeepTransaction<Result>(
   return inTransaction(context, runner, restoreAndWork, upkeepIsolation)
 }
 
+/** Runs `work`, which only reads. It needs such a transaction only to restore the settings of an earlier one. */
+export function readUnder<Result>(
+  context: SearchContext,
+  runner: QueryRunner,
+  visibility: Visibility,
+  work: (data: Connection) => Promise<Result>,
+): Promise<Result> {
+  const read = (): Promise<Result> => work(new Connection(runner))
+  return isCarried(visibility) && context.dialect.session
+    ? inUpkeepTransaction(context, runner, visibility, read)
+    : read()
+}
+
 /** Runs `work` in such a transaction on the database of the index. */
 export function inIndexTransaction<Result>(
   context: SearchContext,
@@ -87,17 +102,7 @@ export function inIndexTransaction<Result>(
   work: (connections: Connections) => Promise<Result>,
 ): Promise<Result> {
   return withIndexRunner(context, runner, (store, indexContext) => {
-    const connections = {
-      context,
-      data: new Connection(runner),
-      store: {
-        ...store,
-        tableSet: visibility.tableSet,
-        isUpkeep: !store.connection.runner.isTransactionActive,
-      },
-      visibility,
-      readsSnapshot: false,
-    }
+    const connections = { context, data: new Connection(runner), store, visibility }
     return inUpkeepTransaction(
       indexContext,
       store.connection.runner,

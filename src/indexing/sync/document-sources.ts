@@ -1,13 +1,12 @@
 import { QueryFailedError } from 'typeorm'
 import type { IndexDefinition } from '../../definition/index-definition'
 import type { Key } from '../../definition/key-parts'
-import type { IndexedDocument } from '../../storage/documents/indexed-document'
+import type { Document } from '../../engine/segment/document'
 import { describe } from '../../util/arguments'
-import type { Int64 } from '../../util/int64'
 import { SearchError } from '../../util/search-error'
 import { buildDocument } from '../document/build-document'
+import type { EntityConnections } from './connections'
 import { loadForIndexing } from './entity-loader'
-import type { Connections } from './connections'
 
 /** A row that gave no document. What the index had for it stays. */
 export interface DocumentFailure {
@@ -19,18 +18,19 @@ export interface DocumentFailure {
 export interface DocumentSource {
   key: Key
   /** Returns neither a document nor a failure for a row that `when` leaves out. */
-  build(): { document?: IndexedDocument; failure?: DocumentFailure }
+  build(): { document?: Document; failure?: DocumentFailure }
 }
 
 export async function loadSources(
-  connections: Connections,
+  connections: EntityConnections,
   index: IndexDefinition,
   keys: readonly Key[],
-): Promise<Map<Int64, DocumentSource>> {
-  const sources = new Map<Int64, DocumentSource>()
+  readsLatest = false,
+): Promise<Map<string, DocumentSource>> {
+  const sources = new Map<string, DocumentSource>()
   const load = async (some: readonly Key[]): Promise<void> => {
     try {
-      for (const [number, { entity, key }] of await loadForIndexing(connections.data, index, some)) {
+      for (const [id, { entity, key }] of await loadForIndexing(connections.data, index, some, readsLatest)) {
         const build: DocumentSource['build'] = () => {
           try {
             return {
@@ -40,10 +40,11 @@ export async function loadSources(
             return { failure: { key, error } }
           }
         }
-        sources.set(number, { key, build })
+        sources.set(id, { key, build })
       }
     } catch (error) {
-      if (error instanceof QueryFailedError) throw error
+      if (error instanceof QueryFailedError || (error as SearchError)?.code === 'PERMISSION_DENIED')
+        throw error
       // A hook or a transformer threw. Halving finds the rows that it throws for.
       const [key] = some
       if (some.length === 1)

@@ -8,9 +8,8 @@ import { compileSql, sql } from '../../sql/sql'
 import { kindOf } from '../../typeorm/column-kind'
 import { quotedColumn, type RelationMetadata } from '../../typeorm/metadata'
 import { readingOn } from '../../typeorm/own-reads'
-import { narrowTo, overrideSelection } from '../../typeorm/select-builder'
+import { endWith, narrowTo, overrideSelection } from '../../typeorm/select-builder'
 import { chunks } from '../../util/collections'
-import type { Int64 } from '../../util/int64'
 
 type Builder = SelectQueryBuilder<ObjectLiteral>
 
@@ -19,20 +18,22 @@ export interface LoadedEntity {
   key: Key
 }
 
-/** Loads the entities with these keys through builders of the caller's making, by document number. */
+/** Loads the entities with these keys through builders of the caller's making, by the keys of their documents. */
 export async function loadByKeys(
-  { runner, dialect }: Connection,
+  connection: Connection,
   index: IndexDefinition,
   keys: readonly Key[],
   createBuilder: () => Builder,
-): Promise<Map<Int64, LoadedEntity>> {
+): Promise<Map<string, LoadedEntity>> {
+  const { runner, dialect } = connection
   const { columns } = index.keys
-  const loaded = new Map<Int64, LoadedEntity>()
+  const loaded = new Map<string, LoadedEntity>()
   for (const batch of chunks(keys, keysPerCondition(columns))) {
     const builder = createBuilder()
     narrowTo(builder, hasKey(dialect, columns, batch, builder.alias))
     if (dialect.roundsBigints) selectExactBigints(dialect, index, builder)
-    for (const entity of await readingOn(runner, dialect.failureAbortsTransaction, () => builder.getMany())) {
+    const reading = readingOn(runner, dialect.failureAbortsTransaction, () => builder.getMany())
+    for (const entity of await reading.catch((error: unknown) => connection.rethrow(error))) {
       const key = index.keys.of(entity)
       loaded.set(index.keys.documentOf(key), { entity, key })
     }
@@ -40,17 +41,22 @@ export async function loadByKeys(
   return loaded
 }
 
-/** Loads what the index reads of these entities, soft-deleted ones too, as the connection sees them now. */
+/**
+ * Loads what the index reads of these entities, soft-deleted ones too, as the connection sees them. With `readsLatest` that
+ * is as they are now, whatever snapshot the transaction has.
+ */
 export async function loadForIndexing(
   connection: Connection,
   index: IndexDefinition,
   keys: readonly Key[],
-): Promise<Map<Int64, LoadedEntity>> {
-  const { runner } = connection
-  const load = (relations: RelationMetadata[]): Promise<Map<Int64, LoadedEntity>> =>
+  readsLatest = false,
+): Promise<Map<string, LoadedEntity>> {
+  const { runner, dialect } = connection
+  const load = (relations: RelationMetadata[]): Promise<Map<string, LoadedEntity>> =>
     loadByKeys(connection, index, keys, () => {
       const builder = runner.manager.createQueryBuilder(index.metadata.target, 'e', runner).select([])
       select(builder, 'e', index.use, relations)
+      if (readsLatest) endWith(builder, dialect.latestRead!)
       // Called after the joins, so that those still leave soft-deleted related rows out.
       return builder.withDeleted()
     })

@@ -6,10 +6,10 @@ import { dataSourceOf } from '../../typeorm/data-source-of'
 import { quotedAlias, quotedColumn, quotedTable } from '../../typeorm/metadata'
 import { chunks, unique } from '../../util/collections'
 import { SearchError } from '../../util/search-error'
+import type { EntityConnections } from './connections'
 import { hopCondition, joinsAlong } from './route-joins'
 import { EVERYTHING, OWN_ROWS, watchesOf, type Route } from './routes'
 import { keyPages } from './row-pages'
-import type { Connections } from './connections'
 import type { Visibility } from './visibility'
 
 /*
@@ -36,7 +36,7 @@ export function mayLeadToHidden(visibility: Visibility, { id, index, hops, share
 
 /** Those of `keys` whose documents may lack a related row. */
 export async function withHiddenRelatives(
-  { data, visibility }: Connections,
+  { data, visibility }: EntityConnections,
   index: IndexDefinition,
   keys: readonly Key[],
 ): Promise<Key[]> {

@@ -30,8 +30,6 @@ export interface Watch {
   table: EntityMetadata
   /** The database names of the columns that are read. */
   columns: ReadonlySet<string>
-  /** Whether an update of this column can change a document. */
-  follows(column: string): boolean
   /** Finds the documents that read a row now, by its primary key. */
   row: Route
   /** Finds the documents that read a row before it was deleted or unlinked, by the values that it had in `columns`. */
@@ -42,6 +40,8 @@ export interface Watch {
 export const OWN_ROWS = ''
 /** The id of the route that needs no key: it leads to every document. */
 export const EVERYTHING = '*'
+/** As the key of that route, it leaves out the rows that have no document, such as those that `unindex()` took out. */
+export const STORED_ONLY = 'stored'
 
 const watches = new WeakMap<IndexDefinition, Watch[]>()
 
@@ -58,7 +58,7 @@ export function routeOf(index: IndexDefinition, id: string): Route | undefined {
 
 function watchesUnder(index: IndexDefinition, use: TableUse, hops: readonly Hop[], id: string): Watch[] {
   const { deleteDateColumn, discriminatorColumn } = use.metadata
-  const read = [...use.columns, deleteDateColumn, discriminatorColumn].filter(
+  const read = [...use.readColumns(), deleteDateColumn, discriminatorColumn].filter(
     (column) => column !== undefined,
   )
   const below = [...use.joins].flatMap(([relation, joined]) => {
@@ -69,7 +69,7 @@ function watchesUnder(index: IndexDefinition, use: TableUse, hops: readonly Hop[
       steps.length > 1 ? [watchOf(index, steps[0].table, [...hops, steps[0]], `${path}+`, [])] : []
     return [...junction, ...watchesUnder(index, joined, [...hops, ...steps], path)]
   })
-  return [watchOf(index, use.metadata, hops, id, read, use), ...below]
+  return [watchOf(index, use.metadata, hops, id, read), ...below]
 }
 
 function watchOf(
@@ -78,18 +78,15 @@ function watchOf(
   hops: readonly Hop[],
   id: string,
   read: readonly ColumnMetadata[],
-  use?: TableUse,
 ): Watch {
   const last = hops.at(-1)
-  const needed = new Set(
+  const columns = new Set(
     [...read, ...table.primaryColumns, ...(last?.to ?? [])].map(({ databaseName }) => databaseName),
   )
-  const columns = new Set([...needed, ...(use?.readColumns() ?? []).map(({ databaseName }) => databaseName)])
   const sharedTables = hops.filter(({ converges }) => converges).map((hop) => hop.table)
   return {
     table,
     columns,
-    follows: (column) => (use?.isOnlyForKey ? needed : columns).has(column),
     row: { id, index, hops, match: table.primaryColumns, sharedTables },
     link: last && {
       route: { id: `${id}<`, index, hops: hops.slice(0, -1), match: last.from, sharedTables },

@@ -19,6 +19,8 @@ export interface RowQuery {
   joins?: Sql
   where: readonly Sql[]
   lock?: RowLock
+  /** For pages: the key after which they start. */
+  after?: Key
 }
 
 /** The key's parts, then those of the extra columns. */
@@ -54,17 +56,24 @@ export async function readRows(
 /** Every row of `query`, a page at a time in the order of the key, so that memory stays bounded. */
 export async function* rowPages(reader: Reader, query: RowQuery): AsyncGenerator<RowValues[]> {
   const names = query.key.map((column) => quotedColumn(column, query.alias))
-  for (let { where } = query; ;) {
+  for (let last: RowValues | undefined = query.after; ;) {
+    const bound = last && query.key.map((column, i) => boundKeyPart(reader.dialect, column, last![i]!))
+    const where = bound ? [...query.where, comesAfter(names, bound)] : query.where
     const rows = await readRows(reader, { ...query, where }, joinSql(names), PAGE_SIZE)
     if (rows.length > 0) yield rows
     if (rows.length < PAGE_SIZE) return
-    const last = query.key.map((column, i) => boundKeyPart(reader.dialect, column, rows.at(-1)![i]!))
-    where = [...query.where, comesAfter(names, last)]
+    last = rows.at(-1)
   }
 }
 
 export function keyPages(reader: Reader, query: Omit<RowQuery, 'extra'>): AsyncGenerator<Key[]> {
   return rowPages(reader, query) as AsyncGenerator<Key[]>
+}
+
+/** The lowest `limit` keys of a table. */
+export function firstKeys(reader: Reader, key: readonly ColumnMetadata[], limit: number): Promise<Key[]> {
+  const order = joinSql(key.map((column) => quotedColumn(column)))
+  return readRows(reader, { key, where: [] }, order, limit) as Promise<Key[]>
 }
 
 // Written so that the first column bounds an index range.

@@ -1,16 +1,17 @@
 import type { IndexDefinition } from '../../definition/index-definition'
 import { hasKey, keysPerCondition, type Key } from '../../definition/key-parts'
 import type { Reader } from '../../dialects/connection'
-import { documentPages } from '../../storage/documents/document-pages'
+import { earlierCopies, storedKeys } from '../../storage/contents'
 import type { IndexReader } from '../../storage/index-store'
 import { chunks, groupBy } from '../../util/collections'
-import type { Int64 } from '../../util/int64'
+import { inBatches } from './batches'
 import type { Connections } from './connections'
+import { differencesOf, outOfStep } from './differences'
 import { hides } from './hidden-rows'
+import { readDocuments, targetsOf, type Targets } from './read-documents'
 import { joinsAlong } from './route-joins'
 import { EVERYTHING, OWN_ROWS, type Route } from './routes'
 import { keyPages, readRows } from './row-pages'
-import { targetsOf, type Targets } from './sync-documents'
 import { isDocument, type Touch } from './touches'
 
 /** The documents that one index's touches lead to, in pages. */
@@ -21,42 +22,57 @@ export async function* touchedDocuments(
 ): AsyncGenerator<Targets> {
   const byRoute = groupBy(touches, ({ route }) => route.id)
   if (byRoute.has(EVERYTHING)) {
-    if (!hides(connections.visibility, index.metadata))
-      yield* documentsWithoutRows(connections.data, connections.store, index)
-    for await (const keys of keyPages(connections.data, { key: index.keys.columns, where: [] })) {
-      yield targetsOf(index, keys)
-    }
+    yield* changedDocuments(connections, index)
     return
   }
   for (const [id, group] of byRoute) {
     const keys = group.map(({ key }) => key)
     if (id === OWN_ROWS) yield targetsOf(index, keys)
-    else for await (const page of followRoute(connections, group[0].route, keys)) yield targetsOf(index, page)
+    else
+      for await (const page of followRoute(connections.data, group[0].route, keys))
+        yield targetsOf(index, page)
   }
 }
 
 /** The documents whose rows the touches say were deleted. */
-export function deletedDocuments(index: IndexDefinition, touches: readonly Touch[]): Set<Int64> {
+export function deletedDocuments(index: IndexDefinition, touches: readonly Touch[]): Set<string> {
   const deleted = touches.filter((touch) => touch.isDeleted && isDocument(touch))
   return new Set(deleted.map(({ key }) => index.keys.documentOf(key)))
 }
 
-/** The documents whose key no row of the entity's table has. */
+/** Compares all of the index with the table, and gives the documents that differ. */
+async function* changedDocuments(connections: Connections, index: IndexDefinition): AsyncGenerator<Targets> {
+  const { data, store, visibility } = connections
+  if (!hides(visibility, index.metadata)) yield* documentsWithoutRows(data, store, index)
+  const copiesOf = earlierCopies(store, index.id)
+  for await (const keys of keyPages(data, { key: index.keys.columns, where: [] })) {
+    const changed: Targets[] = []
+    await inBatches([targetsOf(index, keys)], async (batch) => {
+      const differences = await differencesOf(copiesOf, index, await readDocuments(connections, index, batch))
+      changed.push(outOfStep(index, batch, differences))
+      return differences
+    })
+    yield* changed
+  }
+}
+
+/** The documents whose key no row of the entity's table has. `ignored` are the ids of damaged parts of the index. */
 export async function* documentsWithoutRows(
   data: Reader,
   store: IndexReader,
   index: IndexDefinition,
+  ignored?: ReadonlySet<string>,
 ): AsyncGenerator<Targets> {
-  for await (const page of documentPages(store, index.id)) {
-    const stored: Targets = new Map(
-      page.map(({ document, key }) => [document, storedKey(index, document, key)]),
+  for await (const page of storedKeys(store, index.id, ignored))
+    yield await withoutRows(
+      data,
+      index,
+      new Map(page.map((document) => [document, index.keys.keyOf(document)])),
     )
-    yield await withoutRows(data, index, stored)
-  }
 }
 
 /** Those of `targets` whose keys the entity's table lacks. */
-export async function withoutRows(data: Reader, index: IndexDefinition, targets: Targets): Promise<Targets> {
+async function withoutRows(data: Reader, index: IndexDefinition, targets: Targets): Promise<Targets> {
   const { columns } = index.keys
   const orphans = new Map(targets)
   const keys = [...targets.values()].filter((key) => key !== undefined)
@@ -68,19 +84,9 @@ export async function withoutRows(data: Reader, index: IndexDefinition, targets:
   return orphans
 }
 
-/** Undefined for a document from a time when the entity had another kind of key. */
-function storedKey({ keys }: IndexDefinition, document: Int64, text: string): Key | undefined {
-  if (keys.areNumbers && text !== '') return undefined
-  try {
-    const key = keys.fromRow(document, text)
-    return key.length === keys.columns.length && keys.documentOf(key) === document ? key : undefined
-  } catch {
-    return undefined
-  }
-}
-
-async function* followRoute(
-  { data }: Connections,
+/** The keys of the entities that read the rows with these `keys`. */
+export async function* followRoute(
+  data: Reader,
   { index, hops, match }: Route,
   keys: readonly Key[],
 ): AsyncGenerator<Key[]> {

@@ -9,6 +9,8 @@ export interface Touch {
   key: Key
   /** This transaction inserted the row, so no other can have indexed it or linked to it yet. */
   isNew?: boolean
+  /** This transaction holds a lock on the row. */
+  isLocked?: boolean
   /** The write deleted the row. Under row-level security, not finding it would prove nothing. */
   isDeleted?: boolean
 }

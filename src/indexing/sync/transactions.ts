@@ -1,12 +1,17 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { QueryRunner, ReplicationMode } from 'typeorm'
 import { Connection } from '../../dialects/connection'
 import { serverDialectOf } from '../../dialects/dialect-for'
 import { exclusively } from '../../util/reentrant-lock'
-import { rollBackQuietly } from '../../typeorm/transaction-state'
+import { isInTransaction, rollBackQuietly, withTrueDepth } from '../../typeorm/transaction-state'
 import type { SearchContext } from '../search-context'
+import { sharedRunnerOf, type SharedRunner } from './shared-runner'
 
 const FIRST_BACKOFF_MS = 25
+
+/** Leaves the asynchronous context of the caller, whose transaction and locks background work must not inherit. */
+const detached = AsyncLocalStorage.snapshot()
 
 /** Runs `work` with the caller's runner, or with a new one. No other work of the library uses that runner meanwhile. */
 export async function withRunner<Result>(
@@ -16,12 +21,51 @@ export async function withRunner<Result>(
   mode: ReplicationMode = 'master',
 ): Promise<Result> {
   const runner = given ?? context.dataSource.createQueryRunner(mode)
-  if (given || context.dialect.hasSingleConnection) return exclusively(runner, () => work(runner))
+  if (context.dialect.hasSingleConnection) return sharedRunnerOf(runner).step(() => work(runner))
+  if (given) return exclusively(runner, () => work(runner))
   try {
     return await work(runner)
   } finally {
     await runner.release()
   }
+}
+
+/** The runner that all callers share, where the database has one connection. */
+export function sharedRunnerIn({ dialect, dataSource }: SearchContext): SharedRunner | undefined {
+  return dialect.hasSingleConnection ? sharedRunnerOf(dataSource.createQueryRunner()) : undefined
+}
+
+/** Runs upkeep, which joins no transaction but that of its caller. */
+export function asUpkeep<Result>(
+  context: SearchContext,
+  given: QueryRunner | undefined,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  return sharedRunnerIn(context)?.upkeep(given, work) ?? work()
+}
+
+/** Runs upkeep that belongs to no caller. */
+export function inBackground<Result>(context: SearchContext, work: () => Promise<Result>): Promise<Result> {
+  return detached(() => sharedRunnerIn(context)?.background(work) ?? work())
+}
+
+/** Runs `work`, which only reads, in a new transaction whose statements all see the same commits. */
+export function inSnapshotTransaction<Result>(
+  { dialect }: SearchContext,
+  runner: QueryRunner,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  return withTrueDepth(runner, async () => {
+    try {
+      await runner.startTransaction(dialect.snapshotIsolation)
+      const result = await work()
+      await runner.commitTransaction()
+      return result
+    } catch (error) {
+      if (runner.isTransactionActive) await rollBackQuietly(runner)
+      throw error
+    }
+  })
 }
 
 /**
@@ -34,7 +78,7 @@ export async function inTransaction<Result>(
   work: () => Promise<Result>,
   isolation = serverDialectOf(context.dataSource).statementIsolation,
 ): Promise<Result> {
-  const { dialect, settings, tables } = context
+  const { dialect, tables } = context
   const write = async (): Promise<Result> => {
     try {
       if (dialect.awaitWriteAccess)
@@ -45,7 +89,18 @@ export async function inTransaction<Result>(
     }
     return work()
   }
-  if (runner.isTransactionActive) return write()
+  // The connection may come from the pool with a transaction open.
+  if (!runner.isReleased) await runner.connect()
+  if (isInTransaction(runner)) return write()
+  return withTrueDepth(runner, () => inNewTransaction(context, runner, write, isolation))
+}
+
+async function inNewTransaction<Result>(
+  { dialect, settings }: SearchContext,
+  runner: QueryRunner,
+  write: () => Promise<Result>,
+  isolation: 'READ COMMITTED' | undefined,
+): Promise<Result> {
   for (let attempt = 1; ; attempt++) {
     try {
       await runner.startTransaction(isolation)

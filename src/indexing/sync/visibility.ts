@@ -11,6 +11,13 @@ export interface Visibility extends SessionState {
    * Whether it belongs to the transaction that wrote the rows. Work after that transaction must restore its settings.
    */
   isWriters: boolean
+  /** Whether work on other connections of the pool must restore its settings, although it is no writer's. */
+  isPinned?: boolean
+}
+
+/** Whether it was read in another transaction than the one that the work runs in. */
+export function isCarried({ isWriters, isPinned }: Visibility): boolean {
+  return isWriters || isPinned === true
 }
 
 export const FULL_VISIBILITY: Visibility = {

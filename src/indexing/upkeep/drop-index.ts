@@ -1,13 +1,14 @@
-import type { DataSource } from 'typeorm'
+import type { DataSource, QueryRunner } from 'typeorm'
 import { Connection } from '../../dialects/connection'
 import { sql } from '../../sql/sql'
-import { deleteIndex } from '../../storage/delete-index'
+import { deleteIndex } from '../../storage/contents'
 import { inOwningCopy } from '../../typeorm/owning-copy'
 import { describe } from '../../util/arguments'
 import { SearchError } from '../../util/search-error'
+import { removeTriggers } from '../capture/triggers'
 import { contextOf } from '../search-context'
 import { inIndexTransaction, inUpkeepTransaction } from '../sync/connections'
-import { withRunner } from '../sync/transactions'
+import { asUpkeep, withRunner } from '../sync/transactions'
 import { FULL_VISIBILITY } from '../sync/visibility'
 import { searchStatus } from './status'
 
@@ -26,12 +27,14 @@ export const dropSearchIndex = inOwningCopy(
         `${describe(id)} is not the id of an abandoned index. ${cure} To empty an index that an entity declares, use unindex().`,
       )
     }
-    await withRunner(context, undefined, async (runner) => {
+    const drop = async (runner: QueryRunner): Promise<void> => {
+      await removeTriggers(context, runner, id)
       await inIndexTransaction(context, runner, FULL_VISIBILITY, ({ store }) => deleteIndex(store, id))
       const { queue } = context.tables
       await inUpkeepTransaction(context, runner, FULL_VISIBILITY, () =>
         new Connection(runner).query(sql`DELETE FROM ${queue.name} WHERE ${queue.column('indexId')} = ${id}`),
       )
-    })
+    }
+    await asUpkeep(context, undefined, () => withRunner(context, undefined, drop))
   },
 )

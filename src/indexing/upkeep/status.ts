@@ -1,22 +1,28 @@
 import type { DataSource } from 'typeorm'
 import { Connection } from '../../dialects/connection'
+import { countTerms } from '../../engine/reader/term-count'
+import { liveCountOf } from '../../engine/segment/segment'
 import { sql } from '../../sql/sql'
-import { documentCounts, termCount } from '../../storage/vocabulary/index-sizes'
+import { storedIndexIds } from '../../storage/contents'
+import { isBuilt, readRecord } from '../../storage/index-record'
+import type { IndexReader } from '../../storage/index-store'
+import { filesOf, outlastingMerges } from '../../storage/pages'
+import { isUnreadable } from '../../storage/seal'
+import { readSnapshot } from '../../storage/snapshot'
 import { inOwningCopy } from '../../typeorm/owning-copy'
-import { unique } from '../../util/collections'
+import { sumOf, unique } from '../../util/collections'
+import type { Following } from '../capture/state'
+import { lookAtTriggers } from '../capture/triggers'
 import { contextOf } from '../search-context'
-import { compactWhatIsDue } from '../sync/compaction'
-import { readerConnections, withIndexRunner } from '../sync/connections'
+import { withIndexRunner } from '../sync/connections'
 import { withRunner } from '../sync/transactions'
-import { FULL_VISIBILITY } from '../sync/visibility'
-import { coverageOf } from './unindexed-table'
 
 /** The state of one index. */
 export interface IndexStatus {
   index: string
   entity: string
   documents: number
-  /** Distinct words, counted once for each scope that has them. */
+  /** Distinct words. */
   terms: number
   /** Documents that were indexed under other settings. `reindex()` renews them. */
   outdated: number
@@ -24,7 +30,12 @@ export interface IndexStatus {
   queued: number
   /** Those of them that have failed at least once. */
   failing: number
-  /** Set where the table has rows of which most are not in the index, as before its first `reindex()`. */
+  /**
+   * How writes that bypass TypeORM's builders reach the index: by `triggers`, by `comparison` of the index with its table,
+   * or with `capture: false` not at all. An abandoned index has `none`.
+   */
+  followedBy: Following
+  /** Set where the index has not been built yet, as before the first migration after `@Searchable` was added. */
   unindexed?: true
   /**
    * Set where no entity of the DataSource declares the index, as after a rename. `index` is then its id, which
@@ -33,37 +44,35 @@ export interface IndexStatus {
   abandoned?: true
 }
 
-/** The state of every index of the DataSource, and of any other that its tables hold. Needs no right to write. */
+/** The state of every index of the DataSource, and of any other that its tables hold. It writes nothing. */
 export const searchStatus = inOwningCopy(
   'searchStatus',
   async (dataSource: DataSource): Promise<IndexStatus[]> => {
     const context = contextOf(dataSource)
     const o = context.tables.queue.as('o')
     return withRunner(context, undefined, async (runner) => {
-      const indexContext = await context.indexContext()
-      await compactWhatIsDue(context, runner, FULL_VISIBILITY, 0).catch((error: unknown) => {
-        if (indexContext.dialect.classify(error) !== 'read-only') throw error
-      })
       const rows = await new Connection(runner).query(
         sql`SELECT ${o.indexId} AS owner, COUNT(*) AS queued, COUNT(NULLIF(${o.attempts}, 0)) AS failing
         FROM ${context.tables.queue.name} o GROUP BY ${o.indexId}`,
       )
+      await lookAtTriggers(context, runner)
       const queues = new Map(rows.map((row) => [String(row.owner), row]))
       return withIndexRunner(context, runner, async (store) => {
-        const connections = readerConnections(context, runner, store)
-        const counts = await documentCounts(store)
+        await store.connection.assertSeesOwnRows()
+        const stored = await storedIndexIds(store)
         const statuses: IndexStatus[] = []
         for (const id of unique([
           ...context.indexes.map((index) => index.id),
-          ...[...counts.keys(), ...queues.keys()].sort(),
+          ...[...stored, ...queues.keys()].sort(),
         ])) {
           const index = context.indexes.find((one) => one.id === id)
-          const size = { documents: 0, terms: 0, outdated: 0 }
-          for (const [definition, documents] of counts.get(id) ?? []) {
-            const isOutdated = index !== undefined && definition !== index.fingerprint
-            size[isOutdated ? 'outdated' : 'documents'] += documents
-            if (!isOutdated) size.terms += await termCount(store, id, definition)
-          }
+          const size = await outlastingMerges(() => sizeOf(store, id, index?.fingerprint)).catch(
+            (error: unknown) => {
+              // An abandoned index must be listed even so, or it could not be dropped.
+              if (index || !isUnreadable(error)) throw error
+              return { documents: 0, terms: 0, outdated: 0 }
+            },
+          )
           const { queued = 0, failing = 0 } = queues.get(id) ?? {}
           statuses.push({
             index: index?.name ?? id,
@@ -71,7 +80,8 @@ export const searchStatus = inOwningCopy(
             ...size,
             queued: Number(queued),
             failing: Number(failing),
-            ...(index && (await coverageOf(connections, index)) === 'unindexed' && { unindexed: true }),
+            followedBy: index ? context.capture.followingOf(index) : 'none',
+            ...(index && !isBuilt(await readRecord(store, id)) && { unindexed: true }),
             ...(!index && { abandoned: true }),
           })
         }
@@ -80,3 +90,18 @@ export const searchStatus = inOwningCopy(
     })
   },
 )
+
+/** Without a `fingerprint`, no document is outdated. */
+async function sizeOf(
+  store: IndexReader,
+  indexId: string,
+  fingerprint: string | undefined,
+): Promise<Pick<IndexStatus, 'documents' | 'terms' | 'outdated'>> {
+  const { segments } = await readSnapshot(store, indexId)
+  const current = segments.filter(
+    ({ segment: { layout } }) => layout.fingerprint === (fingerprint ?? layout.fingerprint),
+  )
+  const documents = sumOf(current, liveCountOf)
+  const terms = await countTerms(current, () => filesOf(store, indexId))
+  return { documents, terms, outdated: sumOf(segments, liveCountOf) - documents }
+}

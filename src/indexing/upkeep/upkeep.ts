@@ -6,71 +6,105 @@ import {
   type QueryRunner,
 } from 'typeorm'
 import type { IndexDefinition } from '../../definition/index-definition'
-import { Connection, type Reader } from '../../dialects/connection'
+import type { Key } from '../../definition/key-parts'
+import type { Connection, Reader } from '../../dialects/connection'
 import { whereAll } from '../../sql/conditions'
 import { sql, type Sql } from '../../sql/sql'
-import { auditLists } from '../../storage/compaction/audit'
-import { compact, sweep } from '../../storage/compaction/compact'
-import type { IndexReader } from '../../storage/index-store'
-import { quotedAlias, quotedColumn, quotedTable } from '../../typeorm/metadata'
-import type { Int64 } from '../../util/int64'
-import { exclusively } from '../../util/reentrant-lock'
+import { currentCopies, earlierCopies } from '../../storage/contents'
+import { findDamage, removeDamage } from '../../storage/damage'
+import { flush } from '../../storage/flush'
+import { changeRecord, type IndexRecord } from '../../storage/index-record'
+import type { IndexAccess } from '../../storage/index-store'
+import { withLease } from '../../storage/lease'
+import { eraseDead, mergeAll, uncached } from '../../storage/merge'
+import { quotedAlias, quotedTable } from '../../typeorm/metadata'
+import { isInTransaction } from '../../typeorm/transaction-state'
 import { warn } from '../../util/report'
-import { assertDefined, assertNarrows, copyCondition, entityBuilder, selectedBy } from '../entity-filter'
-import { drain } from '../queue/drain'
+import { upkeepCondition } from '../filter/upkeep-filter'
+import { drainAll, drainCaptured } from '../queue/drain'
 import type { SearchContext } from '../search-context'
-import { addDocuments, mayAddInRebuild } from '../sync/add-documents'
 import { inBatches } from '../sync/batches'
-import { compactWhatIsDue, transactOn } from '../sync/compaction'
+import { inIndexTransaction, readUnder, withIndexRunner } from '../sync/connections'
+import { differencesOf, outOfStep, type Differences } from '../sync/differences'
 import { hiddenRowsError, hides, hidesAnyOf } from '../sync/hidden-rows'
+import { accessTo } from '../sync/index-access'
+import { readDocuments, targetsOf, type Targets } from '../sync/read-documents'
 import { keyPages, readRows } from '../sync/row-pages'
-import { inIndexTransaction, withIndexRunner } from '../sync/connections'
-import {
-  syncDocuments,
-  targetsOf,
-  type SyncMode,
-  type SyncOutcome,
-  type Targets,
-} from '../sync/sync-documents'
+import { flushWhatIsDue } from '../sync/segment-upkeep'
+import { syncDocuments } from '../sync/sync-documents'
 import { documentsWithoutRows } from '../sync/touched-documents'
-import { withRunner } from '../sync/transactions'
-import { FULL_VISIBILITY, visibilityOf, type Visibility } from '../sync/visibility'
-import { inDocumentOrder } from './document-order'
+import { asUpkeep, withRunner } from '../sync/transactions'
+import { FULL_VISIBILITY, isCarried, visibilityOf, type Visibility } from '../sync/visibility'
+import { BacklogBeside } from './backlog-beside'
 import { FailedRows } from './failed-rows'
+import { rebuild, type RebuildSteps } from './rebuild'
+import { adopted, withDue } from './record-changes'
 
-const BULK_PATIENCE = 60
-/** Each batch adds a run to each of its terms' lists, so large ones leave less to merge. */
-const BULK_BATCH = { documents: 30_000, characters: 9_000_000 }
+/** What upkeep caches of an index. It has a cache of its own, which cannot hide damage. */
+const CACHE_BYTES = 32_000_000
+
+/** One index as upkeep finds it. */
+export interface Inspected {
+  index: IndexDefinition
+  access: IndexAccess
+  /** The ids of its damaged parts, and how many documents they held. */
+  damaged: ReadonlySet<string>
+  damagedDocuments: number
+  /** Its record, if the caller is to write every document. */
+  record?: IndexRecord
+}
+
+/** `repair` deletes what is damaged. `replace` also deletes what another key has sealed, which is otherwise an error. */
+export type DamageMode = 'ignore' | 'find' | 'repair' | 'replace'
+
+/** `check` only compares, `mend` also writes what differs, and `remove` takes the documents out of the index. */
+export type UpkeepMode = 'check' | 'mend' | 'remove'
+
+/** Runs a task after the commit of the runner's transaction. */
+type AfterCommit = (
+  runner: QueryRunner,
+  task: (runner: QueryRunner, visibility: Visibility) => Promise<void>,
+) => Promise<void>
 
 /**
  * The steps that rebuilding, removing and verifying share. Each takes a connection only while it runs, so
  * searches and writes go on in between, even where there is just one.
  */
 export class Upkeep {
-  readonly indexes: readonly IndexDefinition[]
   readonly data: Reader
   private visibility = FULL_VISIBILITY
-  private readonly failures = new FailedRows()
+  private failures = new FailedRows()
+  /** The indexes of which this run writes every document. */
+  private covered: Inspected[] = []
+  /** What it wrote inside a transaction, which may be older than a write that has been indexed meanwhile. */
+  private doubtful: [IndexDefinition, Targets][] = []
 
   constructor(
     private readonly context: SearchContext,
     private readonly metadata: EntityMetadata,
     private readonly runner: QueryRunner | undefined,
-    private readonly afterCommit?: (
-      runner: QueryRunner,
-      task: (runner: QueryRunner, visibility: Visibility) => Promise<void>,
-    ) => Promise<void>,
+    private readonly afterCommit?: AfterCommit,
+    readonly indexes: readonly IndexDefinition[] = context.indexesOf(metadata),
   ) {
-    this.indexes = context.indexesOf(metadata)
     this.data = {
       dialect: context.dialect,
-      query: (statement) => withRunner(context, runner, (own) => new Connection(own).query(statement)),
+      query: (statement) => this.read((data) => data.query(statement)),
     }
   }
 
   /** Runs `work` on the rows that the connection can see, and then reports those that it could not index. */
-  async run<Result>(work: () => Promise<Result>): Promise<Result> {
-    const visibility = (this.visibility = await visibilityOf(this.context, this.data, this.indexes))
+  run<Result>(work: () => Promise<Result>): Promise<Result> {
+    return asUpkeep(this.context, this.runner, async () =>
+      this.runUnder(await visibilityOf(this.context, this.data, this.indexes), work),
+    )
+  }
+
+  /** The same inside other upkeep, which knows what its steps see. */
+  async runUnder<Result>(visibility: Visibility, work: () => Promise<Result>): Promise<Result> {
+    this.failures = new FailedRows()
+    this.covered = []
+    this.doubtful = []
+    this.visibility = visibility
     const restricted = this.indexes.find((index) => hidesAnyOf(visibility, index))
     const hidesOwnRows = hides(visibility, this.metadata)
     try {
@@ -88,21 +122,69 @@ export class Upkeep {
     }
   }
 
-  /** The index's documents whose rows are gone. None where a row that is not found may only be hidden. */
-  async *orphans(index: IndexDefinition): AsyncGenerator<Targets> {
-    if (!hides(this.visibility, index.metadata))
-      yield* documentsWithoutRows(this.data, await this.store(), index)
+  /** Whether a row has given no document so far. */
+  get hasFailures(): boolean {
+    return !this.failures.isEmpty
   }
 
-  /** A reader of the database that holds the index. */
-  async store(): Promise<IndexReader> {
-    const { context, runner } = this
-    const { dialect, tables } = await context.indexContext()
-    const query: Reader['query'] = (statement) =>
-      withRunner(context, runner, (own) =>
-        withIndexRunner(context, own, ({ connection }) => connection.query(statement)),
-      )
-    return { connection: { dialect, query }, tables }
+  assertNoFailures(): void {
+    this.failures.assertNone()
+  }
+
+  /** After a look at rows that says nothing about the outcome. */
+  forgetFailures(): void {
+    this.failures = new FailedRows()
+  }
+
+  /** Writes a few documents as a writer does, which waits for no lease. */
+  async write(index: IndexDefinition, targets: Targets): Promise<void> {
+    const { context, runner, visibility } = this
+    await inBatches([targets], async (batch) => {
+      const outcome = await syncApart(context, runner, visibility, index, batch)
+      this.failures.add(index, outcome.failures)
+      return outcome
+    })
+    await withRunner(context, runner, (own) => flushWhatIsDue(context, own, visibility))
+  }
+
+  /** Indexes what the outbox holds for the index. */
+  async drain(index: IndexDefinition): Promise<void> {
+    await drainAll(this.context, this.runner, { indexes: [index] }, { visibility: this.visibility })
+  }
+
+  /** The same for only the writes that bypassed the subscriber. */
+  async drainCaptured(index: IndexDefinition): Promise<void> {
+    await drainCaptured(this.context, this.runner, { indexes: [index] }, { visibility: this.visibility })
+  }
+
+  /** Reads all of the index to find what is damaged. After a `repair` or a `replace`, the caller must write every document. */
+  async inspect(index: IndexDefinition, damage: DamageMode): Promise<Inspected> {
+    const access = uncached(await accessTo(this.context, this.runner, this.visibility, index.id), CACHE_BYTES)
+    const found = damage === 'ignore' ? undefined : await findDamage(access, index.id, damage === 'replace')
+    const ids = [...(found?.segments ?? []), ...(found?.pending ?? []).map(({ id }) => id)]
+    const inspected: Inspected = {
+      index,
+      access,
+      damaged: new Set(damage === 'find' ? ids : []),
+      damagedDocuments: found?.documents ?? 0,
+    }
+    if (!found || damage === 'find') return inspected
+    // A user's transaction takes the lease only where it must, because it would keep it until its end.
+    if (ids.length > 0 || !(await this.isInTransaction()))
+      await removeDamage(access, found, (record) => withDue(adopted(record, index), 'repair'))
+    inspected.record = await changeRecord(access, (record) => adopted(record, index))
+    this.covered.push(inspected)
+    return inspected
+  }
+
+  /** The index's documents whose rows are gone. None where a row that is not found may only be hidden. */
+  async *orphans({ index, access, damaged }: Inspected): AsyncGenerator<Targets> {
+    if (!hides(this.visibility, index.metadata))
+      yield* documentsWithoutRows(this.data, access, index, damaged)
+  }
+
+  backlogOf(index: IndexDefinition): BacklogBeside {
+    return new BacklogBeside(this.context, this.runner, this.data, this.visibility, index)
   }
 
   /** Whether `where` and row-level security leave none of the index's rows out. */
@@ -110,9 +192,13 @@ export class Upkeep {
     return where === undefined && index.metadata === this.metadata && !hides(this.visibility, index.metadata)
   }
 
-  async *rows(index: IndexDefinition, where?: FindOptionsWhere<ObjectLiteral>[]): AsyncGenerator<Targets> {
-    const query = { key: index.keys.columns, alias: 'e', where: this.conditions(where) }
-    for await (const keys of inDocumentOrder(index, keyPages(this.data, query))) yield targetsOf(index, keys)
+  async *rows(
+    index: IndexDefinition,
+    where?: FindOptionsWhere<ObjectLiteral>[],
+    after?: Key,
+  ): AsyncGenerator<Targets> {
+    const query = { key: index.keys.columns, alias: 'e', where: this.conditions(where), after }
+    for await (const keys of keyPages(this.data, query)) yield targetsOf(index, keys)
   }
 
   async countRows(where?: FindOptionsWhere<ObjectLiteral>[]): Promise<number> {
@@ -123,83 +209,121 @@ export class Upkeep {
     return Number(row.total)
   }
 
-  /** Each batch is a transaction of its own, so a run that is killed leaves only whole documents. */
+  /** Compares the documents with their entities, a batch at a time. A run that is killed leaves only whole documents. */
   async sync(
-    index: IndexDefinition,
-    pages: AsyncIterable<Targets> | Iterable<Targets>,
-    mode: SyncMode,
-    onBatch: (outcome: SyncOutcome, batch: Targets) => unknown,
+    { index, access, damaged }: Inspected,
+    given: AsyncIterable<Targets> | Targets[],
+    mode: UpkeepMode,
+    onBatch: (differences: Differences, batch: Targets) => unknown,
+    stored?: RebuildSteps['stored'],
   ): Promise<void> {
     const { context, runner, visibility } = this
-    // If nearly all rows of the last batch were new to the index, those of the next probably are too.
-    let isFilling = false
-    const syncBatch = async (batch: Targets): Promise<SyncOutcome> => {
-      const outcome = await withRunner(context, runner, async (own) => {
-        const result = await inIndexTransaction(context, own, visibility, (connections) =>
-          isFilling && mayAddInRebuild(connections, index)
-            ? addDocuments(connections, index, batch, 'rebuild')
-            : syncDocuments(connections, index, batch, mode),
-        )
-        if (mode !== 'check') await compactWhatIsDue(context, own, visibility, BULK_PATIENCE)
-        return result
-      })
-      this.failures.add(index, outcome.failures)
-      isFilling = mode === 'rebuild' && !runner && outcome.missing > 0.9 * batch.size
-      // One report at a time, although batches overlap.
-      await exclusively(onBatch, () => Promise.resolve(onBatch(outcome, batch)))
-      // SQLite's driver never yields to the event loop by itself.
-      await new Promise(setImmediate)
-      return outcome
+    const pages = mode === 'remove' ? withoutKeys(given) : given
+    const inTransaction = await this.isInTransaction()
+    const copiesOf = (inTransaction ? earlierCopies : currentCopies)(access, index.id, damaged)
+    const steps: RebuildSteps = {
+      inspect: async (batch) => {
+        const read = await this.read((data) => readDocuments({ context, data, visibility }, index, batch))
+        // SQLite's driver never yields to the event loop by itself.
+        await new Promise(setImmediate)
+        return differencesOf(copiesOf, index, read)
+      },
+      report: async (differences, batch) => {
+        this.failures.add(index, differences.failures)
+        await onBatch(differences, batch)
+      },
+      sync: (batch) => syncApart(context, runner, visibility, index, batch),
+      stored,
     }
-    // One batch is analysed while the server writes another.
-    await inBatches(pages, syncBatch, {
-      ...BULK_BATCH,
-      lanes: runner || context.dialect.hasSingleConnection ? 1 : 2,
+    if (mode !== 'check' && !inTransaction) return rebuild(access, pages, steps)
+    // A user's transaction must not hold the lease, so its documents stay pending until after its commit.
+    await inBatches(pages, async (batch) => {
+      const differences = await steps.inspect(batch)
+      if (mode !== 'check' && differences.writes.length > 0) {
+        const targets = outOfStep(index, batch, differences)
+        await steps.sync(targets)
+        if (mode === 'mend' && !context.dialect.hasSingleConnection) this.doubtful.push([index, targets])
+      }
+      await steps.report(differences, batch)
+      return differences
     })
   }
 
-  /** The documents that damaged lists lack or wrongly have. With `repair`, the lists are mended. */
-  audit(index: IndexDefinition, repair: boolean): Promise<Set<Int64>> {
-    return auditLists(transactOn(this.context, this.runner, this.visibility), index, repair)
-  }
-
   /**
-   * Erases what is left of deleted words: in the deltas, in the lists of the `swept` indexes, and in the queue entries
-   * of the `rebuilt` ones. After many changes, it also refreshes the planner's statistics.
+   * Records that the work which was due is done, and flushes and merges. It also erases what is left of deleted words:
+   * in the segments of the `swept` indexes, and in the queue entries of the `rebuilt` ones. After many changes, it
+   * refreshes the planner's statistics.
    */
   async finish(
     changed: number,
     swept: readonly IndexDefinition[],
     rebuilt: readonly IndexDefinition[] = [],
   ): Promise<void> {
-    const { context, runner } = this
+    const { context, runner, doubtful } = this
+    for (const { index, access, record: begun } of this.failures.hasHiddenRows ? [] : this.covered) {
+      await changeRecord(access, (record) =>
+        record && record.due?.id === begun!.due?.id
+          ? { ...record, due: undefined, leavesOut: rebuilt.includes(index) ? undefined : record.leavesOut }
+          : undefined,
+      )
+    }
     const indexes = rebuilt.filter((index) => !hidesAnyOf(this.visibility, index))
     const tidy = async (given: QueryRunner | undefined, visibility: Visibility): Promise<void> => {
-      if (indexes.length > 0) await drain(context, given, { indexes }, { visibility })
-      const transact = transactOn(context, given, visibility)
-      for (const { id } of context.indexes) await compact(transact, id)
-      for (const { id } of swept) await sweep(transact, id)
+      // The transaction knows the policies only of tables that it wrote. Without them, a hidden row would pass for deleted.
+      const own = { ...this.visibility, isPinned: true }
+      for (const [index, targets] of doubtful) await syncApart(context, given, own, index, targets)
+      if (indexes.length > 0) await drainAll(context, given, { indexes }, { visibility })
+      for (const index of this.indexes) {
+        const access = await accessTo(context, given, visibility, index.id)
+        await withLease(access, flush)
+        await mergeAll(access)
+        if (swept.includes(index)) await eraseDead(access)
+      }
     }
-    if (runner?.isTransactionActive)
+    if (await this.isInTransaction())
       return withRunner(context, runner, async (own) => this.afterCommit?.(own, tidy))
     await tidy(runner, this.visibility)
     if (changed < 1000) return
     await withRunner(context, runner, (own) =>
       withIndexRunner(context, own, async ({ connection, tables }) => {
+        // The search path of the transaction that asked for this work may have led to other tables.
+        if (isCarried(this.visibility) && (await connection.columnNamesOf(tables.pages.metadata)).size === 0)
+          return
         const statements = Object.values(tables).flatMap(({ name }) => connection.dialect.afterBulkLoad(name))
         for (const statement of statements) await connection.query(statement)
       }),
     )
   }
 
+  private read<Result>(work: (data: Connection) => Promise<Result>): Promise<Result> {
+    const { context, runner, visibility } = this
+    return withRunner(context, runner, (own) => readUnder(context, own, visibility, work))
+  }
+
+  private isInTransaction(): Promise<boolean> {
+    return withRunner(this.context, this.runner, (own) => Promise.resolve(isInTransaction(own)))
+  }
+
   private conditions(where: FindOptionsWhere<ObjectLiteral>[] | undefined): Sql[] {
     const { metadata } = this
     if (where === undefined && metadata.tableType !== 'entity-child') return []
-    assertDefined(where ?? [], 'where')
-    for (const [name, condition] of (where ?? []).flatMap(Object.entries<unknown>))
-      assertNarrows(metadata, name, condition)
-    const builder = entityBuilder(this.context.dataSource.manager, metadata)
-    if (where) builder.setFindOptions({ where: copyCondition(where), loadEagerRelations: false })
-    return [selectedBy(builder, metadata)(metadata.primaryColumns.map((column) => quotedColumn(column, 'e')))]
+    return [upkeepCondition(this.context.dataSource.manager, metadata, where, this.context.settings.limits)]
   }
+}
+
+/** Writes documents as a writer does, in a transaction of their own unless the runner has one. */
+function syncApart(
+  context: SearchContext,
+  runner: QueryRunner | undefined,
+  visibility: Visibility,
+  index: IndexDefinition,
+  targets: Targets,
+): ReturnType<typeof syncDocuments> {
+  return withRunner(context, runner, (own) =>
+    inIndexTransaction(context, own, visibility, (connections) => syncDocuments(connections, index, targets)),
+  )
+}
+
+async function* withoutKeys(pages: AsyncIterable<Targets> | Targets[]): AsyncGenerator<Targets> {
+  for await (const page of pages) yield new Map([...page.keys()].map((document) => [document, undefined]))
 }

@@ -1,5 +1,6 @@
-import { assertKnownOptions } from '../../util/arguments'
-import type { SyncOutcome } from '../sync/sync-documents'
+import { assertKnownOptions, assertOneOf } from '../../util/arguments'
+import type { IndexDrift } from '../sync/differences'
+import type { Targets } from '../sync/read-documents'
 import type { Upkeep } from './upkeep'
 
 /** Options of `verifyIndex`. */
@@ -8,33 +9,40 @@ export interface VerifyOptions {
   repair?: boolean
 }
 
-/** How many documents were out of step. */
-export interface IndexDrift {
-  /** Rows that should be indexed and are not. */
-  missing: number
-  /** Documents that differ from their rows, or whose postings are damaged. */
-  stale: number
-  /** Documents whose rows are gone, or left out by `when`. */
-  orphaned: number
-}
-
 export async function verifyIndex(upkeep: Upkeep, options: VerifyOptions): Promise<IndexDrift> {
   assertKnownOptions('verifyIndex()', options, ['repair'])
   const { repair = false } = options
+  assertOneOf('repair', repair, [true, false])
   const drift: IndexDrift = { missing: 0, stale: 0, orphaned: 0 }
   for (const index of upkeep.indexes) {
-    const damaged = await upkeep.audit(index, repair)
-    const count = (outcome: SyncOutcome): void => {
-      drift.missing += outcome.missing
-      drift.stale += outcome.stale
-      drift.orphaned += outcome.orphaned
-      for (const document of outcome.changed) damaged.delete(document)
+    // Only who sees every row can write all that a damaged segment held.
+    const mayRepair = upkeep.coversAll(index, undefined) ? 'repair' : 'ignore'
+    const inspected = await upkeep.inspect(index, repair ? mayRepair : 'find')
+    let unreadable = inspected.damagedDocuments
+    const count = ({ missing, stale, orphaned }: IndexDrift): void => {
+      const damaged = Math.min(missing, unreadable)
+      unreadable -= damaged
+      drift.missing += missing - damaged
+      drift.stale += stale + damaged
+      drift.orphaned += orphaned
     }
-    for (const pages of [upkeep.orphans(index), upkeep.rows(index)])
-      await upkeep.sync(index, pages, repair ? 'rebuild' : 'check', count)
-    drift.stale += damaged.size
+    // No search gets a wrong answer from the rows of a backlog, so they are not counted.
+    const backlog = upkeep.backlogOf(index)
+    if (repair) await backlog.workOff()
+    const behind =
+      repair || inspected.damaged.size > 0 ? new Set<string>() : await backlog.documents(inspected.access)
+    for (const pages of [upkeep.orphans(inspected), upkeep.rows(index)])
+      await upkeep.sync(inspected, without(pages, behind), repair ? 'mend' : 'check', count)
+    drift.orphaned += unreadable
   }
   if (repair)
     await upkeep.finish(drift.missing + drift.stale + drift.orphaned, upkeep.indexes, upkeep.indexes)
   return drift
+}
+
+async function* without(
+  pages: AsyncIterable<Targets>,
+  documents: ReadonlySet<string>,
+): AsyncGenerator<Targets> {
+  for await (const page of pages) yield new Map([...page].filter(([document]) => !documents.has(document)))
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util'
 import {
   SelectQueryBuilder,
   type DeleteQueryBuilder,
@@ -10,12 +11,35 @@ import {
 } from 'typeorm'
 import type { QueryDeepPartialEntity } from 'typeorm/query-builder/QueryPartialEntity'
 import type { SoftDeleteQueryBuilder } from 'typeorm/query-builder/SoftDeleteQueryBuilder'
+import { SearchError } from '../../util/search-error'
 import { hostedDelete, hostedSoftDelete, hostedUpdate } from './change-builders'
 import { adoptSettings, allRowsOf, narrowed } from './copies'
 import { whileChanged, type ExpressionHost } from './expression-host'
 import { HostedInsertBuilder } from './insert-builder'
 import { hasPageKey, selectPageKeys } from './paging'
 import type { NamedSql } from './parameters'
+
+type Join = SelectQueryBuilder<ObjectLiteral>['expressionMap']['joinAttributes'][number]
+/** TypeORM copies every property of a join when it clones a builder. */
+type MarkedJoin = Join & { repeatsNoRow?: true; fixedParameters?: ObjectLiteral }
+
+/**
+ * Says that the builder's last join has at most one partner for each row. TypeORM leaves `skip` and `take` out of a
+ * statement with joins, but this one does not count.
+ */
+export function lastJoinRepeatsNoRow({ expressionMap }: SelectQueryBuilder<ObjectLiteral>): void {
+  const join: MarkedJoin = expressionMap.joinAttributes.at(-1)!
+  join.repeatsNoRow = true
+}
+
+/** Says that the rows of the builder's last join were chosen under these values, so that they must not change. */
+export function fixParameters(
+  { expressionMap }: SelectQueryBuilder<ObjectLiteral>,
+  values: ObjectLiteral,
+): void {
+  const join: MarkedJoin = expressionMap.joinAttributes.at(-1)!
+  join.fixedParameters = values
+}
 
 /** A SelectQueryBuilder that gives its expressions to every statement that it makes. */
 export abstract class HostingSelectBuilder<
@@ -34,6 +58,18 @@ export abstract class HostingSelectBuilder<
 
   override clone(): this {
     return Object.assign(super.clone(), { host: this.host })
+  }
+
+  override setParameter(name: string, value: unknown): this {
+    for (const { fixedParameters: fixed } of this.expressionMap.joinAttributes as MarkedJoin[]) {
+      if (!fixed || !Object.hasOwn(fixed, name) || isDeepStrictEqual(fixed[name], value)) continue
+      throw new SearchError(
+        'INVALID_ARGUMENT',
+        `The parameter :${name} belongs to a join by which applyTo() has narrowed its search, so it cannot change. ` +
+          'Set it before applyTo(), or give the new value another name.',
+      )
+    }
+    return super.setParameter(name, value)
   }
 
   override insert(): InsertQueryBuilder<Entity> {
@@ -86,6 +122,11 @@ export abstract class HostingSelectBuilder<
     return whileChanged(this.expressionMap, { aliases }, () => super.createOrderByExpression())
   }
 
+  protected override createLimitOffsetExpression(): string {
+    const joinAttributes = this.repeatingJoins
+    return whileChanged(this.expressionMap, { joinAttributes }, () => super.createLimitOffsetExpression())
+  }
+
   // TypeORM counts only entities.
   protected override async executeCountQuery(runner: QueryRunner): Promise<number> {
     if (this.expressionMap.mainAlias?.hasMetadata !== false) return super.executeCountQuery(runner)
@@ -101,6 +142,13 @@ export abstract class HostingSelectBuilder<
     const { skip, take, joinAttributes, mainAlias } = this.expressionMap
     if (!(skip || take) || joinAttributes.length === 0 || !mainAlias?.hasMetadata) {
       return super.executeEntitiesAndRawResults(runner)
+    }
+    if (this.repeatingJoins.length === 0) {
+      const { offset, limit } = this.expressionMap
+      const page = (offset ?? limit) === undefined ? { offset: skip, limit: take } : {}
+      return adoptSettings(this.clone(), this)
+        .mergeExpressionMap({ ...page, skip: undefined, take: undefined, queryEntity: true })
+        .executeEntitiesAndRawResults(runner)
     }
     const condition = await this.pageCondition(runner)
     if (!condition) return { entities: [], raw: [] }
@@ -121,6 +169,10 @@ export abstract class HostingSelectBuilder<
     return this.companion(runner, purpose)
       .from<ObjectLiteral>(`(${allRowsOf(this).getQuery()})`, 'cte_rows')
       .setParameters(this.getParameters())
+  }
+
+  private get repeatingJoins(): Join[] {
+    return this.expressionMap.joinAttributes.filter((join: MarkedJoin) => !join.repeatsNoRow)
   }
 
   /** An empty builder with the same expressions, cached under an id of its own. */

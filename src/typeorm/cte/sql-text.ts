@@ -1,4 +1,7 @@
-/** How a database spells the parts of SQL in which a colon, a bracket or a keyword means nothing. */
+/**
+ * How a database spells the parts of SQL in which a colon, a bracket or a keyword means nothing. A part that can be
+ * opened again and again without being closed runs to the end, or each opening would search all the rest.
+ */
 export interface SqlSyntax {
   literal: RegExp
   quotedName: RegExp
@@ -8,7 +11,7 @@ export interface SqlSyntax {
 export const STANDARD_SYNTAX: SqlSyntax = {
   literal: /'[^']*(?:''[^']*)*'/,
   quotedName: /"[^"]*(?:""[^"]*)*"|`[^`]*(?:``[^`]*)*`/,
-  comment: /--[^\n]*|\/\*[\s\S]*?\*\//,
+  comment: /--[^\n]*|\/\*[\s\S]*?(?:\*\/|$)/,
 }
 
 /** Text to put in place of the characters from `start` up to `end`. */
@@ -81,6 +84,21 @@ export class SqlText {
     return position
   }
 
+  /** The tokens of each statement. The body of a routine or a trigger is part of the statement that creates it. */
+  statements(): Token[][] {
+    const found: Token[][] = [[]]
+    let isInBody = false
+    for (const [i, token] of this.tokens.entries()) {
+      const current = found.at(-1)!
+      if (token.text === ';' && token.depth <= 0 && !isInBody) found.push([])
+      else current.push(token)
+      if (token.keyword === 'BEGIN' && token.depth === 0) isInBody ||= createsRoutine(current)
+      const before = this.tokens[i - 1]
+      if (token.keyword === 'END' && (before?.text === ';' || before?.keyword === 'ATOMIC')) isInBody = false
+    }
+    return found.filter((statement) => statement.length > 0)
+  }
+
   /** The tokens inside each outermost `(SELECT ...)`. */
   subqueries(): Token[][] {
     const found: Token[][] = []
@@ -110,6 +128,12 @@ export function insertion(at: number, text: string): Edit {
 /** Most databases ignore the case of names. */
 export function sameName(a: string | undefined, b: string): boolean {
   return a?.toLowerCase() === b.toLowerCase()
+}
+
+function createsRoutine(statement: readonly Token[]): boolean {
+  const words = statement.map(({ keyword }) => keyword)
+  const object = words.find((word) => /^(FUNCTION|PROCEDURE|TRIGGER|EVENT|TABLE|VIEW|INDEX)$/.test(word))
+  return words[0] === 'CREATE' && !/^(TABLE|VIEW|INDEX|)$/.test(object ?? '')
 }
 
 function unquote(quoted: string): string {

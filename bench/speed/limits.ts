@@ -1,0 +1,22 @@
+/** The project's targets. Each is the highest ratio that meets it, unless its name has a unit. */
+export const LIMITS = {
+  toOpenSearch: 1.5,
+  toNativeOnWordNet: 1,
+  sizeToText: 1.2,
+  rewrittenSizeToText: 1.8,
+  rewrittenPage: 1.3,
+  scopedSizeToText: 3,
+  shortSave: 2.5,
+  longSave: 3.5,
+  rawUpdate: 1.5,
+  narrowedToUnfiltered: 2,
+  broadQueryToNative: 1.5,
+  policyToScope: 2,
+  bulkUpdate: 10,
+  uuidToInteger: 1.25,
+  radiusToStandalone: 1.5,
+  tenfoldGrowth: 11,
+  peakMegabytes: 500,
+  queryMilliseconds: 1000,
+  stallMilliseconds: 100,
+}

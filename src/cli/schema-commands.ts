@@ -1,0 +1,25 @@
+import type { DataSource } from 'typeorm'
+import { searchStatus } from '../indexing/upkeep/status'
+import { schemaScript, type SchemaScriptOptions } from '../migrations/schema-script'
+import { afterForeignMigrations } from '../typeorm/lifecycle'
+import { SearchError } from '../util/search-error'
+
+export async function schema(dataSource: DataSource, options: SchemaScriptOptions): Promise<void> {
+  process.stdout.write(await schemaScript(dataSource, options))
+}
+
+export async function complete(dataSource: DataSource): Promise<void> {
+  await afterForeignMigrations(dataSource)
+  // A migration passes over an index whose tables a later one may add. Here none follows.
+  const unfinished = (await searchStatus(dataSource)).find(
+    ({ unindexed, outdated }) => unindexed || outdated > 0,
+  )
+  if (unfinished) {
+    throw new SearchError(
+      'MIGRATION_NOT_RUN',
+      `The index "${unfinished.index}" could not be completed. Check that the tables and columns which it reads exist, ` +
+        'and that this role sees all their rows.',
+    )
+  }
+  console.log('Every index is complete.')
+}

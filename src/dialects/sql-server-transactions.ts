@@ -1,0 +1,22 @@
+import { sqlServer } from './cte/sql-server'
+import { caselessName, wordsOf } from './transaction-steps'
+import type { TransactionDialect, TransactionStep } from './transaction-dialect'
+
+/**
+ * A runner holds a connection only for a transaction that the driver began, and the server fails a query that leaves
+ * more or fewer transactions open than it found. So only savepoints reach from one query into the next.
+ */
+export const sqlServerTransactions: TransactionDialect = {
+  syntax: sqlServer.syntax,
+  savepointBegins: false,
+  survivesFailedCommit: false,
+
+  stepsOf: (text) =>
+    text.statements().flatMap((statement): TransactionStep[] => {
+      const [, verb] = /^(SAVE|ROLLBACK) TRAN(?:SACTION)? \S+$/.exec(wordsOf(statement)) ?? []
+      if (!verb) return []
+      return [{ kind: verb === 'SAVE' ? 'savepoint' : 'rollback-to', name: caselessName(statement[2]) }]
+    }),
+
+  statusAfter: () => Promise.resolve(undefined),
+}

@@ -1,0 +1,114 @@
+import type { Word } from '../../../analysis/word'
+import { entryOf, groupBy } from '../../../util/collections'
+import type { SearchedIndex } from '../options'
+import {
+  addToNeighbours,
+  isPrefix,
+  typedWordOf,
+  type Phrase,
+  type QueryWord,
+  type Reading,
+} from './query-word'
+import { SHARES } from './shares'
+import { phraseOf, unitsOf } from './units'
+
+/** Fewer letters start too many words to say which synonym is meant. */
+const SHORTEST_START = 3
+
+interface Rule {
+  /** One entry for each word that the query must have in a row. */
+  typed: { stems: string; word: Word }[]
+  means: Phrase[]
+}
+
+/** How a word came to spell a synonym. */
+type Guess = Pick<Reading, 'share' | 'isCorrection'>
+
+const AS_TYPED: Guess = { share: 1, isCorrection: false }
+
+const rulesByIndex = new WeakMap<SearchedIndex, Map<string, Rule[]>>()
+
+/** Where words spell a synonym, or the start of one, gives them what it stands for as readings. */
+export function addSynonyms(index: SearchedIndex, words: readonly QueryWord[]): void {
+  if (!index.options.synonyms) return
+  words.forEach((word, position) => {
+    for (const rule of rulesOf(index).get(stemsOf(word.readings[0])) ?? [])
+      apply(rule, words, position, AS_TYPED)
+  })
+  const last = words.at(-1)
+  if (!last?.isLoose || !isPrefix(last)) return
+  const { folded } = typedWordOf(last)
+  addGuessedSynonyms(index, words, last, 'completed', (member, before) =>
+    member.folded.startsWith(folded) && (before > 0 || folded.length >= SHORTEST_START)
+      ? SHARES.guessAtKnown
+      : 0,
+  )
+}
+
+/**
+ * Adds the synonyms that would apply if the word `guessed` were completed or corrected. `shareOf` says how well a word
+ * of a synonym fits it.
+ */
+export function addGuessedSynonyms(
+  index: SearchedIndex,
+  words: readonly QueryWord[],
+  guessed: QueryWord,
+  how: 'completed' | 'corrected',
+  shareOf: (member: Word, wordsBefore: number) => number,
+): void {
+  if (!index.options.synonyms) return
+  const [position, typed] = [words.indexOf(guessed), stemsOf(guessed.readings[0])]
+  for (const rules of rulesOf(index).values()) {
+    for (const rule of rules) {
+      rule.typed.forEach(({ stems, word }, before) => {
+        const share = before <= position && stems !== typed ? shareOf(word, before) : 0
+        if (share > 0)
+          apply(rule, words, position - before, { share, isCorrection: how === 'corrected' }, guessed)
+      })
+    }
+  }
+}
+
+function apply(
+  rule: Rule,
+  words: readonly QueryWord[],
+  first: number,
+  { share, isCorrection }: Guess,
+  guessed?: QueryWord,
+): void {
+  const neighbours = words.slice(first, first + rule.typed.length)
+  const fits = (word: QueryWord, i: number): boolean =>
+    !word.isQuoted &&
+    (i === 0 || word.follows) &&
+    (word === guessed || stemsOf(word.readings[0]) === rule.typed[i].stems)
+  if (neighbours.length < rule.typed.length || !neighbours.every(fits)) return
+  for (const phrase of rule.means)
+    addToNeighbours(neighbours, phrase, {
+      source: 'synonym',
+      share: share * SHARES.synonym,
+      factor: 1 / neighbours.length,
+      isCorrection,
+    })
+}
+
+/** By the stems of their first word. */
+function rulesOf(index: SearchedIndex): Map<string, Rule[]> {
+  const { options, analyser } = index
+  return entryOf(rulesByIndex, index, () => {
+    const phraseFor = (text: string): Phrase => phraseOf(analyser.tokens(text))
+    const ruleOf = (from: string, to: Phrase[]): Rule => ({
+      typed: unitsOf(analyser, from).map((unit) => ({ stems: stemsOf(unit), word: unit.words[0] })),
+      means: to.filter(({ words }) => words.length > 0),
+    })
+    const rules = (options.synonyms ?? []).flatMap((given) => {
+      if ('from' in given) return ruleOf(given.from, given.to.map(phraseFor))
+      const phrases = given.map(phraseFor)
+      return given.map((member, position) => ruleOf(member, phrases.toSpliced(position, 1)))
+    })
+    return groupBy(rules, ({ typed }) => typed[0]?.stems ?? '')
+  })
+}
+
+function stemsOf({ words }: Phrase): string {
+  return words.map(({ stem }) => stem).join(' ')
+}

@@ -1,0 +1,47 @@
+import { exclusively } from '../../util/reentrant-lock'
+import { foldedOfToken } from '../segment/document'
+import { spanOf, type Segment } from '../segment/segment'
+import type { SegmentFiles } from '../segment/segment-files'
+import { forEachList, TERM_INDEX, TERMS } from '../segment/term-dictionary'
+import { WordList } from './word-list'
+
+/** About what a word takes in a `WordList`, and an id in a set. */
+const BYTES_PER_WORD = 100
+/** After this many segments have come and gone, the list starts again without the words that went with them. */
+const MAX_PAST_SEGMENTS = 10_000
+
+interface KnownWords {
+  list: WordList
+  segments: Set<string>
+}
+
+/**
+ * Every word of these segments, for typos and infixes, which no range of a dictionary can find. Segments share most of
+ * their words, so a process keeps one list for each index, under `name`, and adds each segment to it once. The list
+ * may thus have words that the search cannot see. Whatever it finds must be looked up.
+ */
+export async function knownWordsOf(
+  files: SegmentFiles,
+  name: string,
+  segments: readonly Segment[],
+): Promise<WordList> {
+  const key = `${name} words`
+  const cached = files.cache.get<KnownWords>(key)
+  const isUsable = cached && cached.segments.size < segments.length + MAX_PAST_SEGMENTS
+  const known = isUsable ? cached : { list: new WordList(), segments: new Set<string>() }
+  const remember = (): void =>
+    files.cache.set(key, known, BYTES_PER_WORD * (known.list.size + known.segments.size))
+  remember()
+  for (const segment of segments) {
+    if (known.segments.has(segment.id)) continue
+    await files.loadParts([[segment, TERM_INDEX]], [spanOf(segment, TERMS)])
+    // Searches that start together add each segment once. None waits here for another's connection.
+    await exclusively(known, async () => {
+      if (known.segments.has(segment.id)) return
+      await forEachList(files, segment, ({ token }) => known.list.add(foldedOfToken(token)))
+      known.segments.add(segment.id)
+    })
+    remember()
+  }
+  return known.list
+}

@@ -1,0 +1,28 @@
+import { Numbering } from '../../util/numbering'
+import { termOfToken } from '../segment/document'
+import { END, PostingsCursor } from '../segment/postings-cursor'
+import { spanOf, type LiveSegment } from '../segment/segment'
+import type { SegmentFiles } from '../segment/segment-files'
+import { countBelow } from '../segment/string-blocks'
+import { forEachList, POSTINGS } from '../segment/term-dictionary'
+
+/** How many distinct terms the live documents have. Each segment is read through files of its own, to bound memory. */
+export async function countTerms(
+  segments: readonly LiveSegment[],
+  filesFor: () => SegmentFiles,
+): Promise<number> {
+  const [terms, cursor] = [new Numbering(), new PostingsCursor()]
+  for (const { segment, dead } of segments) {
+    const files = filesFor()
+    if (dead.length > 0) await files.load([spanOf(segment, POSTINGS)])
+    await forEachList(files, segment, ({ token, documents, postings }) => {
+      if (documents <= dead.length) {
+        cursor.open(files.bytes(postings), documents)
+        while (cursor.next() === dead[countBelow<number>(dead, cursor.document)]);
+        if (cursor.document === END) return
+      }
+      terms.numberOf(termOfToken(token))
+    })
+  }
+  return terms.size
+}

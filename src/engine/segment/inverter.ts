@@ -1,0 +1,171 @@
+import { append, enlarged } from '../../util/collections'
+import { Numbering } from '../../util/numbering'
+import { ByteWriter, IntList } from './bytes'
+import { FIRST_FIELD_DIGIT, PASSAGE, stemOfToken, WORD } from './document'
+import type { PostingsBuffer } from './postings-buffer'
+import {
+  COUNT_SHIFT,
+  HAS_COUNTS,
+  HAS_NEXT_FIELD,
+  HAS_OTHER_FORMS,
+  HAS_SHAPES,
+  INLINE_FIELDS,
+} from './postings-format'
+import { plainShapeOf, shapeOf } from './shapes'
+
+/** Turns the words of documents into postings. */
+export class Inverter {
+  /** The distinct tokens so far. Their numbers are the terms of the postings. */
+  readonly tokens = new Numbering()
+  private readonly stems = new Numbering()
+  private readonly stemOfTerm = new IntList()
+  /** For each stem, its latest hit. Hits are counted through all documents, so this never needs clearing. */
+  private readonly latestHits = new IntList()
+  private hitsBefore = 0
+
+  // The hits of the current document. `next` links those of one stem, starting at each of `firsts`.
+  private hits = 0
+  private terms = new Int32Array(16)
+  private fields = new Int32Array(16)
+  private positions = new Int32Array(16)
+  private shapes = new Int32Array(16)
+  private next = new Int32Array(16)
+  private readonly firsts = new IntList()
+  private lengths: number[] = []
+  private units = new Uint16Array(0)
+  private readonly counts = new ByteWriter()
+
+  constructor(private readonly buffer: PostingsBuffer) {}
+
+  /** Adds the postings of a document, and returns the number of words in each of its fields. */
+  add(document: number, words: string, fieldCount: number): number[] {
+    this.lengths = new Array<number>(fieldCount).fill(0)
+    this.readHits(this.unitsOf(words))
+    const [terms, fields, next] = [this.terms, this.fields, this.next]
+    for (let i = 0; i < this.firsts.length; i++) {
+      const first = this.firsts.items[i]
+      if (next[first] === 0 && fields[first] < HAS_COUNTS && this.isPlain(first)) {
+        this.buffer.addSingle(terms[first], document, fields[first])
+        this.buffer.payloads.varint(2 * this.positions[first])
+      } else this.addStem(document, first)
+    }
+    return this.lengths
+  }
+
+  /** The text's UTF-16 code units, which a loop reads faster from an array than from a string. */
+  private unitsOf(text: string): Uint16Array {
+    if (this.units.length < text.length) this.units = new Uint16Array(2 * text.length)
+    Buffer.from(this.units.buffer).write(text, 'utf16le')
+    return this.units.subarray(0, text.length)
+  }
+
+  private readHits(words: Uint16Array): void {
+    const { lengths, latestHits, stemOfTerm } = this
+    const hitsBefore = (this.hitsBefore += this.hits)
+    this.hits = this.firsts.length = 0
+    let [field, position, passageStart] = [0, 0, 0]
+    for (let start = 0, end; start < words.length; start = end) {
+      for (end = start + 1; end < words.length && words[end] > PASSAGE;) end++
+      const mark = words[start]
+      if (mark === PASSAGE) {
+        this.endPassage(passageStart, position)
+        passageStart = this.hits
+        field = words[start + 1] - FIRST_FIELD_DIGIT
+        // Each passage leaves a gap after it, so that no phrase runs into the next.
+        position = lengths[field] === 0 ? -1 : position + 1
+        continue
+      }
+      const covered = mark === WORD ? 1 : mark - 1
+      if (mark === WORD) {
+        position++
+        lengths[field]++
+      }
+      const hit = this.hits++
+      if (hit === this.terms.length) this.growHits()
+      const term = (this.terms[hit] = this.termOf(words, start + 1, end))
+      this.fields[hit] = field
+      this.positions[hit] = position - Math.max(covered - 1, 0)
+      this.shapes[hit] = covered
+      this.next[hit] = 0
+      const stem = stemOfTerm.items[term]
+      const latest = latestHits.items[stem] - hitsBefore
+      if (latest < 0) this.firsts.push(hit)
+      else this.next[latest] = hit
+      latestHits.items[stem] = hitsBefore + hit
+    }
+    this.endPassage(passageStart, position)
+  }
+
+  private growHits(): void {
+    for (const name of ['terms', 'fields', 'positions', 'shapes', 'next'] as const)
+      this[name] = enlarged(this[name], 4 * this[name].length)
+  }
+
+  private termOf(words: Uint16Array, start: number, end: number): number {
+    const term = this.tokens.numberOfUnits(words, start, end)
+    if (term < this.stemOfTerm.length) return term
+    const stem = this.stems.numberOf(stemOfToken(this.tokens.textOf(term)))
+    if (stem === this.latestHits.length) this.latestHits.push(-1)
+    this.stemOfTerm.push(stem)
+    return term
+  }
+
+  /** Gives the passage's hits their shapes, now that its length is known. Until now they held the words covered. */
+  private endPassage(first: number, lastPosition: number): void {
+    const [positions, shapes] = [this.positions, this.shapes]
+    for (let hit = first; hit < this.hits; hit++) {
+      const opens = shapes[hit] > 0 && positions[hit] === positions[first]
+      shapes[hit] = shapeOf(shapes[hit] || 1, lastPosition - positions[first] + 1, opens)
+    }
+  }
+
+  private addStem(document: number, first: number): void {
+    const [terms, next] = [this.terms, this.next]
+    const hits = [first]
+    let hasOneForm = true
+    for (let hit = next[first]; hit > 0; hit = next[hit]) {
+      hits.push(hit)
+      hasOneForm &&= terms[hit] === terms[first]
+    }
+    if (hasOneForm) return this.addTerm(document, hits, hits)
+    const byTerm = new Map<number, number[]>()
+    for (const hit of hits) append(byTerm, terms[hit], hit)
+    for (const own of byTerm.values()) this.addTerm(document, hits, own)
+  }
+
+  /** `own` are the term's hits among those of its stem. Both are in the order of their fields. */
+  private addTerm(document: number, ofStem: readonly number[], own: number[]): void {
+    const [fields, positions, { counts }] = [this.fields, this.positions, this]
+    const isFirstForm = own[0] === ofStem[0]
+    const hasShapes = !own.every((hit) => this.isPlain(hit))
+    counts.length = 0
+    for (let from = 0, to = 0, ownTo = 0; from < ofStem.length; from = to) {
+      const [field, ownFrom] = [fields[ofStem[from]], ownTo]
+      while (to < ofStem.length && fields[ofStem[to]] === field) to++
+      while (ownTo < own.length && fields[own[ownTo]] === field) ownTo++
+      const flags =
+        (to < ofStem.length ? HAS_NEXT_FIELD : 0) |
+        (ownTo - ownFrom < to - from ? HAS_OTHER_FORMS : 0) |
+        (hasShapes ? HAS_SHAPES : 0)
+      counts.varint(((to - from - 1) << COUNT_SHIFT) + flags + Math.min(field, INLINE_FIELDS))
+      if (field >= INLINE_FIELDS) counts.varint(field - INLINE_FIELDS)
+      if (flags & HAS_OTHER_FORMS) counts.varint(2 * (ownTo - ownFrom) + Number(!isFirstForm))
+    }
+    this.buffer.addCounted(this.terms[own[0]], document, isFirstForm, counts.bytes, 0, counts.length)
+
+    // An alias follows the words that it covers, so only one with a shape can be out of order.
+    if (hasShapes) own.sort((a, b) => fields[a] - fields[b] || positions[a] - positions[b])
+    const { payloads } = this.buffer
+    for (let i = 0; i < own.length; i++) {
+      const previous = i > 0 && fields[own[i - 1]] === fields[own[i]] ? positions[own[i - 1]] : 0
+      const hasShape = hasShapes && !this.isPlain(own[i])
+      payloads.varint(2 * (positions[own[i]] - previous) + Number(hasShape))
+      if (hasShape) payloads.varint(this.shapes[own[i]])
+    }
+  }
+
+  private isPlain(hit: number): boolean {
+    const length = this.lengths[this.fields[hit]]
+    return this.shapes[hit] === plainShapeOf(length, this.positions[hit])
+  }
+}

@@ -1,0 +1,117 @@
+import { entryOf } from '../../util/collections'
+import type { LruCache } from '../../util/lru-cache'
+import type { Pacer } from '../../util/pacer'
+import { spanOf, type Segment, type Span } from './segment'
+
+/**
+ * A file is stored as pages of this size. With a checksum or a cipher's overhead, one fills a page of PostgreSQL, and two
+ * fill one of InnoDB. Neither then moves the bytes out of the row.
+ */
+export const PAGE_SIZE = 7800
+
+export interface PageName {
+  segment: Segment
+  number: number
+}
+
+/** Gives the bytes of each page, in the same order. It throws if one is gone. */
+export type FetchPages = (pages: readonly PageName[]) => Promise<Buffer[]>
+
+/** What is decoded from a whole section, and then cached. */
+export interface Part<Value> {
+  section: string
+  /** What the cache calls it, where one section is decoded in several ways. Default: the section's name. */
+  name?: string
+  decode(bytes: Buffer, segment: Segment): Value
+  /** About how much memory the value takes, at most. */
+  sizeOf(value: Value): number
+}
+
+/**
+ * Reads segments for one search or merge. Spans are first loaded, many in one round trip, and can then be read without
+ * waiting. It holds on to what it has loaded, whatever the cache drops meanwhile.
+ */
+export class SegmentFiles {
+  private readonly pages = new Map<Segment, Buffer[]>()
+  private readonly joined = new Map<Span, Buffer>()
+  private readonly decoded = new Map<Segment, Map<string, unknown>>()
+
+  constructor(
+    private readonly fetch: FetchPages,
+    readonly cache: LruCache,
+    readonly pacer: Pacer,
+  ) {}
+
+  async load(spans: Iterable<Span>): Promise<void> {
+    const missing = new Map<string, PageName>()
+    for (const { segment, start, end } of spans) {
+      if (segment.file || start === end) continue
+      let pages = this.pages.get(segment)
+      // At its full length, or V8 would make a slow dictionary of it.
+      if (!pages) this.pages.set(segment, (pages = new Array<Buffer>(Math.ceil(segment.size / PAGE_SIZE))))
+      for (let number = Math.floor(start / PAGE_SIZE); number * PAGE_SIZE < end; number++) {
+        if (pages[number]) continue
+        const key = `${segment.id} ${number}`
+        const cached = this.cache.get<Buffer>(key)
+        if (cached) pages[number] = cached
+        else missing.set(key, { segment, number })
+      }
+    }
+    if (this.pacer.isDue) await this.pacer.pause()
+    if (missing.size === 0) return
+    const fetched = await this.fetch([...missing.values()])
+    let i = 0
+    for (const [key, { segment, number }] of missing) {
+      this.pages.get(segment)![number] = fetched[i]
+      this.cache.set(key, fetched[i], fetched[i++].length)
+    }
+  }
+
+  /** The span must have been loaded. */
+  bytes(span: Span): Buffer {
+    const { segment, start, end } = span
+    if (segment.file) return segment.file.subarray(start, end)
+    if (start === end) return Buffer.alloc(0)
+    const [pages, first] = [this.pages.get(segment)!, Math.floor(start / PAGE_SIZE)]
+    const [from, to] = [start - first * PAGE_SIZE, end - first * PAGE_SIZE]
+    if (to <= PAGE_SIZE) return pages[first].subarray(from, to)
+    const joined =
+      this.joined.get(span) ??
+      Buffer.concat(
+        [pages[first].subarray(from), ...pages.slice(first + 1, Math.ceil(end / PAGE_SIZE))],
+        end - start,
+      )
+    this.joined.set(span, joined)
+    return joined
+  }
+
+  /** Loads and decodes parts of segments, so that `part` can give them. The spans `beside` share the round trip. */
+  async loadParts(
+    wanted: Iterable<readonly [Segment, Part<unknown>]>,
+    beside: readonly Span[] = [],
+  ): Promise<void> {
+    const missing: (readonly [Segment, Part<unknown>])[] = []
+    for (const one of wanted) {
+      const [segment, { section, name = section }] = one
+      const decoded = entryOf(this.decoded, segment, () => new Map<string, unknown>())
+      if (decoded.has(name)) continue
+      const cached = this.cache.get(`${segment.id} ${name}`)
+      if (cached) decoded.set(name, cached)
+      else missing.push(one)
+    }
+    if (missing.length + beside.length === 0) return
+    await this.load(missing.map(([segment, { section }]) => spanOf(segment, section)).concat(beside))
+    for (const [segment, part] of missing) {
+      if (this.pacer.isDue) await this.pacer.pause()
+      const { section, name = section } = part
+      const value = part.decode(this.bytes(spanOf(segment, section)), segment)
+      this.decoded.get(segment)!.set(name, value)
+      this.cache.set(`${segment.id} ${name}`, value, part.sizeOf(value))
+    }
+  }
+
+  /** The part must have been loaded. */
+  part<Value>(segment: Segment, { section, name = section }: Part<Value>): Value {
+    return this.decoded.get(segment)!.get(name) as Value
+  }
+}

@@ -1,0 +1,209 @@
+import { chunks } from '../../util/collections'
+import type { Numbering } from '../../util/numbering'
+import type { Pacer } from '../../util/pacer'
+import { ByteReader, type ByteWriter } from './bytes'
+import { BYTES_PER_STRING } from './columns'
+import { foldedOfToken, STEM_MARK, stemOfToken } from './document'
+import type { WrittenPostings } from './postings-buffer'
+import { NEARBY_POSITIONS } from './postings-format'
+import { spanOf, type Segment, type Span } from './segment'
+import type { Part, SegmentFiles } from './segment-files'
+import { sortTexts } from './sort-texts'
+import {
+  blockOf,
+  countBelow,
+  readBlockIndex,
+  readStringsBetween,
+  sharedLength,
+  STRINGS_PER_BLOCK,
+  type BlockIndex,
+  type BlockWriter,
+} from './string-blocks'
+
+/*
+ * The dictionary has a segment's tokens in sorted order, so the spellings of a word and the completions of a prefix are
+ * each one range. To find words by their stem, it also has a pointer for each word that is not its own stem: the stem,
+ * POINTER_MARK and the word. What follows either mark mostly repeats the entry's start, and is stored as one character
+ * for the length that they share, and the rest.
+ *
+ * After its strings, a block says where its first token's postings and positions start. Then for each token come twice
+ * its documents, + 1 if a count of its later forms follows, and the lengths of its postings and positions. A pointer has
+ * only a 0.
+ */
+
+export const [TERMS, POSTINGS, POSITIONS] = ['terms', 'postings', 'positions']
+const POINTER_MARK = '\0'
+
+export const TERM_INDEX: Part<BlockIndex> = {
+  section: 'termIndex',
+  decode: (bytes) => readBlockIndex(bytes, 'utf8'),
+  sizeOf: ({ firsts }) => 1.5 * BYTES_PER_STRING * firsts.length,
+}
+
+/** The postings of one token in one segment. Its counts include dead documents. */
+export interface PostingsList {
+  readonly token: string
+  readonly documents: number
+  /** The documents in which this is the first form of its stem. */
+  readonly firstForms: number
+  readonly postings: Span
+  readonly positions: Span
+}
+
+/** The entries from `from` up to, but not including, `to`. */
+export interface TermRange {
+  from: string
+  to: string
+}
+
+/** The spellings of a folded word, and the pointers to the words whose stem it is. Their marks sort before a space. */
+export function rangeOfWord(folded: string): TermRange {
+  return { from: folded, to: `${folded} ` }
+}
+
+export function rangeOfPrefix(prefix: string): TermRange {
+  return { from: prefix, to: `${prefix}\uffff` }
+}
+
+/** The entries of a dictionary, by their numbers in `texts`. The first `tokens` of those are tokens, the rest pointers. */
+export interface Entries {
+  texts: Numbering
+  tokens: number
+  order: Int32Array
+}
+
+/** Adds the pointers to `texts`, which holds the tokens, and sorts them all. */
+export async function entriesOf(texts: Numbering, pacer: Pacer): Promise<Entries> {
+  const tokens = texts.size
+  for (let i = 0; i < tokens; i++) {
+    if (i % 1024 === 0 && pacer.isDue) await pacer.pause()
+    const token = texts.textOf(i)
+    const [stem, folded] = [stemOfToken(token), foldedOfToken(token)]
+    if (stem !== folded) texts.numberOf(stem + POINTER_MARK + folded)
+  }
+  return { texts, tokens, order: await sortTexts(texts, pacer) }
+}
+
+export async function writeDictionary(
+  out: ByteWriter,
+  blocks: BlockWriter,
+  { texts, tokens, order }: Entries,
+  { documents, laterForms, postingsBytes, positionsBytes }: WrittenPostings,
+  pacer: Pacer,
+): Promise<void> {
+  let [rank, postings, positions] = [0, 0, 0]
+  for (const block of chunks(order, STRINGS_PER_BLOCK)) {
+    if (pacer.isDue) await pacer.pause()
+    blocks.addBlock(
+      block.map((entry) => shortened(texts.textOf(entry), entry < tokens ? STEM_MARK : POINTER_MARK)),
+    )
+    out.varint(postings)
+    out.varint(positions)
+    for (const entry of block) {
+      out.varint(entry < tokens ? 2 * documents[rank] + Number(laterForms[rank] > 0) : 0)
+      if (entry >= tokens) continue
+      if (laterForms[rank] > 0) out.varint(laterForms[rank])
+      out.varint(postingsBytes[rank])
+      out.varint(positionsBytes[rank])
+      postings += postingsBytes[rank]
+      if (positionsBytes[rank] <= NEARBY_POSITIONS) postings += positionsBytes[rank++]
+      else positions += positionsBytes[rank++]
+    }
+  }
+}
+
+function shortened(entry: string, mark: string): string {
+  const end = entry.indexOf(mark) + 1
+  if (end === 0) return entry
+  const shared = sharedLength(entry.slice(end), entry)
+  return entry.slice(0, end) + String.fromCharCode(shared) + entry.slice(end + shared)
+}
+
+function restored(stored: string, mark: string): string {
+  const end = stored.indexOf(mark) + 1
+  return end === 0
+    ? stored
+    : stored.slice(0, end) + stored.slice(0, stored.charCodeAt(end)) + stored.slice(end + 1)
+}
+
+/** What a scan of the dictionary meets. */
+export interface TermVisitor {
+  list?(list: PostingsList): void
+  /** A folded word whose stem is in the range. */
+  pointer?(stem: string, folded: string): void
+}
+
+/** The dictionary of one segment. Its `TERM_INDEX` must have been loaded. */
+export class TermDictionary {
+  private readonly index: BlockIndex
+
+  constructor(
+    private readonly files: SegmentFiles,
+    private readonly segment: Segment,
+  ) {
+    this.index = files.part(segment, TERM_INDEX)
+  }
+
+  /** The first block that may have entries of the range, and the one after the last. */
+  blocksOf({ from, to }: TermRange): [first: number, end: number] {
+    const { firsts } = this.index
+    const first = Math.max(blockOf(this.index, from), 0)
+    const endsThere = first + 1 >= firsts.length || firsts[first + 1] >= to
+    return [first, endsThere ? Math.min(first + 1, firsts.length) : countBelow(firsts, to, first)]
+  }
+
+  /** What must be loaded to scan those blocks. */
+  spanOf(first: number, end: number): Span {
+    return spanOf(this.segment, TERMS, this.index.offsets[first], this.index.offsets[end])
+  }
+
+  /** Visits the entries of one block that lie in the range. */
+  scan(block: number, { from, to }: TermRange, visitor: TermVisitor): void {
+    const { segment } = this
+    const reader = new ByteReader(this.files.bytes(this.spanOf(block, block + 1)))
+    const { first, strings } = readStringsBetween(reader, from, to)
+    if (strings.length === 0) return
+    let postings = reader.varint()
+    let positions = reader.varint()
+    for (let i = 0; i < first + strings.length; i++) {
+      const head = reader.varint()
+      const stored = i < first ? undefined : strings[i - first]
+      if (head === 0) {
+        if (stored)
+          visitor.pointer?.(...(restored(stored, POINTER_MARK).split(POINTER_MARK) as [string, string]))
+        continue
+      }
+      const firstForms = (head >>> 1) - (head & 1 ? reader.varint() : 0)
+      const postingsEnd = postings + reader.varint()
+      const length = reader.varint()
+      const isNearby = length <= NEARBY_POSITIONS
+      if (stored !== undefined)
+        visitor.list?.({
+          token: restored(stored, STEM_MARK),
+          documents: head >>> 1,
+          firstForms,
+          postings: spanOf(segment, POSTINGS, postings, postingsEnd),
+          positions: isNearby
+            ? spanOf(segment, POSTINGS, postingsEnd, postingsEnd + length)
+            : spanOf(segment, POSITIONS, positions, positions + length),
+        })
+      postings = postingsEnd + (isNearby ? length : 0)
+      positions += isNearby ? 0 : length
+    }
+  }
+}
+
+/** Visits every list of the segment. */
+export async function forEachList(
+  files: SegmentFiles,
+  segment: Segment,
+  list: (list: PostingsList) => void,
+): Promise<void> {
+  await files.loadParts([[segment, TERM_INDEX]], [spanOf(segment, TERMS)])
+  const [dictionary, everything] = [new TermDictionary(files, segment), rangeOfPrefix('')]
+  const [first, end] = dictionary.blocksOf(everything)
+  for (let block = first; block < end; block++) {
+    if (files.pacer.isDue) await files.pacer.pause()
+    dictionary.scan(block, everything, { list })
+  }
+}

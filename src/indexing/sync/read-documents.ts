@@ -1,0 +1,63 @@
+import type { IndexDefinition } from '../../definition/index-definition'
+import type { Key } from '../../definition/key-parts'
+import type { DocumentWrite } from '../../storage/pending-rows'
+import type { EntityConnections } from './connections'
+import { loadSources, type DocumentFailure } from './document-sources'
+import { hiddenRowsError, hides, hidesAnyOf, withHiddenRelatives } from './hidden-rows'
+
+/** Entities by the keys of their documents. One without a key of its own is to be removed. */
+export type Targets = Map<string, Key | undefined>
+
+/** What some documents should be, going by their entities. */
+export interface ReadDocuments {
+  writes: DocumentWrite[]
+  /** What the index has for these stays, unless `writes` has them too. */
+  failures: DocumentFailure[]
+  /** Entities that were found under another spelling of their key, as 'abc' finds 'ABC' in some collations. */
+  strangers: Key[]
+  /** How much text was handled, to size the next batch by. */
+  characters: number
+}
+
+export interface ReadOptions {
+  /** Under row-level security a row that is not found may only be hidden. These are known to be gone. */
+  deleted?: ReadonlySet<string>
+  /** Reads the rows as they are now, and not from the transaction's snapshot. */
+  readsLatest?: boolean
+}
+
+export function targetsOf(index: IndexDefinition, keys: readonly Key[]): Targets {
+  return new Map(keys.map((key) => [index.keys.documentOf(key), key]))
+}
+
+/** Loads the entities, and analyses them. */
+export async function readDocuments(
+  connections: EntityConnections,
+  index: IndexDefinition,
+  targets: Targets,
+  { deleted, readsLatest }: ReadOptions = {},
+): Promise<ReadDocuments> {
+  const { visibility } = connections
+  const keys = [...targets.values()].filter((key) => key !== undefined)
+  const sources = await loadSources(connections, index, keys, readsLatest)
+  const incomplete = targetsOf(index, await withHiddenRelatives(connections, index, keys))
+  const hiddenRows = hidesAnyOf(visibility, index) ? hiddenRowsError(visibility, index) : undefined
+
+  const read: ReadDocuments = { writes: [], failures: [], strangers: [], characters: 0 }
+  for (const [id, key] of targets) {
+    const source = sources.get(id)
+    sources.delete(id)
+    const isUnseen = key && !source && hides(visibility, index.metadata) && !deleted?.has(id)
+    const isIncomplete = source && incomplete.has(id)
+    if (key && (isUnseen || isIncomplete)) read.failures.push({ key, error: hiddenRows })
+    // Upkeep leaves a document alone if related rows are hidden. A writer has just changed the row, so it indexes what
+    // it can see.
+    if (isUnseen || (isIncomplete && !visibility.isWriters)) continue
+    const { document, failure } = source?.build() ?? {}
+    if (failure) read.failures.push(failure)
+    else read.writes.push({ key: id, content: document && { document, layout: index.layout } })
+    read.characters += document?.words.length ?? 0
+  }
+  read.strangers = [...sources.values()].map(({ key }) => key)
+  return read
+}

@@ -1,0 +1,117 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { QueryRunner } from 'typeorm'
+import { joinSql } from '../../sql/sql'
+import { flush } from '../../storage/flush'
+import type { IndexAccess } from '../../storage/index-store'
+import { ifLeaseIsFree, type Lease } from '../../storage/lease'
+import { mergeNext } from '../../storage/merge'
+import { countSmall, nextMerge } from '../../storage/merge-policy'
+import { readSegments } from '../../storage/segment-rows'
+import { thresholds } from '../../storage/thresholds'
+import { isInTransaction } from '../../typeorm/transaction-state'
+import { reportError } from '../../util/report'
+import { SearchError } from '../../util/search-error'
+import type { Backlog } from '../backlog'
+import type { SearchContext } from '../search-context'
+import { withIndexRunner } from './connections'
+import { accessTo } from './index-access'
+import { inBackground, withRunner } from './transactions'
+import type { Visibility } from './visibility'
+
+/** Processes that are ended right after each write finish no merge. With this many small segments, the writer waits for one. */
+const MAX_SMALL_SEGMENTS = 100
+/** How often, and how many times, background work asks for a lease that another process holds. */
+const [RETRY_MS, MAX_RETRIES] = [200, 50]
+/** After the length of this many leases, a step in the background that has sent nothing is taken for frozen. */
+const IDLE_LEASES = 6
+
+/**
+ * After a commit, flushes each index to which this process has written enough. It waits neither for a merge nor for
+ * another process: that work goes on in the background.
+ */
+export async function flushWhatIsDue(
+  context: SearchContext,
+  runner: QueryRunner,
+  visibility: Visibility,
+): Promise<void> {
+  // Inside a user's transaction, a flush would hold other writers' rows for as long as the user likes.
+  if (isInTransaction(runner)) return
+  for (const { id } of context.indexes) {
+    const backlog = context.backlogOf(id, visibility.tableSet)
+    if (!backlog.isDue || backlog.merging) continue
+    let isTidy = false
+    await ifLeaseIsFree(await accessTo(context, runner, visibility, id), async (lease) => {
+      await flushBacklog(lease, backlog)
+      const segments = await readSegments(lease, id)
+      isTidy = nextMerge(segments).length === 0
+      if (countSmall(segments) > MAX_SMALL_SEGMENTS) await mergeNext(lease)
+    })
+    if (!isTidy) mergeInBackground(context, visibility, id)
+  }
+}
+
+/** Starts the merges that are due, unless this process is at them. */
+export function mergeInBackground(context: SearchContext, visibility: Visibility, indexId: string): void {
+  const backlog = context.backlogOf(indexId, visibility.tableSet)
+  backlog.merging ??= mergeOrReport(context, visibility, indexId).finally(() => (backlog.merging = undefined))
+}
+
+function flushBacklog(lease: Lease, backlog: Backlog): Promise<unknown> {
+  backlog.writes = 0
+  return flush(lease)
+}
+
+async function mergeOrReport(context: SearchContext, visibility: Visibility, indexId: string): Promise<void> {
+  try {
+    await inBackground(context, () => mergeWhatIsDue(context, visibility, indexId))
+  } catch (cause) {
+    const isBusy = cause instanceof SearchError && cause.code === 'DATABASE_BUSY'
+    if (isBusy || !(context.settings.indexDataSource ?? context.dataSource).isInitialized) return
+    const message = `Merging the search index failed (${String(cause)}). Nothing is lost, and a later write tries again.`
+    reportError(new SearchError('INDEX_WRITE_FAILED', message, { cause }))
+  }
+}
+
+async function mergeWhatIsDue(
+  context: SearchContext,
+  visibility: Visibility,
+  indexId: string,
+): Promise<void> {
+  const backlog = context.backlogOf(indexId, visibility.tableSet)
+  const access = withIdleLimit(await accessTo(context, undefined, visibility, indexId))
+  for (let [hasMerged, retries] = [true, 0]; hasMerged || backlog.isDue;) {
+    const hasRun = await ifLeaseIsFree(access, async (lease) => {
+      if (backlog.isDue) await flushBacklog(lease, backlog)
+      hasMerged = await mergeNext(lease)
+    })
+    if (hasRun && !hasMerged) await reclaimSpace(context, access)
+    if (hasRun) continue
+    if (context.isClosing || ++retries > MAX_RETRIES) return
+    await sleep(RETRY_MS)
+  }
+}
+
+/**
+ * A serverless platform freezes a process once it has answered, perhaps in a step of its background work. That step's
+ * locks would then outlast the lease, and stop all upkeep.
+ */
+function withIdleLimit(access: IndexAccess): IndexAccess {
+  const limit = access.connection.dialect.limitIdleTime?.(IDLE_LEASES * thresholds.leaseMs)
+  if (!limit) return access
+  return {
+    ...access,
+    transact: (step) => access.transact((store) => store.connection.query(limit).then(() => step(store))),
+  }
+}
+
+/** Every search reads the table of pending documents, which must not fill up with the rows that flushes deleted. */
+async function reclaimSpace(context: SearchContext, { tables }: IndexAccess): Promise<void> {
+  await withRunner(context, undefined, (runner) =>
+    withIndexRunner(context, runner, async ({ connection }) => {
+      const { dialect } = connection
+      // A search path that ended with the writer's transaction may have led to other tables than the connection's.
+      if (!dialect.reclaimSpace || (await connection.columnNamesOf(tables.pages.metadata)).size === 0) return
+      await connection.query(dialect.reclaimSpace(joinSql(Object.values(tables).map(({ name }) => name))))
+    }),
+  )
+}

@@ -1,0 +1,119 @@
+import fc from 'fast-check'
+import type { Document, Layout } from '../../src/engine/segment/document'
+import { WordsWriter } from '../../src/engine/segment/words-writer'
+import { findKeys, readKeys } from '../../src/engine/segment/keys'
+import { END, PostingsCursor } from '../../src/engine/segment/postings-cursor'
+import type { Segment } from '../../src/engine/segment/segment'
+import { SegmentBuilder } from '../../src/engine/segment/segment-builder'
+import { SegmentFiles } from '../../src/engine/segment/segment-files'
+import { PLACES_PER_FIELD } from '../../src/engine/segment/shapes'
+import { forEachList, type PostingsList } from '../../src/engine/segment/term-dictionary'
+import { LruCache } from '../../src/util/lru-cache'
+import { Pacer } from '../../src/util/pacer'
+
+const RUNS = { seed: 1, numRuns: 25 }
+const LAYOUT: Layout = { fingerprint: 'test', fields: ['a', 'b', 'c', 'd', 'e'], standalone: ['value'] }
+const ALL_FIELDS = LAYOUT.fields.map(() => 1)
+
+/** "foxes" is a form of "fox". Every other word is its own stem. */
+const word = fc.oneof(
+  fc.constantFrom('fox', 'foxes', 'hen'),
+  fc.nat(50).map((n) => `w${n}`),
+)
+/** For each field, its passages of words. */
+const fields = fc.tuple(
+  ...LAYOUT.fields.map(() => fc.array(fc.array(word, { minLength: 1, maxLength: 3 }), { maxLength: 2 })),
+)
+const source = fc.record({ fields, partition: fc.constantFrom('', 'x'), value: fc.option(word) })
+type Source = typeof source extends fc.Arbitrary<infer Value> ? Value : never
+
+const keyOf = (n: number) => String(n).padStart(4, '0')
+
+function documentOf({ fields, partition, value }: Source, n: number): Document {
+  const writer = new WordsWriter()
+  for (const [field, passages] of fields.entries()) {
+    for (const passage of passages) {
+      for (const term of passage) writer.addWord(field, { term, stem: term === 'foxes' ? 'fox' : term })
+      writer.endPassage()
+    }
+  }
+  return { key: keyOf(n), partition, values: [value], words: writer.finish() }
+}
+
+function build(documents: readonly Document[]): Promise<Segment> {
+  const builder = new SegmentBuilder(LAYOUT)
+  for (const document of documents) builder.add(document)
+  return builder.finish(new Pacer())
+}
+
+/** These segments are in memory, so no page is fetched. */
+const newFiles = () =>
+  new SegmentFiles(() => Promise.reject(new Error('fetched')), new LruCache(0), new Pacer())
+
+test('postings give each document and its hits, after any mix of steps and seeks', async () => {
+  // A move steps to the next posting, or seeks that far ahead. Hits that are not read must be skipped.
+  const move = fc.record({ ahead: fc.oneof(fc.nat(3), fc.nat(150)), readsHits: fc.boolean() })
+  const property = fc.asyncProperty(
+    fc.array(source, { minLength: 1, maxLength: 400, size: 'max' }),
+    fc.array(move, { maxLength: 20 }),
+    async (sources, moves) => {
+      const segment = await build(sources.map((one, n) => documentOf({ ...one, partition: '' }, n)))
+      const [files, lists] = [newFiles(), [] as PostingsList[]]
+      await forEachList(files, segment, (list) => lists.push(list))
+      const words = sources.map(({ fields }) => fields.map((passages) => passages.flat()))
+      expect(lists).toHaveLength(new Set(words.flat(2)).size)
+
+      const cursor = new PostingsCursor()
+      cursor.lengths = LAYOUT.fields.map((_, field) => words.map((own) => own[field].length))
+      for (const list of lists.slice(0, 5)) {
+        const [term] = /^\w+/.exec(list.token)!
+        const holders = [...words.keys()].filter((n) => words[n].flat().includes(term))
+        expect(list.documents).toBe(holders.length)
+        cursor.open(files.bytes(list.postings), list.documents, files.bytes(list.positions))
+        for (const { ahead, readsHits } of moves) {
+          const target = Math.min(cursor.document + Math.max(ahead, 1), END)
+          const document = ahead === 0 ? cursor.next() : cursor.seek(target)
+          expect(document).toBe(holders.find((n) => n >= target) ?? END)
+          if (document === END || !readsHits) continue
+          const hits: number[][] = []
+          while (cursor.nextHit(ALL_FIELDS)) hits.push([cursor.field, cursor.place % PLACES_PER_FIELD])
+          expect(hits).toEqual(placesOf(term, sources[document]))
+        }
+      }
+    },
+  )
+  await fc.assert(property, RUNS)
+})
+
+/** The field and the position of each hit. A position is left out between passages, so that no phrase joins them. */
+function placesOf(term: string, { fields }: Source): number[][] {
+  return fields.flatMap((passages, field) =>
+    passages
+      .flatMap((passage) => [...passage, ''])
+      .flatMap((one, position) => (one === term ? [[field, position]] : [])),
+  )
+}
+
+test('a merge gives the same bytes as a fresh build of the live documents', async () => {
+  const placed = fc.record({ source, home: fc.nat(2), isDead: fc.boolean() })
+  const property = fc.asyncProperty(fc.array(placed, { maxLength: 300, size: 'max' }), async (all) => {
+    const documents = all.map(({ source }, n) => documentOf(source, n))
+    const live = documents.filter((_, n) => !all[n].isDead)
+    fc.pre(live.length > 0)
+    const [merger, files] = [new SegmentBuilder(LAYOUT), newFiles()]
+    for (const home of new Set(all.map((one) => one.home))) {
+      const segment = await build(documents.filter((_, n) => all[n].home === home))
+      const keys = all.flatMap((one, n) => (one.isDead ? keyOf(n) : []))
+      const [found] = await findKeys(files, [{ segment, keys }])
+      await merger.addSegment(files, { segment, dead: Uint16Array.from(found.filter((n) => n >= 0)).sort() })
+    }
+    const [merged, fresh] = [await merger.finish(new Pacer()), await build(live.toReversed())]
+    const contentOf = (segment: Segment) => ({ ...segment, id: '', file: segment.file!.toString('hex') })
+    expect(contentOf(merged)).toEqual(contentOf(fresh))
+
+    const keys = live.map(({ key }) => key)
+    const [numbers] = await findKeys(files, [{ segment: merged, keys }])
+    expect(await readKeys(files, [{ segment: merged, documents: numbers }])).toEqual([keys])
+  })
+  await fc.assert(property, RUNS)
+})
