@@ -34,6 +34,7 @@ const importOrder = layers.map((layer, position) => {
   const forbidden = ['index', ...layers.slice(0, position), ...(alsoForbidden[layer] ?? [])]
   const patterns = [
     { regex: `^(\\.\\./)+(${forbidden.join('|')})(/|$)`, message: 'Imports point down the list of layers.' },
+    { regex: '^(\\.\\./)+cte/(?!for-search$)', message: 'Import from cte/for-search.' },
   ]
   return { files: [`src/${layer}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } }
 })

@@ -1,4 +1,4 @@
-import type { SqlText } from '../typeorm/cte/sql-text'
+import type { SqlText } from '../sql/sql-text'
 import type { SelectScope } from './select-scopes'
 
 /** A column may have one of these names, but unquoted it is the keyword. */

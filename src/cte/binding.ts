@@ -1,7 +1,8 @@
 import type { ObjectLiteral } from 'typeorm'
-import { finishStatement, notedDialect } from '../dialects/cte/whole-statement'
-import { freshPrefix, parameterUses, type NamedSql } from '../typeorm/cte/parameters'
-import { SqlText } from '../typeorm/cte/sql-text'
+import { SqlText } from '../sql/sql-text'
+import { parameterUses } from '../typeorm/named-parameters'
+import { freshPrefix, type NamedSql } from './builders/parameters'
+import { finishStatement, notedDialect } from './dialects/whole-statement'
 
 // Beyond this many uses, numbers are left to the driver, so that a long list stays under the limit on parameters.
 const MAX_BOUND_NUMBERS = 1000

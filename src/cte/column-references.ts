@@ -1,6 +1,6 @@
-import type { CteDialect } from '../dialects/cte/cte-dialect'
-import { SqlText, type Edit, type Token } from '../typeorm/cte/sql-text'
+import { SqlText, type Edit, type Token } from '../sql/sql-text'
 import { addedColumnsOf, type Definition } from './definition'
+import type { CteDialect } from './dialects/cte-dialect'
 import { ownNamesPassedOn, resolveOwnNames } from './own-names'
 import { selectListOf, type Column } from './select-list'
 

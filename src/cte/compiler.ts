@@ -1,7 +1,7 @@
 import type { DataSource } from 'typeorm'
-import type { CteDialect } from '../dialects/cte/cte-dialect'
-import { cteDialectFor } from '../dialects/cte/cte-dialect-for'
 import { Sql } from '../sql/sql'
+import type { CteDialect } from './dialects/cte-dialect'
+import { cteDialectFor } from './dialects/cte-dialect-for'
 
 /** One named expression of a WITH clause. */
 export interface Expression {

@@ -1,5 +1,5 @@
 import type { ObjectLiteral } from 'typeorm'
-import type { CteDialect } from '../dialects/cte/cte-dialect'
+import type { CteDialect } from './dialects/cte-dialect'
 import type { Member } from './members'
 import { quotedColumn, type Column } from './select-list'
 

@@ -1,8 +1,8 @@
 import type { EntityMetadata } from 'typeorm'
-import type { CteDialect } from '../dialects/cte/cte-dialect'
-import { storedColumnsOf } from '../typeorm/cte/body-builder'
-import { sameName } from '../typeorm/cte/sql-text'
+import { sameName } from '../sql/sql-text'
+import { storedColumnsOf } from './builders/body-builder'
 import { addedColumnsOf, type Definition } from './definition'
+import type { CteDialect } from './dialects/cte-dialect'
 import type { Column } from './select-list'
 
 /**

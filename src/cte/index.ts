@@ -1,4 +1,4 @@
-export type { CteDialectName } from '../dialects/cte/cte-dialect'
+export type { CteDialectName } from './dialects/cte-dialect'
 export { sql, type CompiledSql, type Sql } from '../sql/sql'
 export { SearchError, type SearchErrorCode } from '../util/search-error'
 export { compileCte, type CteStatement } from './compile-cte'

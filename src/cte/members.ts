@@ -1,7 +1,7 @@
 import type { ObjectLiteral, QueryBuilder } from 'typeorm'
-import type { CteDialect } from '../dialects/cte/cte-dialect'
-import type { EntityColumn } from '../typeorm/cte/body-builder'
-import { sameName, SqlText } from '../typeorm/cte/sql-text'
+import { sameName, SqlText } from '../sql/sql-text'
+import type { EntityColumn } from './builders/body-builder'
+import type { CteDialect } from './dialects/cte-dialect'
 import type { SelectList } from './select-list'
 
 /** One SELECT of a body, with named parameters. */

@@ -3,13 +3,13 @@
  * `SELECT *` and unions get what the body selects. A reference by the entity's own name, such as `m.managerId`,
  * is rewritten to the column that holds it.
  */
-import type { CteDialect } from '../dialects/cte/cte-dialect'
-import { sameName, SqlText, type Edit, type Token } from '../typeorm/cte/sql-text'
+import { sameName, SqlText, type Edit, type Token } from '../sql/sql-text'
 import { isColumn, isSelectItem } from './bare-names'
 import type { Definition } from './definition'
+import type { CteDialect } from './dialects/cte-dialect'
 import { invalid } from './refusals'
-import { scopesOf, type SelectScope, type TableReference } from './select-scopes'
 import type { Column } from './select-list'
+import { scopesOf, type SelectScope, type TableReference } from './select-scopes'
 
 type OwnNames = Definition['ownNames']
 

@@ -1,8 +1,8 @@
-import type { CteDialect } from '../dialects/cte/cte-dialect'
-import { noteFor } from '../dialects/cte/whole-statement'
 import { compileSql, NO_SQL } from '../sql/sql'
-import { insertion, sameName, SqlText } from '../typeorm/cte/sql-text'
+import { insertion, sameName, SqlText } from '../sql/sql-text'
 import { compileWith } from './compiler'
+import type { CteDialect } from './dialects/cte-dialect'
+import { noteFor } from './dialects/whole-statement'
 import type { Plan } from './plan'
 import { invalid, unsupported } from './refusals'
 

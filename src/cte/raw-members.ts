@@ -1,6 +1,6 @@
-import type { CteDialect } from '../dialects/cte/cte-dialect'
-import { sameName, SqlText } from '../typeorm/cte/sql-text'
+import { sameName, SqlText } from '../sql/sql-text'
 import type { Definition } from './definition'
+import type { CteDialect } from './dialects/cte-dialect'
 import type { Member } from './members'
 import { scopesOf } from './select-scopes'
 

@@ -1,5 +1,5 @@
 import type { DataSource } from 'typeorm'
-import { sameName } from '../typeorm/cte/sql-text'
+import { sameName } from '../sql/sql-text'
 import { describe } from '../util/arguments'
 import { SearchError } from '../util/search-error'
 

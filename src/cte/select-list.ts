@@ -1,5 +1,5 @@
-import type { CteDialect } from '../dialects/cte/cte-dialect'
-import { SqlText, type Token } from '../typeorm/cte/sql-text'
+import { SqlText, type Token } from '../sql/sql-text'
+import type { CteDialect } from './dialects/cte-dialect'
 
 /** A column's name, and how to write it so that the database finds it. */
 export interface Column {

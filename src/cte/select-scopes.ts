@@ -1,4 +1,4 @@
-import type { SqlText, Token } from '../typeorm/cte/sql-text'
+import type { SqlText, Token } from '../sql/sql-text'
 
 /** One item of a FROM clause. */
 export interface TableReference {

@@ -1,8 +1,8 @@
 import type { ObjectLiteral } from 'typeorm'
-import type { CteDialect } from '../dialects/cte/cte-dialect'
 import { compileSql, joinSql, sql, type Sql } from '../sql/sql'
-import { freshPrefix, type NamedSql } from '../typeorm/cte/parameters'
-import { SqlText, type Edit, type Token } from '../typeorm/cte/sql-text'
+import { SqlText, type Edit, type Token } from '../sql/sql-text'
+import { freshPrefix, type NamedSql } from './builders/parameters'
+import type { CteDialect } from './dialects/cte-dialect'
 import { invalid } from './refusals'
 
 /** The text of an `sql` template with a named parameter for each value. An array becomes a list of its items. */

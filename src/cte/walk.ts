@@ -10,11 +10,11 @@
  *
  * A path leaves out the row's own key, so it is built from named columns, whatever a member selects.
  */
-import type { CteDialect, PathSql } from '../dialects/cte/cte-dialect'
 import { raw } from '../sql/sql'
-import { insertion, SqlText, type Edit } from '../typeorm/cte/sql-text'
+import { insertion, SqlText, type Edit } from '../sql/sql-text'
 import type { Expression } from './compiler'
 import type { Definition } from './definition'
+import type { CteDialect, PathSql } from './dialects/cte-dialect'
 import { aliasedAt, joinMembers, readsTable } from './members'
 import { endOfSelectList } from './select-list'
 

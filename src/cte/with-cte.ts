@@ -1,14 +1,14 @@
 import { InstanceChecker, type ObjectLiteral, type SelectQueryBuilder } from 'typeorm'
-import type { CteDialectName } from '../dialects/cte/cte-dialect'
-import { cteDialectFor, cteDialectNamed } from '../dialects/cte/cte-dialect-for'
-import { finishStatement } from '../dialects/cte/whole-statement'
-import { rewriteRawStatements, rewriteStatements } from '../typeorm/cte/driver'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import { inOwningCopy } from '../typeorm/owning-copy'
 import { assertKnownOptions, describe } from '../util/arguments'
 import { SearchError } from '../util/search-error'
 import { prepareForDriver } from './binding'
+import { rewriteRawStatements, rewriteStatements } from './builders/driver'
 import { CteQueryBuilder } from './cte-query-builder'
+import type { CteDialectName } from './dialects/cte-dialect'
+import { cteDialectFor, cteDialectNamed } from './dialects/cte-dialect-for'
+import { finishStatement } from './dialects/whole-statement'
 
 /** The optional settings of `withCte`. */
 export interface CteOptions {

@@ -1,6 +1,6 @@
 import type { DataSource } from 'typeorm'
+import { serverTypeOf } from '../typeorm/server-type'
 import { SearchError } from '../util/search-error'
-import { cteDialectFor } from './cte/cte-dialect-for'
 import type { Dialect } from './dialect'
 import { mariadb, mysql } from './mysql'
 import { postgres } from './postgres'
@@ -45,9 +45,6 @@ export async function adaptDialect(
   adapted.set(dataSource, (await dialect.adaptTo?.(queryIn(dialect))) ?? dialect)
 }
 
-// Either of the types `mysql` and `mariadb` connects to either server.
 function dialectByVersion(dataSource: DataSource): Dialect {
-  const dialect = dialectFor(dataSource.options)
-  if (dialect !== mysql && dialect !== mariadb) return dialect
-  return cteDialectFor(dataSource).name === 'mariadb' ? mariadb : mysql
+  return dialectFor({ type: serverTypeOf(dataSource) })
 }

@@ -1,7 +1,7 @@
-import type { Token } from '../typeorm/cte/sql-text'
-import { mysqlFamily } from './cte/mysql-family'
-import { standardSteps, wordsOf } from './transaction-steps'
+import type { Token } from '../sql/sql-text'
+import { MYSQL_SYNTAX } from '../sql/syntaxes'
 import type { TransactionDialect, TransactionStep } from './transaction-dialect'
+import { standardSteps, wordsOf } from './transaction-steps'
 
 const STATUS_IN_TRANSACTION = 1
 const STATUS_AUTOCOMMIT = 2
@@ -32,7 +32,7 @@ function statusIn(result: unknown): number | undefined {
 }
 
 export const mysqlTransactions: TransactionDialect = {
-  syntax: mysqlFamily.syntax,
+  syntax: MYSQL_SYNTAX,
   savepointBegins: false,
   survivesFailedCommit: false,
 

@@ -1,6 +1,6 @@
 import type { EntityMetadata } from 'typeorm'
 import { joinSql, raw, sql, type Sql } from '../sql/sql'
-import { sameName, type Token } from '../typeorm/cte/sql-text'
+import { sameName, type Token } from '../sql/sql-text'
 import { tableNameOf } from '../typeorm/metadata'
 import { ROLE_COLUMN } from './rights'
 import type { SendQuery } from './send-query'

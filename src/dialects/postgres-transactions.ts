@@ -1,8 +1,8 @@
-import type { Token } from '../typeorm/cte/sql-text'
-import { postgres } from './cte/postgres'
+import type { Token } from '../sql/sql-text'
+import { POSTGRES_SYNTAX } from '../sql/syntaxes'
 import { driverErrorOf } from './standard-sql'
-import { caselessName, standardSteps, wordsOf } from './transaction-steps'
 import type { TransactionDialect } from './transaction-dialect'
+import { caselessName, standardSteps, wordsOf } from './transaction-steps'
 
 const SQL_STATE = /^[0-9A-Z]{5}$/
 const IN_FAILED_TRANSACTION = '25P02'
@@ -11,7 +11,7 @@ const nameOf = (token: Token): string => (token.isQuoted ? token.name! : caseles
 const hadFailed = (error: unknown): boolean => driverErrorOf(error).code === IN_FAILED_TRANSACTION
 
 export const postgresTransactions: TransactionDialect = {
-  syntax: postgres.syntax,
+  syntax: POSTGRES_SYNTAX,
   savepointBegins: false,
   survivesFailedCommit: false,
   hadFailed,

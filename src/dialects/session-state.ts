@@ -1,6 +1,6 @@
 import type { EntityMetadata } from 'typeorm'
 import type { Sql } from '../sql/sql'
-import type { SqlText } from '../typeorm/cte/sql-text'
+import type { SqlText } from '../sql/sql-text'
 import type { SendQuery } from './send-query'
 
 /** What a connection's settings, such as its role and search path, make of the same statement. */

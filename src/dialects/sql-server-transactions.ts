@@ -1,13 +1,13 @@
-import { sqlServer } from './cte/sql-server'
-import { caselessName, wordsOf } from './transaction-steps'
+import { SQL_SERVER_SYNTAX } from '../sql/syntaxes'
 import type { TransactionDialect, TransactionStep } from './transaction-dialect'
+import { caselessName, wordsOf } from './transaction-steps'
 
 /**
  * A runner holds a connection only for a transaction that the driver began, and the server fails a query that leaves
  * more or fewer transactions open than it found. So only savepoints reach from one query into the next.
  */
 export const sqlServerTransactions: TransactionDialect = {
-  syntax: sqlServer.syntax,
+  syntax: SQL_SERVER_SYNTAX,
   savepointBegins: false,
   survivesFailedCommit: false,
 

@@ -1,6 +1,6 @@
-import { sqlite } from './cte/sqlite'
-import { standardSteps } from './transaction-steps'
+import { SQLITE_SYNTAX } from '../sql/syntaxes'
 import type { TransactionDialect } from './transaction-dialect'
+import { standardSteps } from './transaction-steps'
 
 /** What better-sqlite3, sqlite3 or sql.js offers. Only sqlite3 has `serialize` and takes a callback. */
 interface Database {
@@ -24,7 +24,7 @@ async function isInTransaction(database: Database): Promise<boolean> {
 }
 
 export const sqliteTransactions: TransactionDialect = {
-  syntax: sqlite.syntax,
+  syntax: SQLITE_SYNTAX,
   savepointBegins: true,
   survivesFailedCommit: true,
 

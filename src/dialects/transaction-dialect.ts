@@ -1,5 +1,5 @@
 import type { QueryRunner } from 'typeorm'
-import type { SqlSyntax, SqlText } from '../typeorm/cte/sql-text'
+import type { SqlSyntax, SqlText } from '../sql/sql-text'
 
 /** What one statement does to the connection's transaction. */
 export type TransactionStep =

@@ -1,4 +1,4 @@
-import type { Token } from '../typeorm/cte/sql-text'
+import type { Token } from '../sql/sql-text'
 import type { TransactionStep } from './transaction-dialect'
 
 /** No statement that controls a transaction needs more tokens to be told apart. */

@@ -1,5 +1,5 @@
 import type { DataSource } from 'typeorm'
-import { cteDialectFor } from './cte/cte-dialect-for'
+import { serverTypeOf } from '../typeorm/server-type'
 import { mariadbTriggers, mysqlTriggers } from './triggers/mysql'
 import { postgresTriggers } from './triggers/postgres'
 import { sqliteTriggers } from './triggers/sqlite'
@@ -10,10 +10,11 @@ const DIALECTS: Record<string, TriggerDialect | undefined> = {
   mariadb: mariadbTriggers,
   mysql: mysqlTriggers,
   sqlite: sqliteTriggers,
-  sqlite3: sqliteTriggers,
+  'better-sqlite3': sqliteTriggers,
+  sqljs: sqliteTriggers,
 }
 
 /** Undefined for SQL Server, where any trigger breaks the OUTPUT clause that TypeORM sends. */
 export function triggerDialectFor(dataSource: DataSource): TriggerDialect | undefined {
-  return DIALECTS[cteDialectFor(dataSource).name]
+  return DIALECTS[serverTypeOf(dataSource)]
 }

@@ -1,7 +1,7 @@
 import type { DataSource, QueryRunner } from 'typeorm'
 import { findContext, type SearchContext } from '../indexing/search-context'
 import { sharedRunnerOf } from '../indexing/sync/shared-runner'
-import { SqlText } from '../typeorm/cte/sql-text'
+import { SqlText } from '../sql/sql-text'
 import { isEntityWrite } from '../typeorm/entity-writes'
 import { wrap } from '../typeorm/interception'
 import { connectionStateOf, isInTransaction, mendNegativeDepth } from '../typeorm/transaction-state'

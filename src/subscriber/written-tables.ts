@@ -1,4 +1,4 @@
-import { SqlText, type SqlSyntax, type Token } from '../typeorm/cte/sql-text'
+import { SqlText, type SqlSyntax, type Token } from '../sql/sql-text'
 
 /*
  * Reads off SQL text what it may write. It knows no grammar, so it errs on one side: a table that it names in vain

@@ -1,11 +1,12 @@
 import type { DeleteResult, ObjectLiteral, QueryRunner, UpdateResult } from 'typeorm'
 import { raw, type Sql } from '../sql/sql'
 import { SearchError } from '../util/search-error'
+import { asHosting } from './builder-expressions'
 import { databaseValueOf } from './column-value'
-import { orderWithoutAlias } from './cte/write-order'
 import { dataSourceOf } from './data-source-of'
 import { hasSubscriber, type ColumnMetadata } from './metadata'
 import { withNamedParameters } from './select-builder'
+import { orderWithoutAlias } from './write-order'
 import { internalsOf, WriteStatement } from './write-statement'
 
 /** By a column's database name, a way to learn its new value. Only the database knows an undefined one. */
@@ -62,6 +63,7 @@ export class ChangeStatement extends WriteStatement<UpdateResult | DeleteResult>
     // Building a soft delete's SQL is what adds its condition on the date.
     if (queryType === 'soft-delete' || queryType === 'restore') clone.getQuery()
     const internals = internalsOf(clone)
+    const { host, selectsPage } = asHosting(clone)
     const resolve = (text: string): string => internals.replacePropertyNamesForTheWholeQuery(text)
     const expressions = resolve(internals.createCteExpression())
     const where = resolve(internals.createWhereExpression()).replace(/^\s*WHERE /, '')
@@ -75,10 +77,10 @@ export class ChangeStatement extends WriteStatement<UpdateResult | DeleteResult>
       where: where ? [raw(`(${where}\n)`)] : [],
       order: order ? raw(order) : undefined,
       limit,
-      isLimited: limit !== undefined || Boolean(internals.selectsPage),
+      isLimited: limit !== undefined || Boolean(selectsPage),
       query(statement) {
         const [text, own] = withNamedParameters(statement)
-        const whole = internals.decorateStatement?.(expressions + text) ?? expressions + text
+        const whole = host?.attachTo(expressions + text) ?? expressions + text
         const driver = dataSourceOf(clone).driver as {
           // The last argument is TypeORM 0.3's.
           escapeQueryWithParameters(
@@ -98,9 +100,9 @@ export class ChangeStatement extends WriteStatement<UpdateResult | DeleteResult>
   async executeWhere(runner: QueryRunner, condition: Sql | undefined): Promise<UpdateResult | DeleteResult> {
     const { expressionMap } = this.builder
     const { wheres, parameters } = expressionMap
-    const internals = internalsOf(this.builder)
+    const hosting = asHosting(this.builder)
     if (!condition && this.isLimitedDelete) throw limitedDeleteError()
-    internals.isWrittenByKey = condition !== undefined
+    hosting.isWrittenByKey = condition !== undefined
     if (condition) {
       const [text, own] = withNamedParameters(condition)
       expressionMap.wheres = [{ type: 'simple', condition: text }]
@@ -110,14 +112,14 @@ export class ChangeStatement extends WriteStatement<UpdateResult | DeleteResult>
       return await this.execute(runner)
     } finally {
       expressionMap.wheres = wheres
-      internals.isWrittenByKey = false
+      hosting.isWrittenByKey = false
     }
   }
 
   /** TypeORM's own delete leaves out the order and the limit of its query. Deleting by key keeps them. */
   private get isLimitedDelete(): boolean {
     const { queryType, limit } = this.builder.expressionMap
-    return queryType === 'delete' && Boolean(limit) && !internalsOf(this.builder).host
+    return queryType === 'delete' && Boolean(limit) && !asHosting(this.builder).host
   }
 
   private orderOfLimitedDelete(): string {

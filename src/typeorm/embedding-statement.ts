@@ -1,6 +1,6 @@
 import type { ObjectLiteral, QueryBuilder, QueryRunner } from 'typeorm'
+import { asHosting, builtInExpressionsOf } from './builder-expressions'
 import { ChangeStatement } from './change-statement'
-import { builtInExpressionsOf } from './cte/body-builder'
 import { asEntityWrite, type Rewrite } from './entity-writes'
 import { InsertStatement } from './insert-statement'
 import { executeOn, internalsOf } from './write-statement'
@@ -28,7 +28,7 @@ export function embeddingStatementOf(
   const builtIn = builtInExpressionsOf(builder).flatMap(({ queryBuilder: body }) =>
     typeof body !== 'string' && isWrite(body) ? body : [],
   )
-  const bodies = builtIn.length > 0 ? builtIn : internalsOf(builder).host?.writes
+  const bodies = builtIn.length > 0 ? builtIn : asHosting(builder).host?.writes
   if (!bodies && !hidesWrittenTable(builder)) return undefined
   const writes = [...(bodies ?? []), builder]
     .filter((write) => isWrite(write) && write.expressionMap.mainAlias?.hasMetadata)
@@ -47,7 +47,7 @@ export function embeddingStatementOf(
 function hidesWrittenTable(builder: Builder): boolean {
   const { queryType, mainAlias } = builder.expressionMap
   if (queryType === 'select' || queryType === 'insert' || !mainAlias?.hasMetadata) return false
-  return internalsOf(builder).host?.defines(mainAlias.metadata.tablePath) ?? false
+  return asHosting(builder).host?.defines(mainAlias.metadata.tablePath) ?? false
 }
 
 function isWrite(builder: Builder): boolean {

@@ -1,6 +1,6 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm'
-import { changed, unordered } from './cte/copies'
-import { internalsOf } from './write-statement'
+import { changed, unordered } from './builder-copies'
+import { asHosting, builtInExpressionsOf } from './builder-expressions'
 
 type Builder = SelectQueryBuilder<ObjectLiteral>
 
@@ -41,5 +41,5 @@ export function innerJoinsOf(
 
 function writesInExpression(builder: Builder): boolean {
   // TypeORM's own expressions are not looked into.
-  return builder.expressionMap.commonTableExpressions.length > 0 || !!internalsOf(builder).host?.writes
+  return builtInExpressionsOf(builder).length > 0 || !!asHosting(builder).host?.writes
 }

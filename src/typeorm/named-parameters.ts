@@ -1,7 +1,35 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm'
 import { joinSql, Sql } from '../sql/sql'
-import { parameterUses } from './cte/parameters'
-import { SqlText, STANDARD_SYNTAX, type SqlSyntax } from './cte/sql-text'
+import { SqlText, type Edit, type SqlSyntax } from '../sql/sql-text'
+import { STANDARD_SYNTAX } from '../sql/syntaxes'
+import { SearchError } from '../util/search-error'
+
+/** One use of a parameter. */
+export interface ParameterUse extends Edit {
+  name: string
+  value: unknown
+  isList: boolean
+}
+
+/** The parameters that `sql` uses outside its literals, names and comments. Refuses one without a value. */
+export function parameterUses(sql: SqlText, parameters: ObjectLiteral): ParameterUse[] {
+  return sql.tokens.flatMap(({ text, start, end }) => {
+    const [, spread, name] = /^:(\.\.\.)?([\w.]+)$/.exec(text) ?? []
+    if (!name) return []
+    const value: unknown = Object.hasOwn(parameters, name) ? parameters[name] : undefined
+    if (value === undefined) {
+      if (/^\d/.test(name) || /\w/.test(sql.text[start - 1] ?? '')) return [] // an array slice, such as [1:n]
+      throw new SearchError(
+        'INVALID_EXPRESSION',
+        `The parameter :${name} has no value. Set it on the builder whose SQL uses it.`,
+      )
+    }
+    if (spread && !Array.isArray(value)) {
+      throw new SearchError('INVALID_EXPRESSION', `The parameter :...${name} needs an array as its value.`)
+    }
+    return [{ text, start, end, name, value, isList: Boolean(spread) }]
+  })
+}
 
 /** Turns TypeORM's `:name` and `:...list` parameters into bound values, which cannot clash by name. */
 export function bindNamedParameters(

@@ -1,5 +1,4 @@
 import type { EntityMetadata, ObjectLiteral, QueryBuilder, QueryRunner } from 'typeorm'
-import type { ExpressionHost } from './cte/expression-host'
 import { asEntityWrite, type Rewrite } from './entity-writes'
 
 /** The protected members of TypeORM's builders that the library relies on. `assertInternals` checks them. */
@@ -12,11 +11,6 @@ export interface BuilderInternals {
   createReturningExpression(type: string): string
   createPropertyPath(metadata: EntityMetadata, values: ObjectLiteral): string[]
   replacePropertyNamesForTheWholeQuery(statement: string): string
-  // The rest are offered by the builders of `withCte`.
-  decorateStatement?(statement: string): string
-  readonly host?: ExpressionHost
-  readonly selectsPage?: boolean
-  isWrittenByKey?: boolean
 }
 
 export function internalsOf(builder: QueryBuilder<ObjectLiteral>): BuilderInternals {

@@ -15,7 +15,7 @@ import {
 import { defineSearchable, searchable, searchStatus, withSearch } from '../../src'
 import { unionAll, withCte } from '../../src/cte'
 import { Connection } from '../../src/dialects/connection'
-import { finishStatement } from '../../src/dialects/cte/whole-statement'
+import { finishStatement } from '../../src/cte/dialects/whole-statement'
 import { carryingEveryByte } from '../../src/dialects/sample'
 import { Adoption } from '../../src/indexing/queue/adoption'
 import { readBacklog } from '../../src/indexing/queue/backlog-documents'

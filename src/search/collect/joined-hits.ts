@@ -1,10 +1,8 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm'
-import type { CteQueryBuilder } from '../../cte/cte-query-builder'
-import { withCte } from '../../cte/with-cte'
+import { lastJoinRepeatsNoRow, withCte, type CteQueryBuilder } from '../../cte/for-search'
 import { filterDialectFor } from '../../dialects/filter-dialect'
 import type { RankedMatch } from '../../engine/collect/top'
 import { joinSql, raw, sql } from '../../sql/sql'
-import { lastJoinRepeatsNoRow } from '../../typeorm/cte/select-builder'
 import type { Search } from '../search'
 
 /** The expression of a search's hits, and its alias. It has their `score`, and an `ordinal` that sorts them. */

@@ -1,6 +1,6 @@
 import { InstanceChecker, type ObjectLiteral, type SelectQueryBuilder } from 'typeorm'
-import { withCte } from '../../cte/with-cte'
-import { internalsOf } from '../../typeorm/write-statement'
+import { withCte } from '../../cte/for-search'
+import { asHosting } from '../../typeorm/builder-expressions'
 import { SearchError } from '../../util/search-error'
 import type { SearchRequest } from '../request'
 
@@ -13,7 +13,7 @@ export function afterCallbacks(builder: Builder, callbacks: SearchRequest['callb
     const given = withCte(before)
     const returned = callback(given)
     const after = isCopyOf(given, returned) ? returned : given
-    if (!internalsOf(after).host?.writes) return after
+    if (!asHosting(after).host?.writes) return after
     throw new SearchError(
       'INVALID_EXPRESSION',
       'An expression in query() writes, and a search runs its conditions several times. Run the write first.',

@@ -1,5 +1,4 @@
-import { selectWith } from '../../cte/compiler'
-import { cteDialectFor } from '../../dialects/cte/cte-dialect-for'
+import { selectWith } from '../../cte/for-search'
 import type { ValueType } from '../../dialects/dialect'
 import { filterDialectFor } from '../../dialects/filter-dialect'
 import type { ResultRow } from '../../dialects/send-query'
@@ -8,7 +7,7 @@ import { memberOf, type Documents } from '../../engine/reader/documents'
 import { hasKeyValues } from '../../indexing/entity-filter'
 import { allOf, anyOf, whereAll } from '../../sql/conditions'
 import { joinSql, NO_SQL, raw, sql, type Sql } from '../../sql/sql'
-import { quotedColumn, quotedTable } from '../../typeorm/metadata'
+import { quotedAlias, quotedColumn, quotedTable } from '../../typeorm/metadata'
 import { chunks } from '../../util/collections'
 import { branch, isBranch, type Tree } from '../../util/tree'
 import type { OpenSearch } from '../search'
@@ -98,7 +97,7 @@ function selectFrom(
     ? index.keys.columnValues('q').map((value, i) => sql`${value} AS key${raw(i)}`)
     : []
   const body = sql`SELECT ${joinSql([raw('*'), ...converted])} FROM ${dialect.rowset('q', { n: 'integer', ...index.keys.rowsetColumns, ...types }, rows)}`
-  const from = raw(cteDialectFor(dataSource).quote(name))
+  const from = quotedAlias(dataSource, name)
   return selectWith(dataSource, [{ name, body, materialized }], sql`SELECT ${list} FROM ${from} c${rest}`)
 }
 

@@ -1,8 +1,8 @@
 import type { ObjectLiteral, QueryBuilder, SelectQueryBuilder } from 'typeorm'
+import { SqlText, type SqlSyntax } from '../../sql/sql-text'
+import { allRowsOf, changed, narrowed } from '../../typeorm/builder-copies'
 import { inWrittenOrder } from './body-builder'
-import { allRowsOf, changed, narrowed } from './copies'
 import { isOnPage } from './paging'
-import { SqlText, type SqlSyntax } from './sql-text'
 
 type Builder = QueryBuilder<ObjectLiteral>
 type Select = SelectQueryBuilder<ObjectLiteral>

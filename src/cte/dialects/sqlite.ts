@@ -1,3 +1,4 @@
+import { SQLITE_SYNTAX } from '../../sql/syntaxes'
 import type { CteDialect } from './cte-dialect'
 import { standard, standardPath } from './standard'
 
@@ -5,10 +6,7 @@ export const sqlite: CteDialect = {
   ...standard,
   name: 'sqlite',
   title: 'SQLite',
-  syntax: {
-    ...standard.syntax,
-    quotedName: new RegExp(`${standard.syntax.quotedName.source}|\\[[^\\]]*\\]?`),
-  },
+  syntax: SQLITE_SYNTAX,
   // The drivers bind a number as a real. The plus takes away the cast's affinity, which a literal lacks too.
   bindNumber: (placeholder, value) =>
     Number.isSafeInteger(value) ? `+CAST(${placeholder} AS INTEGER)` : placeholder,

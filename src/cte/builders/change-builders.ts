@@ -1,12 +1,13 @@
 import { DeleteQueryBuilder, UpdateQueryBuilder, type ObjectLiteral, type QueryBuilder } from 'typeorm'
 import { SoftDeleteQueryBuilder } from 'typeorm/query-builder/SoftDeleteQueryBuilder'
+import { changed, plainCopyOf } from '../../typeorm/builder-copies'
+import type { HostingBuilder } from '../../typeorm/builder-expressions'
+import { orderWithoutAlias } from '../../typeorm/write-order'
 import { SearchError } from '../../util/search-error'
-import { changed, plainCopyOf } from './copies'
 import { whileChanged, type ExpressionHost } from './expression-host'
 import { joinedUpdate } from './joined-update'
 import { needsSelection, RowSelection } from './row-selection'
 import { isPaged } from './selected-rows'
-import { orderWithoutAlias } from './write-order'
 
 type Builder = QueryBuilder<ObjectLiteral>
 type Update = UpdateQueryBuilder<ObjectLiteral>
@@ -19,12 +20,11 @@ const WHERE_CLAUSE = '\0where\0'
 
 /** Update, delete and soft delete have the same members for conditions, but no common class that declares them. */
 function hosting(Base: unknown) {
-  return class extends (Base as typeof UpdateQueryBuilder)<ObjectLiteral> {
+  return class extends (Base as typeof UpdateQueryBuilder)<ObjectLiteral> implements HostingBuilder {
     // The builders that TypeORM makes for Brackets have none of these.
     host?: ExpressionHost
     source?: Builder
     selection?: RowSelection
-    /** Set while the keys of the selected rows stand in for the conditions. */
     isWrittenByKey?: boolean
 
     continueFrom(source: Builder, host: ExpressionHost): this {
@@ -33,7 +33,6 @@ function hosting(Base: unknown) {
       return this
     }
 
-    /** Whether the write has a page that the statement itself cannot hold. */
     get selectsPage(): boolean {
       const { queryType, mainAlias, limit, offset, take, skip } = this.expressionMap
       const isPlainUpdate = queryType === 'update' && !mainAlias?.hasMetadata
@@ -41,14 +40,10 @@ function hosting(Base: unknown) {
       return isPaged(this) && !(isPlainUpdate && hasOnlyLimit && this.host?.dialect.hasOrderedUpdates)
     }
 
-    /** Adds the expressions to this write, or to a SELECT with its conditions. */
-    decorateStatement(statement: string): string {
-      return this.host?.attachTo(statement) ?? statement
-    }
-
     override getQuery(): string {
       this.assertWritesTable()
-      return this.decorateStatement(super.getQuery())
+      const query = super.getQuery()
+      return this.host?.attachTo(query) ?? query
     }
 
     override clone(): this {

@@ -1,5 +1,5 @@
-import type { ObjectLiteral, QueryBuilder } from 'typeorm'
-import type { SqlSyntax } from './sql-text'
+import type { SqlSyntax } from '../../sql/sql-text'
+import type { HostedExpressions } from '../../typeorm/builder-expressions'
 
 /**
  * How an UPDATE reads a second table:
@@ -23,15 +23,9 @@ export interface WriteDialect {
   insertingGeneratedKeys?(insert: string, table: string): string
 }
 
-/** What the builders of this folder need of a set of expressions. It never changes. */
-export interface ExpressionHost {
+/** What the builders of this folder need of a set of expressions. */
+export interface ExpressionHost extends HostedExpressions {
   readonly dialect: WriteDialect
-  /** Undefined unless an expression writes. Then the builders among those that do. */
-  readonly writes: readonly QueryBuilder<ObjectLiteral>[] | undefined
-  /** Whether a query that reads `table` gets an expression's rows. */
-  defines(table: string): boolean
-  /** Puts the WITH clause into a SELECT, INSERT, UPDATE or DELETE. */
-  attachTo(statement: string): string
 }
 
 /** Runs `work`, which must be synchronous, while `owner` has other values. */

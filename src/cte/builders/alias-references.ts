@@ -1,4 +1,4 @@
-import { sameName, type Edit, type SqlText, type Token } from './sql-text'
+import { sameName, type Edit, type SqlText, type Token } from '../../sql/sql-text'
 
 /** Each `alias.path`, except in a subquery that has an alias of that name itself. */
 export function referencesTo(alias: string, sql: SqlText): (Edit & { path: string })[] {

@@ -1,23 +1,12 @@
+import { POSTGRES_SYNTAX } from '../../sql/syntaxes'
 import type { CteDialect } from './cte-dialect'
 import { standard, standardPath } from './standard'
-
-const MAX_COMMENT_DEPTH = 8
-
-function nestedComment(depth: number): string {
-  const inner = depth > 1 ? `|${nestedComment(depth - 1)}` : ''
-  return String.raw`/\*[^*/]*(?:(?:\*(?!/)|/(?!\*)${inner})[^*/]*)*\*/`
-}
 
 export const postgres: CteDialect = {
   ...standard,
   name: 'postgres',
   title: 'PostgreSQL',
-  syntax: {
-    ...standard.syntax,
-    literal:
-      /[Ee]'[^'\\]*(?:(?:\\[\s\S]|'')[^'\\]*)*(?:'|\\?$)|'[^']*(?:''[^']*)*'|\$(?<tag>(?:[A-Za-z_]\w*)?)\$[\s\S]*?(?:\$\k<tag>\$|$)/,
-    comment: new RegExp(`--[^\\n]*|${nestedComment(MAX_COMMENT_DEPTH)}`),
-  },
+  syntax: POSTGRES_SYNTAX,
   placeholder: (position) => `$${position + 1}`,
   hasMaterialization: true,
   hasWritingBodies: true,

@@ -1,4 +1,4 @@
-import { insertion } from '../../typeorm/cte/sql-text'
+import { insertion } from '../../sql/sql-text'
 import type { CteDialect } from './cte-dialect'
 import { MAX_ITERATIONS, mysqlFamily } from './mysql-family'
 

@@ -1,7 +1,7 @@
+import { SqlText } from '../../sql/sql-text'
 import { referencesTo } from './alias-references'
 import type { ExpressionHost } from './expression-host'
 import type { RowSelection } from './row-selection'
-import { SqlText } from './sql-text'
 
 /** An UPDATE of TypeORM's, taken apart. */
 export interface UpdateParts {

@@ -1,5 +1,5 @@
-import type { WriteDialect } from '../../typeorm/cte/expression-host'
-import type { SqlText } from '../../typeorm/cte/sql-text'
+import type { SqlText } from '../../sql/sql-text'
+import type { WriteDialect } from '../builders/expression-host'
 
 /** The databases that expressions compile for. */
 export type CteDialectName =

@@ -1,3 +1,4 @@
+import { MYSQL_SYNTAX } from '../../sql/syntaxes'
 import { standard } from './standard'
 
 /** The most that `cte_max_recursion_depth` and `max_recursive_iterations` take. */
@@ -6,11 +7,7 @@ export const MAX_ITERATIONS = 4_294_967_295
 /** What MySQL, MariaDB and SingleStore share. */
 export const mysqlFamily: typeof standard = {
   ...standard,
-  syntax: {
-    literal: /'[^'\\]*(?:(?:\\[\s\S]|'')[^'\\]*)*(?:'|\\?$)|"[^"\\]*(?:(?:\\[\s\S]|"")[^"\\]*)*(?:"|\\?$)/,
-    quotedName: /`[^`]*(?:``[^`]*)*`/,
-    comment: /(?:--(?=\s)|#)[^\n]*|\/\*[\s\S]*?(?:\*\/|$)/,
-  },
+  syntax: MYSQL_SYNTAX,
   quote: (name) => `\`${name.replaceAll('`', '``')}\``,
   inInsert: 'before-select',
   joinedUpdate: 'tables',

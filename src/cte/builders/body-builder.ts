@@ -7,8 +7,8 @@ import {
 } from 'typeorm'
 import { DriverUtils } from 'typeorm/driver/DriverUtils'
 import type { SelectQuery } from 'typeorm/query-builder/SelectQuery'
-import { dataSourceOf } from '../data-source-of'
-import { plainCopyOf, unordered } from './copies'
+import { plainCopyOf, unordered } from '../../typeorm/builder-copies'
+import { dataSourceOf } from '../../typeorm/data-source-of'
 import { whileChanged } from './expression-host'
 import type { NamedSql } from './parameters'
 
@@ -28,19 +28,8 @@ export interface BuilderSnapshot extends NamedSql {
   tables: ReadonlyMap<string, string[]>
 }
 
-/** An expression that was added with TypeORM's `addCommonTableExpression`. */
-export interface BuiltInExpression {
-  alias: string
-  queryBuilder: QueryBuilder<ObjectLiteral> | string
-  options: { columnNames?: string[]; recursive?: boolean; materialized?: boolean }
-}
-
 export function isBuilder(value: unknown): value is QueryBuilder<ObjectLiteral> {
   return typeof value === 'object' && value !== null && 'expressionMap' in value && 'getQuery' in value
-}
-
-export function builtInExpressionsOf(builder: QueryBuilder<ObjectLiteral>): BuiltInExpression[] {
-  return builder.expressionMap.commonTableExpressions
 }
 
 /** Without `keepsOrder`, an ORDER BY stays only where a limit depends on it. */

@@ -1,4 +1,4 @@
-import { STANDARD_SYNTAX } from '../../typeorm/cte/sql-text'
+import { STANDARD_SYNTAX } from '../../sql/syntaxes'
 import type { CteDialect, PathSql } from './cte-dialect'
 
 export const standardPath: PathSql = {

@@ -1,11 +1,11 @@
 import type { EntityMetadata, ObjectLiteral, QueryBuilder, SelectQueryBuilder } from 'typeorm'
+import { sameName, SqlText } from '../../sql/sql-text'
+import { allRowsOf, plainCopyOf } from '../../typeorm/builder-copies'
 import { SearchError } from '../../util/search-error'
 import { referencesTo } from './alias-references'
-import { allRowsOf, plainCopyOf } from './copies'
 import type { ExpressionHost } from './expression-host'
 import { isAmong } from './paging'
 import { selectedRows } from './selected-rows'
-import { sameName, SqlText } from './sql-text'
 
 type Builder = QueryBuilder<ObjectLiteral>
 

@@ -8,12 +8,6 @@ export interface SqlSyntax {
   comment: RegExp
 }
 
-export const STANDARD_SYNTAX: SqlSyntax = {
-  literal: /'[^']*(?:''[^']*)*'/,
-  quotedName: /"[^"]*(?:""[^"]*)*"|`[^`]*(?:``[^`]*)*`/,
-  comment: /--[^\n]*|\/\*[\s\S]*?(?:\*\/|$)/,
-}
-
 /** Text to put in place of the characters from `start` up to `end`. */
 export interface Edit {
   start: number

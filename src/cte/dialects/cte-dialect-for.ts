@@ -1,5 +1,5 @@
 import type { DataSource } from 'typeorm'
-import { serverVersionOf } from '../../typeorm/cte/driver'
+import { serverTypeOf } from '../../typeorm/server-type'
 import { assertOneOf } from '../../util/arguments'
 import { SearchError } from '../../util/search-error'
 import type { CteDialect } from './cte-dialect'
@@ -32,19 +32,11 @@ export function cteDialectNamed(name: unknown): CteDialect {
 }
 
 export function cteDialectFor(dataSource: DataSource): CteDialect {
-  const dialect = BY_DRIVER.get(dataSource.options.type)
-  if (dialect === mysql || dialect === mariadb) return mysqlOrMariadb(serverVersionOf(dataSource)) ?? dialect
+  const dialect = BY_DRIVER.get(serverTypeOf(dataSource))
   if (dialect) return dialect
   throw new SearchError(
     'UNSUPPORTED_DRIVER',
     `Expressions do not know the driver "${dataSource.options.type}". Use one of: ${[...BY_DRIVER.keys()].join(', ')}. ` +
       "If it speaks the SQL of one of those, say so: withCte(builder, { dialect: 'postgres' }).",
   )
-}
-
-// Either driver type connects to either server. MariaDB counts from 10; MySQL from 8, or by the year.
-function mysqlOrMariadb(version: string | undefined): CteDialect | undefined {
-  if (!version) return undefined
-  const major = parseInt(version, 10)
-  return (major >= 10 && major < 26) || version.includes('MariaDB') ? mariadb : mysql
 }

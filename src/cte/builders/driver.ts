@@ -38,8 +38,3 @@ export function rewriteRawStatements(dataSource: DataSource, rewrite: (text: str
     }
   }
 }
-
-/** What the server reported when the DataSource connected. TypeORM 1.x keeps only its numbers. */
-export function serverVersionOf(dataSource: DataSource): string | undefined {
-  return (dataSource.driver as { version?: string }).version
-}

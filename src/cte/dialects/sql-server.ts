@@ -1,4 +1,5 @@
-import { insertion, SqlText, type Edit } from '../../typeorm/cte/sql-text'
+import { insertion, SqlText, type Edit } from '../../sql/sql-text'
+import { SQL_SERVER_SYNTAX } from '../../sql/syntaxes'
 import type { CteDialect } from './cte-dialect'
 import { standard, standardPath } from './standard'
 
@@ -9,7 +10,7 @@ export const sqlServer: CteDialect = {
   ...standard,
   name: 'mssql',
   title: 'SQL Server',
-  syntax: { ...standard.syntax, quotedName: /"[^"]*(?:""[^"]*)*"|\[[^\]]*(?:\]\][^\]]*)*\]?/ },
+  syntax: SQL_SERVER_SYNTAX,
   placeholder: (position) => `@${position}`,
   hasRecursiveKeyword: false,
   hasRecursiveUnion: false,

@@ -1,6 +1,6 @@
 import { SelectQueryBuilder, type ObjectLiteral } from 'typeorm'
-import { dataSourceOf } from '../data-source-of'
-import { allRowsOf } from './copies'
+import { allRowsOf } from '../../typeorm/builder-copies'
+import { dataSourceOf } from '../../typeorm/data-source-of'
 import { freshPrefix, type NamedSql } from './parameters'
 
 type Builder = SelectQueryBuilder<ObjectLiteral>

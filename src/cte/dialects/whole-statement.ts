@@ -3,7 +3,7 @@
  * the WITH clause itself. A builder cannot know whether its SQL will be pasted into another's, so it leaves a
  * comment that says what it needs, and `finishStatement` acts on those comments once the statement is whole.
  */
-import { SqlText } from '../../typeorm/cte/sql-text'
+import { SqlText } from '../../sql/sql-text'
 import { unique } from '../../util/collections'
 import { SearchError } from '../../util/search-error'
 import type { CteDialect } from './cte-dialect'
