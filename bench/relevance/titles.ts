@@ -1,22 +1,16 @@
 import MiniSearch from 'minisearch'
-import { EntitySchema, type DataSource } from 'typeorm'
-import { defineSearchable, searchable } from '../../src'
+import type { DataSource } from 'typeorm'
 import { unique } from '../../src/util/collections'
-import type { TestDatabase } from '../../test/support/databases'
 import { markdownTable } from '../markdown'
-import { withScratch } from '../scratch'
 import { readDebianPackages } from '../speed/catalogue/debian-packages'
-import { load, wordNetRows, wordsOf } from '../speed/corpus'
+import { wordsOf } from '../speed/corpus'
 import type { Paper } from './collection'
+import type { Options } from './options'
+import { indexWithFts5, TITLE_WEIGHT, withPapers, wordNetPapers } from './papers'
 import { TYPINGS, type TitleQuery } from './title-queries'
 
 /** The ids of the top 10. */
 type Engine = (text: string) => Promise<number[]>
-
-const TITLE_WEIGHT = 3
-const columns = { id: { type: Number, primary: true }, title: { type: String }, text: { type: String } }
-const Titled = new EntitySchema<Paper>({ name: 'titled', columns })
-defineSearchable(Titled, { fields: { title: { weight: TITLE_WEIGHT }, text: true } })
 
 const MEASURES = {
   whole: { name: 'typed whole, first', within: 1 },
@@ -26,21 +20,21 @@ const MEASURES = {
 }
 
 /** How often a title is found by what somebody would type for it. */
-export async function scoreTitles(sqlite: TestDatabase): Promise<string> {
+export async function scoreTitles(options: Options): Promise<string> {
   const packages = readDebianPackages().map(({ name, summary, text }, i) => ({
     id: i + 1,
     title: name,
     text: `${summary} ${text}`,
   }))
-  const entries = wordNetRows().map(({ id, words, gloss }) => ({ id, title: words, text: gloss }))
   const rows: string[][] = []
-  for (const [corpus, papers, kinds] of [
-    ["A package's name", packages, ['whole']],
-    ["WordNet's words", entries, ['whole', 'joined', 'split', 'swapped']],
+  for (const [corpus, set, kinds] of [
+    ["A package's name", { name: 'packages', papers: packages, titleWeight: TITLE_WEIGHT }, ['whole']],
+    ["WordNet's words", wordNetPapers(), ['whole', 'joined', 'split', 'swapped']],
   ] as const) {
-    const titles = new Map(papers.map(({ id, title }) => [id, title.toLowerCase()]))
-    await withScratch(sqlite, { entities: [Titled] }, async (dataSource) => {
-      const engines = await enginesFor(dataSource, papers)
+    const titles = new Map(set.papers.map(({ id, title }) => [id, title.toLowerCase()]))
+    await withPapers(set, options, async (repository, dataSource) => {
+      const ours: Engine = (text) => repository.search(text).take(10).getKeys()
+      const engines = [[ours], ...(options.peers ? await peersFor(dataSource, set.papers) : [])]
       for (const kind of kinds) {
         const { name, within } = MEASURES[kind]
         const queries = TYPINGS[kind](unique(titles.values()))
@@ -54,18 +48,13 @@ export async function scoreTitles(sqlite: TestDatabase): Promise<string> {
       }
     })
   }
-  return markdownTable(['Title found', 'Queries', 'typeorm-searchable', 'SQLite FTS5', 'MiniSearch'], rows)
+  const peers = options.peers ? ['SQLite FTS5', 'MiniSearch'] : []
+  return markdownTable(['Title found', 'Queries', 'typeorm-searchable', ...peers], rows)
 }
 
-/** Ours with its defaults. Each peer comes plain and as tolerant as it can be, and the better result counts. */
-async function enginesFor(dataSource: DataSource, papers: readonly Paper[]): Promise<Engine[][]> {
-  const repository = searchable(dataSource.getRepository(Titled))
-  await load(dataSource, Titled, papers)
-  await repository.reindex()
-  const ours: Engine = (text) => repository.search(text).take(10).getKeys()
-
-  await dataSource.query("CREATE VIRTUAL TABLE fts USING fts5(title, text, tokenize = 'porter unicode61')")
-  await dataSource.query('INSERT INTO fts (rowid, title, text) SELECT id, title, text FROM titled')
+/** Each peer comes plain and as tolerant as it can be, and the better result counts. */
+async function peersFor(dataSource: DataSource, papers: readonly Paper[]): Promise<Engine[][]> {
+  await indexWithFts5(dataSource)
   const fts5 = ['', '*'].map((wildcard): Engine => async (text) => {
     const anyWord = wordsOf(text).map((word) => `"${word}"`)
     const rows = await dataSource.query(
@@ -88,7 +77,7 @@ async function enginesFor(dataSource: DataSource, papers: readonly Paper[]): Pro
           .slice(0, 10)
           .map(({ id }) => id),
   )
-  return [[ours], fts5, miniSearch]
+  return [fts5, miniSearch]
 }
 
 /** Several entries may have one title, and any of them will do. */
