@@ -5,8 +5,9 @@ export type {
   SearchableOptions,
   SearchFieldOptions,
   StandaloneFieldOptions,
+  VectorFieldOptions,
 } from './decorators/declarations'
-export { Searchable, SearchField, StandaloneField } from './decorators/decorators'
+export { Searchable, SearchField, StandaloneField, VectorField } from './decorators/decorators'
 export { defineSearchable, type SearchableDefinition } from './decorators/define-searchable'
 export type { FieldName } from './decorators/field-name'
 export type { ClassicWeights, FieldWeights, SearchOptions } from './decorators/search-options'
@@ -21,8 +22,8 @@ export type { ReindexOptions, ReindexProgress, UnindexOptions } from './indexing
 export { searchStatus, type IndexStatus } from './indexing/upkeep/status'
 export type { VerifyOptions } from './indexing/upkeep/verify'
 export type { BoostOptions, FacetOptions, HighlightOptions, RangeFacetOptions } from './search/request'
-export type { GeoBox, GeoPoint, NearOptions } from './search/request'
-export type { ExplainedBoost, ExplainedTerm, Explanation } from './search/present/explain'
+export type { GeoBox, GeoPoint, NearestOptions, NearOptions, Vector } from './search/request'
+export type { ExplainedBoost, ExplainedFusion, ExplainedTerm, Explanation } from './search/present/explain'
 export type { FacetCount } from './search/collect/facets'
 export type { RangeBucket, RangeFacet } from './search/collect/range-facet'
 export type { MatchOffset } from './search/present/highlight'

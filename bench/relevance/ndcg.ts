@@ -3,7 +3,7 @@ import { basename, join } from 'node:path'
 import type { SearchOptions } from '../../src'
 import { markdownTable } from '../markdown'
 import { wordsOf } from '../speed/corpus'
-import { meanNdcg, readCollection, type Paper } from './collection'
+import { meanNdcg, readCollection, type JudgedQuery, type Paper } from './collection'
 import type { Options } from './options'
 import { indexWithFts5, withPapers } from './papers'
 
@@ -16,7 +16,7 @@ export async function scoreCollections(options: Options): Promise<string> {
   const rows = []
   for (const folder of folders) rows.push(await scoreCollection(folder, options))
   const peers = options.peers ? ['SQLite FTS5', 'Classic ranking'] : []
-  return markdownTable(['nDCG@10', 'Queries', 'typeorm-searchable', ...peers], rows)
+  return markdownTable(['nDCG@10', 'Queries', 'Words', 'Meaning', 'Both', ...peers], rows)
 }
 
 function scoreCollection(folder: string, options: Options): Promise<string[]> {
@@ -27,6 +27,14 @@ function scoreCollection(folder: string, options: Options): Promise<string[]> {
         .search(text, { syntax: false, ...more })
         .take(10)
         .getKeys()
+    const nearest =
+      (hasWords: boolean) =>
+      (text: string, { embedding }: JudgedQuery) =>
+        repository
+          .search(hasWords ? text : '', { syntax: false })
+          .nearest('embedding', new Float32Array(new Uint8Array(embedding!).buffer))
+          .take(10)
+          .getKeys()
     const fts5 = async (text: string) => {
       const anyWord = [...new Set(wordsOf(text))].map((word) => `"${word}"`).join(' OR ')
       const rows = await dataSource.query(
@@ -37,8 +45,10 @@ function scoreCollection(folder: string, options: Options): Promise<string[]> {
     }
     if (options.peers) await indexWithFts5(dataSource)
     const cells = [name, String(queries.length)]
-    for (const search of [ours({}), ...(options.peers ? [fts5, ours({ ranking: 'classic' })] : [])])
-      cells.push((await meanNdcg(queries, search)).toFixed(4))
+    const byMeaning = papers[0].embedding ? [nearest(false), nearest(true)] : [undefined, undefined]
+    const peers = options.peers ? [fts5, ours({ ranking: 'classic' })] : []
+    for (const search of [ours({}), ...byMeaning, ...peers])
+      cells.push(search ? (await meanNdcg(queries, search)).toFixed(4) : '')
     return cells
   })
 }

@@ -32,8 +32,11 @@ export function withPapers<Result>(
   work: (repository: Papers, dataSource: DataSource) => Promise<Result>,
 ): Promise<Result> {
   const columns = { id: { type: Number, primary: true }, title: { type: String }, text: { type: String } }
+  const dimensions = (papers[0].embedding?.length ?? 0) / Float32Array.BYTES_PER_ELEMENT
+  if (dimensions > 0) Object.assign(columns, { embedding: { type: 'blob' } })
   const entity = new EntitySchema<Paper>({ name: 'paper', columns })
-  defineSearchable(entity, { fields: { title: { weight: titleWeight }, text: true } })
+  const vectors = dimensions > 0 ? { embedding: { dimensions } } : {}
+  defineSearchable(entity, { fields: { title: { weight: titleWeight }, text: true }, vectors })
   const database = keep ? keptIn(keep, name) : sqliteDatabases[0]
   return withScratch(database, { entities: [entity] }, async (dataSource) => {
     const repository = searchable(dataSource.getRepository(entity))

@@ -15,6 +15,7 @@ export interface Corpus<Entity> {
   scope?: string
   /** One of them that holds a point. */
   geo?: string
+  vectors?: Record<string, { dimensions: number }>
   rows(): Iterable<Entity>
 }
 

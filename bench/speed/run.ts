@@ -13,6 +13,7 @@ import { Site } from './catalogue/site'
 import { reportStorefront } from './catalogue/storefront'
 import { cleanUp } from './cleanup'
 import { readOptions, type Options } from './options'
+import { reportVectors } from './vectors/vectors'
 import { reportWordNet } from './wordnet/contest'
 import { reportAcrossScopes, reportTenants } from './wordnet/tenants'
 import { reportTransaction } from './wordnet/transaction'
@@ -31,6 +32,7 @@ const CATALOGUE_PARTS: Record<string, (site: Site) => Promise<void>> = {
   rewrite: reportRewrite,
   scopes: reportScopes,
   places: reportPlaces,
+  vectors: reportVectors,
 }
 
 const WORDNET_PARTS: Record<string, (database: TestDatabase, options: Options) => Promise<void>> = {

@@ -78,14 +78,14 @@ export class Table<Entity extends ObjectLiteral, Source extends Corpus<Entity> =
 
   /** A further DataSource on the same database, which the caller destroys. */
   connect(settings: SearchSettings | undefined): Promise<DataSource> {
-    const { columns, fields, standalone, scope, geo } = this.corpus
+    const { columns, fields, standalone, scope, geo, vectors } = this.corpus
     const entity = new EntitySchema<Entity>({ name: TABLE, columns })
     const options = { ...this.connection, entities: [entity] }
     if (!settings) return new DataSource(options).initialize()
     const values = Object.fromEntries(
       standalone.map((name) => [name, { scope: name === scope, geo: name === geo }]),
     )
-    defineSearchable(entity, { fields, standalone: values } as SearchableDefinition<Entity>)
+    defineSearchable(entity, { fields, standalone: values, vectors } as SearchableDefinition<Entity>)
     return new DataSource(withSearch(options, settings)).initialize()
   }
 

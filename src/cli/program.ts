@@ -70,7 +70,7 @@ export function createProgram(): Command {
     .option('--where <field=value>', 'keep the matches with this value; may be repeated', addFilter)
     .option('--index <name>', "search the entity's index of this name")
     .option('--across-scopes', 'search all scopes of a scoped index')
-    .option('--explain', 'show each score term by term, and the SQL')
+    .option('--explain', 'show each score term by term')
     .option(...JSON_FLAG)
     .action((first: string | undefined, second: string | undefined, flags: SearchFlags, command: Command) => {
       if (first === undefined) command.error("error: missing required argument 'text'")

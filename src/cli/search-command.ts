@@ -54,7 +54,6 @@ export async function search(
 
   hits.forEach(printHit)
   console.log(`${hits.length} of ${page.total} matches`)
-  if (hits[0]?.explanation) console.log(`\n${oneLine(hits[0].explanation.sql)}`)
 }
 
 function printHit({ key, score, highlights, explanation }: PrintedHit): void {

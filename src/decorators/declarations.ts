@@ -52,9 +52,18 @@ export interface StandaloneFieldOptions {
   plainText?: boolean
 }
 
+/** Options of `@VectorField`. */
+export interface VectorFieldOptions {
+  /** How many numbers each vector has, from 1 to 16,000. */
+  dimensions: number
+  /** As for a search field: much of a text can be told from its embedding. Default: false. */
+  plainText?: boolean
+}
+
 export interface FieldDeclarations {
   fields: Map<string, SearchFieldOptions>
   standalone: Map<string, StandaloneFieldOptions>
+  vectors: Map<string, VectorFieldOptions>
 }
 
 export interface IndexDeclaration {
@@ -72,8 +81,12 @@ export type DeclarationTarget = object | EntitySchema
 
 const declarations = sharedByCopies('declarations', () => new Map<DeclarationTarget, Declarations>())
 
+export function noFields(): FieldDeclarations {
+  return { fields: new Map(), standalone: new Map(), vectors: new Map() }
+}
+
 export function declare(target: DeclarationTarget): Declarations {
-  return entryOf(declarations, target, () => ({ indexes: [], fields: new Map(), standalone: new Map() }))
+  return entryOf(declarations, target, () => ({ indexes: [], ...noFields() }))
 }
 
 export function allDeclarations(): ReadonlyMap<DeclarationTarget, Declarations> {

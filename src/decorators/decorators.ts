@@ -4,8 +4,14 @@ import {
   type SearchableOptions,
   type SearchFieldOptions,
   type StandaloneFieldOptions,
+  type VectorFieldOptions,
 } from './declarations'
-import { checkFieldOptions, checkSearchableOptions, checkStandaloneOptions } from './option-checks'
+import {
+  checkFieldOptions,
+  checkSearchableOptions,
+  checkStandaloneOptions,
+  checkVectorOptions,
+} from './option-checks'
 
 /** Gives an entity a search index. Repeat it with another `name` for a second one. */
 export function Searchable<Entity extends object>(
@@ -27,6 +33,12 @@ export function StandaloneField(options: StandaloneFieldOptions = {}): PropertyD
   checkStandaloneOptions(options)
   return (prototype, property) =>
     void declare(prototype.constructor).standalone.set(nameOf(property), options)
+}
+
+/** Stores the embedding in a column or a getter beside the document, for `nearest()`. */
+export function VectorField(options: VectorFieldOptions): PropertyDecorator {
+  checkVectorOptions(options)
+  return (prototype, property) => void declare(prototype.constructor).vectors.set(nameOf(property), options)
 }
 
 function nameOf(property: unknown): string {

@@ -7,6 +7,7 @@ import {
   type SearchableOptions,
   type SearchFieldOptions,
   type StandaloneFieldOptions,
+  type VectorFieldOptions,
 } from './declarations'
 import type { FieldName } from './field-name'
 import {
@@ -14,6 +15,7 @@ import {
   checkFieldOptions,
   checkSearchableOptions,
   checkStandaloneOptions,
+  checkVectors,
 } from './option-checks'
 
 /** What a `transform` gets, where that is certain. `paths` may lead anywhere in an object, so there it must say. */
@@ -21,13 +23,14 @@ type ValueOf<Entity, Name> = Name extends keyof Entity
   ? Extract<Entity[Name], string | number | boolean | Date>
   : never
 
-/** What `@Searchable`, `@SearchField` and `@StandaloneField` say, in one object. */
+/** What `@Searchable`, `@SearchField`, `@StandaloneField` and `@VectorField` say, in one object. */
 export interface SearchableDefinition<Entity> extends SearchableOptions<Entity> {
   /** Field names alone, or each with its options; `true` stands for the defaults. */
   fields:
     | readonly FieldName<Entity>[]
     | { [Name in FieldName<Entity>]?: SearchFieldOptions<ValueOf<Entity, Name>> | true }
   standalone?: readonly FieldName<Entity>[] | { [Name in FieldName<Entity>]?: StandaloneFieldOptions | true }
+  vectors?: { [Name in FieldName<Entity>]?: VectorFieldOptions }
 }
 
 /** Gives an entity a search index without decorators. Call it before the DataSource is initialized. */
@@ -42,12 +45,14 @@ export function defineSearchable<Entity extends object>(
     )
   }
   assertOptions('defineSearchable()', definition)
-  const { fields, standalone, ...options } = definition
+  const { fields, standalone, vectors, ...options } = definition
   checkFieldNames('fields', fields)
   checkFieldNames('standalone', standalone)
+  checkVectors(vectors)
   const ownFields = {
     fields: toMap<SearchFieldOptions>(fields),
     standalone: toMap<StandaloneFieldOptions>(standalone),
+    vectors: toMap<VectorFieldOptions>(vectors),
   }
   checkSearchableOptions(options)
   ownFields.fields.forEach((field) => checkFieldOptions(field))

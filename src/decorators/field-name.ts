@@ -1,4 +1,4 @@
-type Leaf = string | number | boolean | bigint | Date | Uint8Array
+type Leaf = string | number | boolean | bigint | Date | ArrayBufferView
 
 /** One value of a property that may be a list or a lazy relation. */
 export type Item<Value> =

@@ -1,9 +1,16 @@
 import { assertKnownOptions, describe, isPlainObject } from '../util/arguments'
 import { SearchError } from '../util/search-error'
-import type { SearchableOptions, SearchFieldOptions, StandaloneFieldOptions } from './declarations'
+import type {
+  SearchableOptions,
+  SearchFieldOptions,
+  StandaloneFieldOptions,
+  VectorFieldOptions,
+} from './declarations'
 
 const MIN_WEIGHT = 0.000_001
 const MAX_WEIGHT = 1_000_000
+/** As in pgvector. */
+const MAX_DIMENSIONS = 16_000
 
 export const WEIGHT_RANGE = `a number from ${MIN_WEIGHT} to ${MAX_WEIGHT}`
 
@@ -62,6 +69,26 @@ export function checkStandaloneOptions(options: StandaloneFieldOptions): void {
   assertKnownOptions('a standalone field', options, ['scope', 'paths', 'geo', 'plainText'])
   for (const name of ['scope', 'geo', 'plainText'] as const) checkFlag(name, options[name])
   checkPaths(options.paths)
+}
+
+export function checkVectorOptions(options: VectorFieldOptions = {} as VectorFieldOptions): void {
+  assertKnownOptions('a vector field', options, ['dimensions', 'plainText'])
+  const isValid = (value: unknown): boolean =>
+    Number.isInteger(value) && Number(value) >= 1 && Number(value) <= MAX_DIMENSIONS
+  check('dimensions', options.dimensions ?? null, `an integer from 1 to ${MAX_DIMENSIONS}`, isValid)
+  checkFlag('plainText', options.plainText)
+}
+
+/** The `vectors` of `defineSearchable`. */
+export function checkVectors(vectors: unknown): void {
+  const expected = 'an object such as { embedding: { dimensions: 384 } }'
+  check(
+    'vectors',
+    vectors,
+    expected,
+    (value) => isPlainObject(value) && Object.values(value).every(isPlainObject),
+  )
+  for (const options of Object.values(vectors ?? {})) checkVectorOptions(options as VectorFieldOptions)
 }
 
 /** The `fields` or `standalone` of `defineSearchable`. */

@@ -2,6 +2,7 @@ import { inspect } from 'node:util'
 import { kindOf } from '../typeorm/column-kind'
 import { transformedTo, type ColumnMetadata } from '../typeorm/metadata'
 import { textsIn } from './search-field'
+import { isNumeric } from './sortable-text'
 
 /*
  * A transformer does not say what it is for, so it is tried out. It hides words if they cannot be read in what it
@@ -34,9 +35,19 @@ export function hidesProbes(column: ColumnMetadata, inside: readonly string[] = 
   return verdict ?? shapes.some((shape) => verdictOn(column, shape))
 }
 
+/** Whether the transformer hides a made-up vector. Then a change of its first component also changes how it ends. */
+export function hidesVectors(column: ColumnMetadata, dimensions: number): boolean {
+  const rest = Array.from({ length: dimensions - 1 }, (_, i) => (i % 8) / 8)
+  const [first, second] = [1, -1].map((sign) => storedFormOf(column, [sign, ...rest])?.text)
+  if (first === undefined || second === undefined || first.length < 4 * SHORTEST_CIPHERTEXT) return false
+  return !first.includes(second.slice(-2 * SHORTEST_CIPHERTEXT, -SHORTEST_CIPHERTEXT))
+}
+
 /** Whether the transformer turns the column's real `value` into ciphertext, in which a word of `part` is missing. */
 export function hidesValue(column: ColumnMetadata, value: unknown, part: unknown = value): boolean {
-  const words = textsIn(part).flatMap((text) => text.toLowerCase().match(WORD) ?? [])
+  const words = textsIn(part).flatMap((text) =>
+    isNumeric(text) ? [] : (text.toLowerCase().match(WORD) ?? []),
+  )
   const stored = words.length > 0 ? storedFormOf(column, value) : undefined
   if (!stored) return false
   const readable = new Set(stored.text.toLowerCase().match(WORD))

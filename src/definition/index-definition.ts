@@ -12,6 +12,7 @@ import { GeoFieldDefinition } from './geo-field'
 import { SearchFieldDefinition } from './search-field'
 import { StandaloneFieldDefinition } from './standalone-field'
 import { TableUse } from './table-use'
+import { VectorFieldDefinition } from './vector-field'
 
 const MAX_FIELDS = 47
 
@@ -26,6 +27,8 @@ export interface IndexLayout {
   standalone: readonly string[]
   scope: readonly string[]
   key: readonly string[]
+  /** Absent if there are none. */
+  vectors?: readonly { name: string; dimensions: number }[]
 }
 
 /** One index of one entity, resolved against TypeORM's metadata. */
@@ -41,6 +44,7 @@ export class IndexDefinition {
   readonly scope: readonly StandaloneFieldDefinition[]
   /** The standalone fields that hold points. They are not among `standalone`, and are stored after those. */
   readonly geo: readonly GeoFieldDefinition[]
+  readonly vectors: readonly VectorFieldDefinition[]
   readonly keys: DocumentKeys
   readonly layout: IndexLayout
   private readonly stored: unknown[]
@@ -72,6 +76,8 @@ export class IndexDefinition {
       .map(([field, own], i) => new StandaloneFieldDefinition(field, i, own, use))
     this.geo = values.flatMap(([field, own]) => (own.geo ? new GeoFieldDefinition(field, own, use) : []))
     const points = this.geo.map(({ storedName }) => storedName)
+    this.vectors = byName(declared.vectors).map(([field, own]) => new VectorFieldDefinition(field, own, use))
+    const vectors = this.vectors.map(({ name, dimensions }) => ({ name, dimensions }))
     this.scope = this.standalone.filter((field) => field.isScope)
     if (options.when) use.readsEverything = true
     // Many documents share the row of a standalone relation, so a getter or `when` does not get all of it: they are
@@ -85,6 +91,7 @@ export class IndexDefinition {
       [...this.standalone.map((field) => [field.name, field.isScope]), ...points],
       key,
       this.hasSubtypes,
+      ...vectors,
     ]
     this.fingerprint = this.fingerprintUnder(ANALYSER_VERSION)
     this.layout = {
@@ -94,6 +101,7 @@ export class IndexDefinition {
       standalone: [...namesOf(this.standalone), ...points, ...(this.hasSubtypes ? [TYPE_FIELD] : [])],
       scope: namesOf(this.scope),
       key,
+      ...(vectors.length > 0 && { vectors }),
     }
   }
 

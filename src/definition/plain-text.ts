@@ -2,7 +2,7 @@ import type { EntityMetadata, ObjectLiteral } from 'typeorm'
 import type { FieldDeclarations } from '../decorators/declarations'
 import { loadedPropertyOf, type ColumnMetadata } from '../typeorm/metadata'
 import { SearchError } from '../util/search-error'
-import { hidesProbes, hidesValue, mayHideWords } from './hiding-transformers'
+import { hidesProbes, hidesValue, hidesVectors, mayHideWords } from './hiding-transformers'
 import type { IndexDefinition } from './index-definition'
 import { readEachValue, readPath, resolvePath, type PropertyPath } from './property-path'
 import { TableUse } from './table-use'
@@ -17,6 +17,8 @@ interface GuardedPath {
   field: string
   decorator: string
   path: PropertyPath
+  /** Of a vector field. */
+  dimensions?: number
 }
 
 /** A column with a transformer, and the properties that lead to it from the index's entity. */
@@ -40,11 +42,14 @@ const guards = new WeakMap<IndexDefinition, Guard>()
 export function guardHiddenWords(index: IndexDefinition, declared: FieldDeclarations): void {
   const paths = guardedPathsOf(index, declared)
   const direct = paths.filter(({ path: { source } }) => source && mayHideWords(source))
-  for (const one of direct)
-    if (hidesProbes(one.path.source!, insideOf(one.path))) throw refusal(index, one, one.path.source!)
+  for (const one of direct) {
+    const column = one.path.source!
+    if (hidesProbes(column, insideOf(one.path)) || (one.dimensions && hidesVectors(column, one.dimensions)))
+      throw refusal(index, one, column)
+  }
   const computed = paths.filter(({ path }) => !path.source)
   const readable = computed.length > 0 ? transformedIn(index.use, []) : []
-  guards.set(index, { direct, computed, readable })
+  guards.set(index, { direct: direct.filter(({ dimensions }) => !dimensions), computed, readable })
 
   const hiding = readable.filter((one) => one.hidesProbes)
   if (hiding.length === 0) return
@@ -86,7 +91,10 @@ function guardedPathsOf(index: IndexDefinition, declared: FieldDeclarations): Gu
       .flatMap((name) => readablePathsOf(index, name))
       .map((path) => ({ field, decorator: 'StandaloneField', path })),
   )
-  return [...searched, ...standalone]
+  const vectors = index.vectors
+    .filter(({ name }) => !declared.vectors.get(name)!.plainText)
+    .map(({ name, path, dimensions }) => ({ field: name, decorator: 'VectorField', path, dimensions }))
+  return [...searched, ...standalone, ...vectors]
 }
 
 /** The paths whose values a standalone field stores as the entity has them. */

@@ -1,6 +1,7 @@
 import { InstanceChecker, type DataSource, type EntityMetadata, type EntitySchema } from 'typeorm'
 import {
   allDeclarations,
+  noFields,
   originalOf,
   type Declarations,
   type FieldDeclarations,
@@ -85,11 +86,12 @@ function isEntityAbove(metadata: EntityMetadata, target: unknown): boolean {
 
 /** The decorated fields of the entity, its base classes, its embeddeds and its subtypes. */
 function fieldsOf(metadata: EntityMetadata): FieldDeclarations {
-  const merged: FieldDeclarations = { fields: new Map(), standalone: new Map() }
+  const merged = noFields()
   const add = (target: unknown, prefix: string): void => {
-    for (const { fields, standalone } of declarationsOf(target, metadata)) {
+    for (const { fields, standalone, vectors } of declarationsOf(target, metadata)) {
       fields.forEach((options, name) => merged.fields.set(prefix + name, options))
       standalone.forEach((options, name) => merged.standalone.set(prefix + name, options))
+      vectors.forEach((options, name) => merged.vectors.set(prefix + name, options))
     }
   }
   for (const embedded of metadata.allEmbeddeds) add(embedded.type, `${embedded.propertyPath}.`)

@@ -1,6 +1,15 @@
 import type { ObjectLiteral } from 'typeorm'
 import type { HitOrigin, SearchHit } from '../search/present/hits'
-import type { BoostOptions, GeoBox, GeoPoint, HighlightOptions, NearOptions, Slice } from '../search/request'
+import type {
+  BoostOptions,
+  GeoBox,
+  GeoPoint,
+  HighlightOptions,
+  NearestOptions,
+  NearOptions,
+  Slice,
+  Vector,
+} from '../search/request'
 import { countsOf } from '../search/results'
 import type { SearchBuilder } from './search-builder'
 import { membersOf, type SearchList } from './search-list'
@@ -43,6 +52,14 @@ export class SearchAllBuilder<Entity, Hit = SearchAllHit<Entity>> extends Search
 
   inBox(field: keyof Entity & string, box: GeoBox): SearchAllBuilder<Entity, Hit> {
     return this.withEach((builder) => builder.inBox(field, box))
+  }
+
+  nearest(
+    field: keyof Entity & string,
+    vector: Vector,
+    options?: NearestOptions,
+  ): SearchAllBuilder<Entity, Hit> {
+    return this.withEach((builder) => builder.nearest(field, vector, options))
   }
 
   distinctBy(field: keyof Entity & string): SearchAllBuilder<Entity, Hit> {

@@ -12,9 +12,11 @@ import type {
   GeoBox,
   GeoPoint,
   HighlightOptions,
+  NearestOptions,
   NearOptions,
   SearchRequest,
   Slice,
+  Vector,
 } from '../search/request'
 import { assertInteger, describe } from '../util/arguments'
 import { recogniseAcrossCopies } from '../util/copies'
@@ -95,6 +97,15 @@ export class SearchBuilder<Entity extends ObjectLiteral, Key = DefaultKey<Entity
     return this.with({ boxes: [...(this.request.boxes ?? []), { field, box }] })
   }
 
+  /** Adds the documents nearest to `vector`, and ranks by words and meaning together. A later call replaces this one. */
+  nearest(
+    field: FieldName<Entity>,
+    vector: Vector,
+    options: NearestOptions = {},
+  ): SearchBuilder<Entity, Key> {
+    return this.with({ nearest: { field, vector, options } })
+  }
+
   /** Keeps the first hit for each value of a standalone field. Totals, pages and facets then count those groups. */
   distinctBy(field: FieldName<Entity>): SearchBuilder<Entity, Key> {
     return this.with({ distinctBy: field })
@@ -141,7 +152,7 @@ export class SearchBuilder<Entity extends ObjectLiteral, Key = DefaultKey<Entity
     return this.run(async ([search]) => (await suggest(search, Math.max(count, 1))).slice(0, count))
   }
 
-  /** The score of the entity with this primary key, term by term, and the SQL. */
+  /** The score of the entity with this primary key, term by term. */
   explain(key: Key): Promise<Explanation> {
     return this.run(async ([search]) => {
       const keys = documentsOfKey(search, key)

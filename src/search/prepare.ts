@@ -1,5 +1,6 @@
 import type { EntityMetadata } from 'typeorm'
 import type { IndexDefinition } from '../definition/index-definition'
+import type { VectorFieldDefinition } from '../definition/vector-field'
 import { readQuery } from '../engine/query/parse/read-query'
 import type { LiveSegment } from '../engine/segment/segment'
 import { FilterReader } from '../indexing/filter/read-filter'
@@ -12,6 +13,7 @@ import { boostOf } from './boosts'
 import { assertNotGeo, sourceOf, standaloneField, type Target } from './filter/field-source'
 import { filtersOf } from './filter/filters'
 import { splitScopes } from './filter/scope'
+import { nearestOf } from './meaning/nearest'
 import { resolveOptions } from './options'
 import { assertNoGeoGetterIn } from './places/geo-fields'
 import { boxFilterOf } from './places/in-box'
@@ -54,9 +56,12 @@ export function boundToSegments(search: Search, segments: readonly LiveSegment[]
   if (layouts.length === 0) return search
   const isStored = ({ name, storedName = name }: { name: string; storedName?: string }): boolean =>
     layouts.every(({ standalone }) => standalone.includes(storedName))
+  const hasVectors = ({ name, dimensions }: VectorFieldDefinition): boolean =>
+    layouts.every(({ vectors }) => vectors?.some((one) => one.name === name && one.dimensions === dimensions))
   const narrowed = Object.create(index, {
     standalone: { value: index.standalone.filter(isStored) },
     geo: { value: index.geo.filter(isStored) },
+    vectors: { value: index.vectors.filter(hasVectors) },
   }) as IndexDefinition
   try {
     const bound = { ...search, ...bindRequest({ connections, metadata, index: narrowed }, request) }
@@ -64,9 +69,10 @@ export function boundToSegments(search: Search, segments: readonly LiveSegment[]
     return index.scope.length > 0 ? bound : { ...bound, scopes: undefined }
   } catch (cause) {
     if (!(cause instanceof SearchError)) throw cause
-    const names = [...index.standalone, ...index.geo]
-      .filter((field) => !isStored(field))
-      .map(({ name }) => `"${name}"`)
+    const names = [
+      ...[...index.standalone, ...index.geo].filter((field) => !isStored(field)),
+      ...index.vectors.filter((field) => !hasVectors(field)),
+    ].map(({ name }) => `"${name}"`)
     throw new SearchError(
       'INDEX_OUTDATED',
       `Another version of ${metadata.name} has indexed documents without ${names.join(' and ')}, which this search ` +
@@ -100,7 +106,8 @@ function bindRequest(target: Target, request: SearchRequest): Omit<Search, 'word
   const distance = (near.find(({ sorts }) => sorts) ?? near.at(0))?.distance
   const distinctBy =
     'distinctBy' in request ? standaloneField(target, request.distinctBy!, 'distinctBy()') : undefined
-  return { request, options, scopes, filters, order, boosts, distinctBy, distance, ...target }
+  const nearest = request.nearest && nearestOf(target, request.nearest)
+  return { request, options, scopes, filters, order, boosts, nearest, distinctBy, distance, ...target }
 }
 
 /** What `orderBy()` and `near()` sort by, in the order of their calls. */

@@ -54,6 +54,19 @@ export interface NearOptions {
   weight?: number
 }
 
+/** An embedding. */
+export type Vector = readonly number[] | Float32Array | Float64Array
+
+/** Options of `nearest()`. */
+export interface NearestOptions {
+  /** How much meaning counts, from 0 to 1. The words count for the rest. Default: 0.5. */
+  weight?: number
+  /** How many of the nearest documents join those that the words find, up to 10,000. Default: 100. */
+  candidates?: number
+  /** No document joins them whose cosine with the vector is lower. From -1 to 1. Default: no limit. */
+  minSimilarity?: number
+}
+
 /** Options of `getRangeFacet()`. */
 export interface RangeFacetOptions {
   /** Counts a field without the filters on that field, so that ticking one value hides no other. Default: false. */
@@ -88,6 +101,12 @@ export interface RequestedNear {
   ordersBefore: number
 }
 
+export interface RequestedNearest {
+  field: string
+  vector: Vector
+  options: NearestOptions
+}
+
 export interface RequestedBox {
   field: string
   box: GeoBox
@@ -108,6 +127,7 @@ export interface SearchRequest {
   boosts?: readonly RequestedBoost[]
   near?: readonly RequestedNear[]
   boxes?: readonly RequestedBox[]
+  nearest?: RequestedNearest
   distinctBy?: string
   /** In place of `text`, the key of the entity that matches are to be like. */
   similarTo?: { key: unknown }

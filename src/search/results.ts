@@ -1,14 +1,16 @@
 import { fromSortableKey } from '../definition/sortable-key'
-import { scoreMatches, type Scored } from '../engine/collect/scored-matches'
+import type { Scored } from '../engine/collect/scored-matches'
 import { SCORE_UNIT } from '../engine/scoring/scorer'
 import { ascending, sumOf } from '../util/collections'
-import { collectCount, countMatches } from './collect/count'
+import { collectCount } from './collect/count'
 import { collectTop } from './collect/top'
 import { sharesDatabase } from './filter/field-source'
 import { requiringRows } from './filter/row-filters'
+import { allMatchesOf } from './meaning/neighbours'
+import { withSimilarities } from './meaning/with-similarities'
 import { withDistances, type Measured } from './places/with-distances'
 import { loadHits, type Ranked, type SearchHit } from './present/hits'
-import { queriesOf, settled } from './queries'
+import { queriesOf, scoreAll } from './queries'
 import type { Slice } from './request'
 import type { Query, Search } from './search'
 
@@ -24,9 +26,7 @@ export async function rankingOf(
   slice: Slice,
   withTotal = false,
 ): Promise<Ranking> {
-  const scored: Scored<Query>[] = []
-  for (const query of await queriesOf(searches))
-    scored.push(await scoreMatches(withTotal ? await settled(query) : query))
+  const scored = await scoreAll(await queriesOf(searches), withTotal)
   return { scored, ranked: await rankAll(scored, slice) }
 }
 
@@ -38,14 +38,16 @@ export async function hitsOf(
   withTotal = false,
 ): Promise<Ranking & { hits: SearchHit[] }> {
   const wider = { skip: slice.skip, take: slice.take === undefined ? undefined : slice.take + lookAhead }
+  const load = async (some: Ranked[]): Promise<SearchHit[]> =>
+    loadHits(await withSimilarities(some.slice(0, slice.take)))
   const { scored, ranked } = await rankingOf(searches, wider, withTotal)
-  const hits = await loadHits(ranked.slice(0, slice.take))
+  const hits = await load(ranked)
   const isWhole = slice.take === undefined || hits.length === Math.min(ranked.length, slice.take)
   if (isWhole || !sharesDatabase(searches[0].connections)) return { scored, ranked, hits }
   // Rows were deleted by raw SQL. Ranking only those that exist fills the page again.
   const strict = scored.map((one) => ({ ...one, query: { ...one.query, filters: requiringRows(one.query) } }))
   const existing = await rankAll(strict, wider)
-  return { scored: strict, ranked: existing, hits: await loadHits(existing.slice(0, slice.take)) }
+  return { scored: strict, ranked: existing, hits: await load(existing) }
 }
 
 export async function totalOf({ scored }: Ranking): Promise<number> {
@@ -62,7 +64,7 @@ export async function countOf(searches: readonly Search[]): Promise<number> {
 export async function countsOf(searches: readonly Search[]): Promise<number[]> {
   const counts = new Map<Search['source'], number>()
   for (const query of await queriesOf(searches))
-    counts.set(query.source, await countMatches(query, query.slots))
+    counts.set(query.source, await collectCount(query, await allMatchesOf(query)))
   return searches.map(({ source }) => counts.get(source) ?? 0)
 }
 
@@ -77,9 +79,10 @@ async function rankAll(all: readonly Scored<Query>[], { skip, take }: Slice): Pr
     query.order.length > 0 ? distance : 0
   // The sort is stable, so equal scores come by entity and then by key.
   if (all.length > 1) ranked.sort((a, b) => ascending(metresOf(a), metresOf(b)) || b.score - a.score)
-  return ranked.slice(skip, end).map(({ query, key, score, distance }) => ({
+  return ranked.slice(skip, end).map(({ query, document, key, score, distance }) => ({
     query,
     document: key,
+    number: document,
     key: fromSortableKey(key),
     score: score / SCORE_UNIT,
     distance,

@@ -1,12 +1,14 @@
 import type { IndexDefinition } from '../definition/index-definition'
 import type { StandaloneFieldDefinition } from '../definition/standalone-field'
 import type { Distance } from '../engine/geo/distances'
+import type { Slot } from '../engine/query/expand/slot'
 import type { Expanded, Opened, TextSearch } from '../engine/query/query'
 import type { Document } from '../engine/segment/document'
 import type { Boost } from './boosts'
 import type { FieldSource, Target } from './filter/field-source'
 import type { Filters } from './filter/filters'
 import type { Scope } from './filter/scope'
+import type { Nearest } from './meaning/nearest'
 import type { ResolvedOptions } from './options'
 import type { SearchRequest } from './request'
 
@@ -35,6 +37,7 @@ export interface Search extends Target, TextSearch {
   readonly filters: Filters
   readonly order: readonly Order[]
   readonly boosts: readonly Boost[]
+  readonly nearest: Nearest | undefined
   readonly distinctBy: StandaloneFieldDefinition | undefined
   /** What hits give as their `distance`. */
   readonly distance: Distance | undefined
@@ -50,4 +53,8 @@ export interface Search extends Target, TextSearch {
 export type OpenSearch = Search & Opened
 
 /** A search whose words have become terms. */
-export type Query = OpenSearch & Expanded
+export type Query = OpenSearch &
+  Expanded & {
+    /** The slots whose required and excluded words hold for documents found by meaning. Default: its own. */
+    readonly demands?: readonly Slot[]
+  }

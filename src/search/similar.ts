@@ -5,6 +5,7 @@ import { Searcher, type IndexState } from '../engine/reader/searcher'
 import type { Document } from '../engine/segment/document'
 import { loadSources, writeErrorOf } from '../indexing/sync/document-sources'
 import { documentsOfKey } from './document-of-key'
+import { nearestTo } from './meaning/nearest'
 import type { Search } from './search'
 
 /**
@@ -33,9 +34,16 @@ export async function readModel(
     : undefined
 }
 
-/** The search for the documents other than `model` that have its most telling words. */
+/** The search for the documents other than `model` that have its most telling words, or a vector near its own. */
 export async function withWordsOfModel(search: Search, searcher: Searcher, model: Document): Promise<Search> {
   const except = (await searcher.find([model.key])).at(0)
   const { words, text } = await tellingWords(search, searcher, model, except !== undefined)
-  return { ...search, words, request: { ...search.request, text }, filters: { except, ...search.filters } }
+  const nearest = search.nearest ?? nearestTo(search, model)
+  return {
+    ...search,
+    words,
+    nearest,
+    request: { ...search.request, text },
+    filters: { except, ...search.filters },
+  }
 }

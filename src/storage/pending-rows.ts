@@ -57,10 +57,9 @@ export async function writePending(
   function* rows(): Generator<Row> {
     for (const { key, content } of writes) {
       const [id, stamp] = [idOf(key), orderedId()]
-      const head = content
-        ? [key, content.layout, content.document.partition, content.document.values]
-        : [key]
-      const text = `${JSON.stringify(head)}\n${content?.document.words ?? ''}`
+      const { partition, values, vectors = [], words = '' } = content?.document ?? {}
+      const head = content ? [key, content.layout, partition, values, ...vectors] : [key]
+      const text = `${JSON.stringify(head)}\n${words}`
       const data = memory.seal.close(`${indexId} ${id} ${stamp}`, Buffer.from(text))
       const parts = Math.ceil(data.length / partBytes)
       for (let part = 0; part < parts; part++)
@@ -83,16 +82,15 @@ export function decodePending(
   const data = own.length === 1 ? first.data : Buffer.concat(own.map((row) => row.data))
   const text = seal.open(`${indexId} ${first.id} ${first.stamp}`, data).toString()
   const end = text.indexOf('\n')
-  const [key, layout, partition, values] = JSON.parse(text.slice(0, end)) as [
+  const [key, layout, partition, values, ...vectors] = JSON.parse(text.slice(0, end)) as [
     string,
     Layout | undefined,
     string,
     Document['values'],
+    ...(string | null)[],
   ]
-  return {
-    key,
-    content: layout && { layout, document: { key, partition, values, words: text.slice(end + 1) } },
-  }
+  const document = { key, partition, values, words: text.slice(end + 1), vectors: layout?.vectors && vectors }
+  return { key, content: layout && { layout, document } }
 }
 
 export function pendingRowOf({ id, part, parts, stamp, data }: ResultRow): PendingRow {

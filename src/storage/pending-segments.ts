@@ -1,3 +1,4 @@
+import { charactersIn } from '../engine/segment/document'
 import { findKeys } from '../engine/segment/keys'
 import { withDead, type LiveSegment, type Segment } from '../engine/segment/segment'
 import { SegmentBuilder } from '../engine/segment/segment-builder'
@@ -6,7 +7,7 @@ import { ascending, chunks, groupBy, sumOf } from '../util/collections'
 import type { DocumentWrite } from './pending-rows'
 import { thresholds } from './thresholds'
 
-/** What a pending document takes in memory beside its words. */
+/** What a pending document takes in memory beside its words and vectors. */
 const BYTES_PER_WRITE = 600
 
 /** A segment in memory, with the write behind each of its documents. */
@@ -38,7 +39,7 @@ export class PendingSegments {
   ) {}
 
   get bytes(): number {
-    const words = sumOf(this.writes, ({ content }) => BYTES_PER_WRITE + (content?.document.words.length ?? 0))
+    const words = sumOf(this.writes, ({ content }) => BYTES_PER_WRITE + charactersIn(content?.document))
     return words + sumOf(this.groups, ({ segment }) => segment.size)
   }
 

@@ -1,6 +1,6 @@
 import { MAX_DOCUMENTS } from '../engine/segment/postings-format'
 
-/** When one way of working gives way to another. No result depends on these, so tests move them to cross every boundary. */
+/** When one way of working gives way to another. No result depends on these but the last, so tests move them to cross every boundary. */
 export const thresholds = {
   /** The writes after which a process flushes the pending documents. */
   writesPerFlush: 128,
@@ -25,4 +25,6 @@ export const thresholds = {
   fewLookups: 200,
   /** Looking one match up there takes about as long as scanning this many rows. */
   rowsPerLookup: 32,
+  /** Up to this many bytes of vectors are all compared with a query. Among more, their sketches choose which. */
+  exactVectorBytes: 8_000_000,
 }

@@ -1,4 +1,5 @@
 import type { IndexDefinition } from '../definition/index-definition'
+import { charactersIn } from '../engine/segment/document'
 import { inBatches } from '../indexing/sync/batches'
 import type { Connections } from '../indexing/sync/connections'
 import { loadSources, writeErrorOf } from '../indexing/sync/document-sources'
@@ -55,7 +56,7 @@ export async function checkTouches(
     for (const source of (await loadSources(connections, index, keys)).values()) {
       const { document, failure } = source.build()
       if (failure) throw writeErrorOf(index, failure)
-      characters += document?.words.length ?? 0
+      characters += charactersIn(document)
     }
     return { characters }
   })

@@ -69,7 +69,7 @@ describe.each([anyShareable])('the command on $name', (database) => {
     await cards().reindex()
     const { stdout } = run('search', 'Card', 'red fox', '--explain', '-n', '1')
     expect(stdout).toMatch(
-      /^1 {2}score [\d.]+\n {2}text: a <\[red]> \[fox] \[2J\n {2}\+ .*red.*\n.*fox.*\n1 of 2 matches\n\nWITH /,
+      /^1 {2}score [\d.]+\n {2}text: a <\[red]> \[fox] \[2J\n {2}\+ .*red.*\n.*fox.*\n1 of 2 matches\n$/,
     )
     expect(json('search', 'Card', 'fox', '--where', 'id=2')).toEqual({
       total: 1,

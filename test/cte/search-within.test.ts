@@ -66,8 +66,7 @@ describeEachDatabase('a search with expressions', (database) => {
       ],
     })
     expect(await papers().search('fo').query(callback).getSuggestions()).toEqual(['fox', 'forest'])
-    const { sql: text, parameters } = await search.explain(2)
-    expect(await dataSource().query(text, parameters)).toHaveLength(3)
+    expect(await search.explain(2)).toMatchObject({ matches: true })
   })
 
   test('calls add up, with other filters and pasted subqueries', async () => {

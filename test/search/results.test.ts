@@ -129,11 +129,11 @@ describeEachDatabase('running a search', (database) => {
     })
   })
 
-  test('explain gives the score term by term, and SQL that runs', async () => {
+  test('explain gives the score term by term', async () => {
     const posts = await given({ title: 'running fox', body: 'the fox runs' }, 'fox', 'hen')
     const search = posts.search('foxes run zebra', { typos: false })
     const [hit] = await search.getHits()
-    const { matches, score, terms, sql, parameters } = await search.explain(1)
+    const { matches, score, terms } = await search.explain(1)
 
     expect([matches, score]).toEqual([true, hit.score])
     expect(terms).toMatchObject([
@@ -141,15 +141,7 @@ describeEachDatabase('running a search', (database) => {
       { word: 'run', documents: 1, hits: { title: 1, body: 1 } },
     ])
     expect(terms[0].score + terms[1].score).toBeCloseTo(score, 9)
-    expect(await dataSource().query(sql, parameters)).toHaveLength(2)
     expect(await search.explain(3)).toMatchObject({ matches: false, score: 0, terms: [] })
-  })
-
-  test("explain's statement gives each match its own score", async () => {
-    const search = (await given('hen', 'hen', 'fox', 'fox hen')).search('fox hen')
-    const { sql, parameters } = await search.explain(1)
-    const rows = await dataSource().query(sql, parameters)
-    expect(rows.map(({ id }: any) => Number(id))).toEqual(await search.getKeys())
   })
 
   test.each(['bm25', 'classic'] as const)(
@@ -167,11 +159,7 @@ describeEachDatabase('running a search', (database) => {
           )
         }
         const search = posts.search('sec', { ranking }).where(filter)
-        const { score, sql, parameters } = await search.explain(1)
-        expect([score, await dataSource().query(sql, parameters)]).toMatchObject([
-          (await search.getHits())[0].score,
-          { length: 1 },
-        ])
+        expect((await search.explain(1)).score).toBe((await search.getHits())[0].score)
       }
     },
   )

@@ -1,11 +1,13 @@
 // Runs on the built package, so that no compiler counts towards its memory.
 /* global process, performance */
+import { once } from 'node:events'
 import { Socket } from 'node:net'
 import { DataSource, EntitySchema } from 'typeorm'
 import { defineSearchable, searchable, withSearch } from 'typeorm-searchable'
 import { peakMegabytes } from '../../peak-memory.cjs'
 
-const [connection, job] = process.argv.slice(2).map((argument) => JSON.parse(argument))
+const connection = JSON.parse(process.argv[2])
+const [job] = await once(process, 'message')
 const Product = new EntitySchema(job.table)
 defineSearchable(Product, job.definition)
 
@@ -18,8 +20,10 @@ const dataSource = await new DataSource(
 ).initialize()
 const products = searchable(dataSource.getRepository(Product))
 
-const page = ({ words, value }) =>
-  products.search(words.join(' ')).where('section', value).paginate({ perPage: job.perPage })
+function page({ words, value, vector }) {
+  const search = products.search(words.join(' ')).where('section', value)
+  return (vector ? search.nearest('embedding', vector) : search).paginate({ perPage: job.perPage })
+}
 
 async function run(step) {
   if (step === 'reindex') return products.reindex()

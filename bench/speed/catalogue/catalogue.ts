@@ -19,9 +19,10 @@ export class Catalogue implements Corpus<Product> {
   readonly fields = { name: { weight: 3 }, summary: { weight: 2 }, text: { weight: 1 } }
   readonly standalone = ['section', 'size', 'tier']
   readonly columns: Corpus<Product>['columns']
+  readonly vectors: Corpus<Product>['vectors']
 
   constructor(
-    private readonly packages: readonly DebianPackage[],
+    protected readonly packages: readonly DebianPackage[],
     readonly size: number,
     private readonly keys: Keys,
   ) {
@@ -48,9 +49,7 @@ export class Catalogue implements Corpus<Product> {
 
   /** Row `n` as halves of two packages. Each `version` has other ones. */
   invented(n: number, version: string): Product {
-    // Hashed, since neighbouring seeds would pick neighbouring packages.
-    const random = new Random(digestOf(`${version} ${n}`).readUInt32BE())
-    const [front, back] = [random.pick(this.packages), random.pick(this.packages)]
+    const [front, back] = this.halvesOf(n, version)
     return {
       id: this.keyOf(n),
       name: joinHalves(front.name, back.name, '-'),
@@ -60,6 +59,12 @@ export class Catalogue implements Corpus<Product> {
       size: back.size,
       tier: front.name[0],
     }
+  }
+
+  protected halvesOf(n: number, version: string): [front: DebianPackage, back: DebianPackage] {
+    // Hashed, since neighbouring seeds would pick neighbouring packages.
+    const random = new Random(digestOf(`${version} ${n}`).readUInt32BE())
+    return [random.pick(this.packages), random.pick(this.packages)]
   }
 
   private keyOf(n: number): Product['id'] {

@@ -8,7 +8,7 @@ import type { ProductTable } from './catalogue'
 import type { ProductSearch } from './searches'
 
 /** A rebuild, or filtered pages by so many clients at once. */
-export type Step = 'reindex' | { searches: ProductSearch[]; clients: number }
+export type Step = 'reindex' | { searches: (ProductSearch & { vector?: number[] })[]; clients: number }
 
 export interface StepCost {
   milliseconds: number
@@ -20,15 +20,18 @@ export interface StepCost {
 
 /** Takes the steps in a new process that runs the built package, on a table in PostgreSQL. */
 export function inNewProcess(
-  { dataSource, corpus: { columns, fields, standalone } }: ProductTable,
+  { dataSource, corpus: { columns, fields, standalone, vectors } }: ProductTable,
   steps: Step[],
 ): Promise<StepCost[]> {
   const job = {
     table: { name: TABLE, columns },
-    definition: { fields, standalone },
+    definition: { fields, standalone, vectors },
     perPage: PER_PAGE,
     steps,
   }
-  const args = [connectionOf(dataSource.options), JSON.stringify(job)]
-  return resultOf(fork(join(__dirname, 'built-process.mjs'), args, { execArgv: [] }))
+  const child = fork(join(__dirname, 'built-process.mjs'), [connectionOf(dataSource.options)], {
+    execArgv: [],
+  })
+  child.send(job)
+  return resultOf(child)
 }

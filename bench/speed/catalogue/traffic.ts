@@ -16,7 +16,7 @@ export type Ask = (search: ProductSearch) => PromiseLike<unknown>
 type Copy = ProductTable | OpenSearch
 
 /** What somebody might type to find the row. A short summary gives fewer words. */
-export function wordsOfRow({ summary }: Product, random: Random): string[] {
+export function wordsOfRow({ summary }: Pick<Product, 'summary'>, random: Random): string[] {
   return random.shuffled([...new Set(wordsOf(summary).filter(isContent))]).slice(0, WORDS)
 }
 

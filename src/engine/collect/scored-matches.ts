@@ -6,6 +6,7 @@ import { browses, type TermQuery } from '../query/query'
 import { bm25 } from '../scoring/bm25'
 import { factorsOf } from '../scoring/boost-factors'
 import { classic } from '../scoring/classic'
+import type { Fusion } from '../scoring/fusion'
 import { SCORE_UNIT, type Scorer } from '../scoring/scorer'
 
 /** A query's matches that pass the filters in the index, with all that ranking them needs. */
@@ -15,6 +16,8 @@ export interface Scored<Own extends TermQuery = TermQuery> {
   matches: Matches
   /** The slots that have yet to add to the scores. */
   unscored: readonly Slot[]
+  /** In a search by meaning, what turns the words' scores into the final ones, before any boost. */
+  fusion?: Fusion
 }
 
 export async function scoreMatches<Own extends TermQuery>(query: Own): Promise<Scored<Own>> {
@@ -29,7 +32,7 @@ export async function scoreMatches<Own extends TermQuery>(query: Own): Promise<S
 
 /** Some of the matches, with their whole scores. `members` are in ascending order. */
 export async function finishScores(
-  { query: { reader }, scorer, matches, unscored }: Scored,
+  { query: { reader }, scorer, matches, unscored, fusion }: Scored,
   members: Int32Array,
 ): Promise<Matches> {
   const whole = matches.pick(members)
@@ -46,6 +49,7 @@ export async function finishScores(
   }
   await scorer.bonuses?.award(whole, (member, points) => (sums[member] += points))
   if (scorer.total) for (let i = 0; i < size; i++) sums[i] = scorer.total(sums[i], filled[i])
+  if (fusion) sums.set(fusion.fuse(documents, sums))
   if (factors) for (let i = 0; i < size; i++) sums[i] *= factors[i]
   return whole
 }

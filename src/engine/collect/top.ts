@@ -59,10 +59,8 @@ interface Bounds {
   most: Float64Array
 }
 
-function boundsOf({ matches, scorer: { bonuses, bound }, unscored }: Scored): Bounds {
-  const { sums, bits, factors, size } = matches
-  const unboosted = bonuses?.leastScores(matches) ?? sums
-  const least = factors?.map((factor, member) => factor * unboosted[member]) ?? unboosted
+function boundsOf({ matches, scorer: { bonuses, bound }, unscored, fusion }: Scored): Bounds {
+  const { documents, sums, bits, factors, size } = matches
   const [mostUnscored, unknownBits] = [
     bound ? sumOf(unscored, bound) : Infinity,
     bonuses?.bitsOf(unscored) ?? 0,
@@ -70,9 +68,16 @@ function boundsOf({ matches, scorer: { bonuses, bound }, unscored }: Scored): Bo
   const most = new Float64Array(size)
   for (let member = 0, latestBits = -1, mostBonus = 0; member < size; member++) {
     if (bits[member] !== latestBits) mostBonus = bonuses?.most((latestBits = bits[member]) | unknownBits) ?? 0
-    most[member] = (sums[member] + mostUnscored + mostBonus) * (factors ? factors[member] : 1)
+    most[member] = sums[member] + mostUnscored + mostBonus
   }
-  return { least, most }
+  const finished = (ofWords: Float64Array): Float64Array => {
+    const unboosted = fusion?.fuse(documents, ofWords) ?? ofWords
+    if (!factors) return unboosted
+    const boosted = new Float64Array(size)
+    for (let member = 0; member < size; member++) boosted[member] = unboosted[member] * factors[member]
+    return boosted
+  }
+  return { least: finished(bonuses?.leastScores(matches) ?? sums), most: finished(most) }
 }
 
 /**

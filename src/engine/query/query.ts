@@ -34,6 +34,8 @@ export interface TextSearch {
   readonly words: readonly QueryWord[]
   readonly filters: IndexFilters
   readonly boosts: readonly ScoreFactor[]
+  /** With it, the search also finds documents by meaning. */
+  readonly nearest?: object | undefined
 }
 
 /** What a search has once it has looked its words up in the index. */

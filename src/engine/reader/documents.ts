@@ -36,6 +36,14 @@ export function memberOf(documents: Documents, document: number): number {
   return documents[member] === document ? member : -1
 }
 
+/** The members of `some` of `documents`. */
+export function membersOf(documents: Documents, some: Documents): Int32Array {
+  const members = new Int32Array(some.length)
+  for (let member = 0, i = 0; i < some.length; member++)
+    if (documents[member] === some[i]) members[i++] = member
+  return members
+}
+
 /** The numbers below `size` that `accepts`, in order. */
 export function membersWhere(size: number, accepts: (member: number) => boolean): Int32Array {
   const members = new Int32Array(size)

@@ -123,6 +123,11 @@ export class Bonuses {
     return points
   }
 
+  /** The highest score of a document in which no field is the whole query. */
+  get mostWithoutWholeField(): number {
+    return this.wholeField === 0 ? Infinity : this.best + this.most(SHORT_PASSAGE - 1)
+  }
+
   /** Calls `award` for each bonus of `matches`, which have all their bits. */
   async award({ documents, bits, size }: Matches, award: Award): Promise<void> {
     const { pairs, words, best } = this

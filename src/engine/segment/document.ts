@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib'
 import { foldedOf, type StemmedTerm } from '../../analysis/word'
+import { sumOf } from '../../util/collections'
 import { MAX_SPAN } from './shapes'
 
 /** All that the index keeps of one entity. */
@@ -12,6 +13,8 @@ export interface Document {
   values: readonly (string | null)[]
   /** The analysed words, as a `WordsWriter` gives them. */
   words: string
+  /** For each vector field of the layout, what `encodeVector` gives, or null. */
+  vectors?: readonly (string | null)[]
 }
 
 /** The definition under which documents were indexed. A process with another definition reads them by these names. */
@@ -20,6 +23,8 @@ export interface Layout {
   /** The search fields and the standalone fields, in the order that numbers them. */
   fields: readonly string[]
   standalone: readonly string[]
+  /** Absent if there are none. */
+  vectors?: readonly { name: string; dimensions: number }[]
 }
 
 /*
@@ -55,8 +60,13 @@ export function foldedOfToken(token: string): string {
 }
 
 /** Changes with all of the document but its key. It lets a check compare a row with the index, which keeps no text. */
-export function digestOf({ partition, values, words }: Document): number {
-  return crc32(words, crc32(JSON.stringify([partition, values])))
+export function digestOf({ partition, values, words, vectors = [] }: Document): number {
+  return crc32(words, crc32(JSON.stringify([partition, values, ...vectors])))
+}
+
+/** About how much memory a document takes, which sizes batches and flushes. */
+export function charactersIn(document: Document | undefined): number {
+  return (document?.words.length ?? 0) + sumOf(document?.vectors ?? [], (vector) => vector?.length ?? 0)
 }
 
 /** The words and aliases of a document's `words`, each with its field. */

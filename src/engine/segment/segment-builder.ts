@@ -1,6 +1,9 @@
 import { ascending, chunks, sumOf } from '../../util/collections'
 import { orderedId } from '../../util/ordered-id'
 import type { Pacer } from '../../util/pacer'
+import { bytesPerSketch } from '../vectors/sketch'
+import { decodeVector } from '../vectors/vector'
+import { vectorIndex, vectorsIn, vectorWriters } from '../vectors/vector-column'
 import { ByteWriter } from './bytes'
 import {
   DIGESTS,
@@ -30,7 +33,8 @@ import {
 } from './term-dictionary'
 
 /** What the columns keep of one document. */
-interface Row extends Omit<Document, 'words'> {
+interface Row extends Omit<Document, 'words' | 'vectors'> {
+  vectors: readonly (Int8Array | undefined)[] | undefined
   digest: number
   lengths: readonly number[]
 }
@@ -56,7 +60,8 @@ export class SegmentBuilder {
   add(document: Document): void {
     const { key, partition, values, words } = document
     const lengths = this.inverter.add(this.rows.length, words, this.layout.fields.length)
-    this.rows.push({ key, partition, values, digest: digestOf(document), lengths })
+    const vectors = document.vectors?.map((text) => (text === null ? undefined : decodeVector(text)))
+    this.addRow({ key, partition, values, vectors, digest: digestOf(document), lengths })
     this.columnBytes += key.length + sumOf(values, (value) => value?.length ?? 0)
   }
 
@@ -65,8 +70,9 @@ export class SegmentBuilder {
     const { segment } = live
     const lengths = this.layout.fields.map((_, field) => lengthColumn(field))
     const values = this.layout.standalone.map((_, field) => valueColumn(field))
+    const vectorIndexes = this.layout.vectors?.map((_, field) => vectorIndex(field)) ?? []
     await files.loadParts(
-      [PARTITIONS, DIGESTS, ...lengths, ...values].map((part) => [segment, part]),
+      [PARTITIONS, DIGESTS, ...lengths, ...values, ...vectorIndexes].map((part) => [segment, part]),
       [{ segment, start: 0, end: segment.size }],
     )
     const documents = liveDocumentsOf(live)
@@ -74,6 +80,7 @@ export class SegmentBuilder {
     const { names, starts } = files.part(segment, PARTITIONS)
     const [digests, ...lengthsOf] = [DIGESTS, ...lengths].map((part) => files.part(segment, part))
     const columns = values.map((part) => files.part(segment, part))
+    const vectorColumns = this.layout.vectors?.map((_, field) => vectorsIn(files, segment, field))
 
     const numbers = new Int32Array(segment.documents).fill(-1)
     for (let i = 0, partition = 0; i < documents.length; i++) {
@@ -81,10 +88,11 @@ export class SegmentBuilder {
       const document = documents[i]
       while (starts[partition + 1] <= document) partition++
       numbers[document] = this.rows.length
-      this.rows.push({
+      this.addRow({
         key: keys[i],
         partition: names[partition],
         values: columns.map((column) => column.valueOf(column.codes[document])),
+        vectors: vectorColumns?.map((vectorOf) => vectorOf(document)),
         digest: digests[document],
         lengths: lengthsOf.map((column) => column[document]),
       })
@@ -159,6 +167,10 @@ export class SegmentBuilder {
     writers[TERM_INDEX.section] = () => termBlocks.writeIndex()
     writers[POSTINGS] = () => out.copy(written.postings)
     writers[POSITIONS] = () => out.copy(written.positions)
+    layout.vectors?.forEach(({ dimensions }, i) => {
+      const own = column(({ vectors }) => vectors![i])
+      Object.assign(writers, vectorWriters(out, i, dimensions, own, pacer))
+    })
 
     const sections: Record<string, [number, number]> = {}
     for (const [name, write] of Object.entries(writers)) {
@@ -182,6 +194,12 @@ export class SegmentBuilder {
       sections,
       file: out.written,
     }
+  }
+
+  private addRow(row: Row): void {
+    this.rows.push(row)
+    for (const vector of row.vectors ?? [])
+      if (vector) this.columnBytes += vector.length + bytesPerSketch(vector.length)
   }
 }
 

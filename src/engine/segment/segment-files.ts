@@ -85,6 +85,16 @@ export class SegmentFiles {
     return joined
   }
 
+  /** The bytes of loaded spans, page by page, which copies nothing. */
+  *pieces(spans: Iterable<Span>): Generator<Buffer> {
+    for (const { segment, start, end } of spans) {
+      for (let from = start, to; from < end; from = to) {
+        to = Math.min(end, from - (from % PAGE_SIZE) + PAGE_SIZE)
+        yield this.bytes({ segment, start: from, end: to })
+      }
+    }
+  }
+
   /** Loads and decodes parts of segments, so that `part` can give them. The spans `beside` share the round trip. */
   async loadParts(
     wanted: Iterable<readonly [Segment, Part<unknown>]>,

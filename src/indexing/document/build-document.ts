@@ -7,6 +7,7 @@ import { toSortableText } from '../../definition/sortable-text'
 import { encodePoint, onGrid } from '../../engine/geo/point'
 import type { Document } from '../../engine/segment/document'
 import { WordsWriter } from '../../engine/segment/words-writer'
+import { encodeVector, quantise } from '../../engine/vectors/vector'
 import { describe } from '../../util/arguments'
 import { sumOf } from '../../util/collections'
 import { SearchError } from '../../util/search-error'
@@ -47,7 +48,12 @@ function documentOf(
     partition: partitionOf(scope, deletedAt !== undefined && deletedAt !== null),
     values,
     words: analyse(index, readSources(index, entity, key, maxBytes)),
+    vectors: index.layout.vectors && index.vectors.map((field) => storedVector(field.read(entity))),
   }
+}
+
+function storedVector(components: ArrayLike<number> | null): string | null {
+  return components && encodeVector(quantise(components))
 }
 
 function typeOf({ metadata }: IndexDefinition, entity: ObjectLiteral): string {

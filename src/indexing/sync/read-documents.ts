@@ -1,5 +1,6 @@
 import type { IndexDefinition } from '../../definition/index-definition'
 import type { Key } from '../../definition/key-parts'
+import { charactersIn } from '../../engine/segment/document'
 import type { DocumentWrite } from '../../storage/pending-rows'
 import type { EntityConnections } from './connections'
 import { loadSources, type DocumentFailure } from './document-sources'
@@ -56,7 +57,7 @@ export async function readDocuments(
     const { document, failure } = source?.build() ?? {}
     if (failure) read.failures.push(failure)
     else read.writes.push({ key: id, content: document && { document, layout: index.layout } })
-    read.characters += document?.words.length ?? 0
+    read.characters += charactersIn(document)
   }
   read.strangers = [...sources.values()].map(({ key }) => key)
   return read

@@ -1,6 +1,5 @@
 import type { StandaloneFieldDefinition } from '../../definition/standalone-field'
 import { passing } from '../../engine/query/match/filter'
-import { findMatches } from '../../engine/query/match/match'
 import type { Matches } from '../../engine/query/match/matches'
 import { countStored, loadColumns, readValues } from '../../engine/reader/values'
 import { sql } from '../../sql/sql'
@@ -11,6 +10,7 @@ import { SearchError } from '../../util/search-error'
 import { sourceOf } from '../filter/field-source'
 import { narrowed } from '../filter/smaller-side'
 import { decided, queryPassing } from '../filter/table-filter'
+import { allMatchesOf } from '../meaning/neighbours'
 import type { FacetOptions } from '../request'
 import type { Query, Search } from '../search'
 import { readColumn } from './column-values'
@@ -42,12 +42,13 @@ export async function collectFacets(
   const facets = new Map(fields.map((field) => [field, new Map<string, FacetCount>()]))
   for (const query of queries) {
     // The fields without a filter to leave out share their matches, which are among those of any other field.
+    // That does not hold for the nearest documents, which each set of filters chooses anew.
     const groups = [...groupBy(facets.keys(), (field) => countedFor(query, field, multiSelect))]
     let found: Matches | undefined
     for (const [counted, own] of groups.sort(([a], [b]) => Number(a === query) - Number(b === query))) {
-      found = await (found && counted === query
+      found = await (found && counted === query && !query.nearest
         ? passing(query.searcher, query.filters, found)
-        : findMatches(counted, query.slots))
+        : allMatchesOf(counted))
       for (const [i, counts] of (await countFields(counted, found, own)).entries())
         for (const { value, count } of counts)
           entryOf(facets.get(own[i])!, textOf(value), () => ({ value, count: 0 })).count += count

@@ -1,11 +1,11 @@
 import type { StandaloneFieldDefinition } from '../../definition/standalone-field'
-import { findMatches } from '../../engine/query/match/match'
 import { readValues } from '../../engine/reader/values'
 import { describe } from '../../util/arguments'
 import { unique } from '../../util/collections'
 import { SearchError } from '../../util/search-error'
 import { standaloneField } from '../filter/field-source'
 import { passingEntities } from '../filter/table-filter'
+import { allMatchesOf } from '../meaning/neighbours'
 import type { Query, Search } from '../search'
 import { groupsOf } from './distinct'
 import { assertMeasurable, quantitiesOf, type Quantity } from './quantities'
@@ -42,7 +42,7 @@ export async function collectRangeFacet(
     const field = standaloneField(query, name, METHOD)
     const limits = limitsOf(field, bounds)
     const counted = countedFor(query, name, multiSelect)
-    const matches = await passingEntities(counted, await findMatches(counted, counted.slots))
+    const matches = await passingEntities(counted, await allMatchesOf(counted))
     const [{ values, ordinals }] = await readValues(query.searcher, matches.documents, [name])
     const bucketOf = (quantity: Quantity): number => {
       if (!min || quantity.number < min.number) min = quantity

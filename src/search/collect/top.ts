@@ -28,6 +28,14 @@ export async function collectTop(all: Scored<Query>, count: number): Promise<Ran
   )
 }
 
+/** The `count` highest scores among the matches that pass every filter, whatever the query's order and groups. */
+export async function bestScores(all: Scored<Query>, count: number): Promise<number[]> {
+  const scored = await narrowed(all, count)
+  return scored.matches.size > 0
+    ? (await bestPassing(scored, undefined, count)).map(({ score }) => score)
+    : []
+}
+
 function comparing(keys: readonly SortKey[]): Compare | undefined {
   if (keys.length === 0) return undefined
   return (a, b) => {

@@ -1,17 +1,18 @@
 import { isPart, spellingOf } from '../../analysis/word'
-import { scoreMatches, type Scored } from '../../engine/collect/scored-matches'
+import { finishScores, type Scored } from '../../engine/collect/scored-matches'
 import type { Slot, SlotTerm } from '../../engine/query/expand/slot'
 import { passing } from '../../engine/query/match/filter'
 import { Matches } from '../../engine/query/match/matches'
 import { readSlot } from '../../engine/query/match/read-slot'
 import { textOf } from '../../engine/query/parse/query-word'
-import { viewOf } from '../../engine/reader/documents'
+import { memberOf, viewOf } from '../../engine/reader/documents'
 import { boostTables } from '../../engine/scoring/boost-factors'
 import { SCORE_UNIT } from '../../engine/scoring/scorer'
-import { raw } from '../../sql/sql'
+import { similaritiesOf } from '../../engine/vectors/similarities'
 import { ascending } from '../../util/collections'
 import { collectTop } from '../collect/top'
-import { passingEntities, selectPassing } from '../filter/table-filter'
+import { passingEntities } from '../filter/table-filter'
+import { scoreAll } from '../queries'
 import type { Query } from '../search'
 import { shownSlots, shownTerms } from './disclosure'
 
@@ -43,6 +44,18 @@ export interface ExplainedBoost {
   factor: number
 }
 
+/** How a search by meaning joined its two sides. */
+export interface ExplainedFusion {
+  /** What the sum of `terms` became, once it was scaled among the best matches and weighted. */
+  words: number
+  /** The same for `similarity`. 0 for a document that is not among the nearest. */
+  meaning: number
+  /** 1 if a field is the whole query, which puts the document first. Otherwise 0. */
+  wholeField: number
+  /** The cosine of its vector with the query's. A row without a vector has none. */
+  similarity?: number
+}
+
 /** Why a document scores what it does. */
 export interface Explanation {
   /** Whether the search finds the document, filters included. */
@@ -50,36 +63,52 @@ export interface Explanation {
   /** The sum of `terms`, or 1 for blank text, times each factor of `boosts`. 0 where it is not found. */
   score: number
   terms: ExplainedTerm[]
+  /** After `nearest()`, for a document that is found. Its three parts then take the place of the sum of `terms`. */
+  fusion?: ExplainedFusion
   boosts: ExplainedBoost[]
-  /** A statement that gives a row for every match, with its `id` and `score`, under the filters. Empty without matches. */
-  sql: string
-  parameters: unknown[]
 }
 
 /** Shows nothing of rows outside the filters: they may belong to somebody else. */
 export async function explain(query: Query | undefined, keys: readonly string[]): Promise<Explanation> {
-  const nothing = { matches: false, score: 0, terms: [], boosts: [], sql: '', parameters: [] }
-  if (!query) return nothing
-  const scored = await scoreMatches(query)
-  const hits = await collectTop(scored, Infinity)
-  if (hits.length === 0) return nothing
-  const own = hits.find((hit) => keys.includes(hit.key))
-
-  const connection = query.connections.data
-  const statement = await selectPassing(query, {
-    candidates: hits,
-    columns: { score: { type: 'double', valueOf: (n) => hits[n].score } },
-    list: raw('c.k0 AS id, c.score AS score'),
-    end: connection.dialect.page(raw('c.n'), undefined),
-  })
+  if (!query) return { matches: false, score: 0, terms: [], boosts: [] }
+  const [scored] = await scoreAll([query])
   const found = new Matches(await query.searcher.find(keys))
   const only = await passingEntities(query, await passing(query.searcher, query.filters, found))
+  const member = await memberFound(scored, only)
+  const terms = await explainTerms(scored, only)
+  if (member < 0) return { matches: false, score: 0, terms, boosts: [] }
   return {
-    matches: own !== undefined,
-    score: (own?.score ?? 0) / SCORE_UNIT,
-    terms: await explainTerms(scored, only),
-    boosts: own ? await explainBoosts(query, only) : [],
-    ...connection.compile(statement),
+    matches: true,
+    score: (await finishScores(scored, Int32Array.of(member))).sums[0] / SCORE_UNIT,
+    terms,
+    ...(scored.fusion && { fusion: await explainFusion(scored, member) }),
+    boosts: await explainBoosts(query, only),
+  }
+}
+
+/** The place of the `only` document among the matches. It is -1 if that is none of them, or not the best of its group. */
+async function memberFound(scored: Scored<Query>, only: Matches): Promise<number> {
+  const member = only.size > 0 ? memberOf(scored.matches.documents, only.documents[0]) : -1
+  if (member < 0 || !scored.query.distinctBy) return member
+  return (await collectTop(scored, Infinity)).some(({ document }) => document === only.documents[0])
+    ? member
+    : -1
+}
+
+async function explainFusion(
+  { fusion, ...byWords }: Scored<Query>,
+  member: number,
+): Promise<ExplainedFusion> {
+  const { searcher, nearest } = byWords.query
+  const { documents, sums, bits } = byWords.matches.pick([member])
+  const unboosted = await finishScores(
+    { ...byWords, matches: new Matches(documents, sums, bits) },
+    Int32Array.of(0),
+  )
+  const [similarity] = await similaritiesOf(searcher, nearest!, documents)
+  return {
+    ...fusion!.partsOf(documents[0], unboosted.sums[0]),
+    ...(!Number.isNaN(similarity) && { similarity }),
   }
 }
 

@@ -14,9 +14,12 @@ import { mergeRelations } from './relations'
 export interface Ranked {
   query: Query
   document: string
+  /** The document's number in the query's searcher. */
+  number: number
   key: Key
   score: number
   distance: number | undefined
+  similarity?: number
 }
 
 /** One result of a search. */
@@ -27,6 +30,8 @@ export interface SearchHit<Entity = ObjectLiteral, PrimaryKey = unknown> extends
   score: number
   /** After `near()`: how far away it is, in metres. A row without a point has none. */
   distance?: number
+  /** After `nearest()`: the cosine of its vector with the query's, from -1 to 1. A row without a vector has none. */
+  similarity?: number
 }
 
 /** What a hit of `searchAll()` has besides. */
@@ -57,12 +62,13 @@ export async function loadHits(ranked: readonly Ranked[]): Promise<SearchHit[]> 
       const entity = loaded.get(one.document)?.entity
       if (!entity) continue
       const highlights = highlight?.(indexed.get(one.document)?.entity ?? entity, entity)
-      const { key, score, distance } = one
+      const { key, score, distance, similarity } = one
       hits.set(one, {
         entity,
         key: index.keys.toId(key),
         score,
         ...(distance !== undefined && { distance }),
+        ...(similarity !== undefined && { similarity }),
         ...originOf(query, entity),
         ...highlights,
       })

@@ -1,6 +1,5 @@
 import { InstanceChecker, type ObjectLiteral, type SelectQueryBuilder } from 'typeorm'
 import { fixParameters, type CteQueryBuilder } from '../../cte/for-search'
-import { scoreMatches } from '../../engine/collect/scored-matches'
 import { SCORE_UNIT } from '../../engine/scoring/scorer'
 import { dataSourceOf } from '../../typeorm/data-source-of'
 import { describe } from '../../util/arguments'
@@ -9,7 +8,7 @@ import { HITS, joinHits } from '../collect/joined-hits'
 import { collectTop } from '../collect/top'
 import { sharesDatabase } from '../filter/field-source'
 import { joinedBy, withinJoins } from '../filter/inner-joins'
-import { queriesOf } from '../queries'
+import { queriesOf, scoreAll } from '../queries'
 import type { Slice } from '../request'
 import type { Search } from '../search'
 
@@ -21,11 +20,11 @@ export async function applySearch<Entity extends ObjectLiteral>(
 ): Promise<CteQueryBuilder<Entity>> {
   assertJoinable(search, builder)
   const [query] = await queriesOf([search])
-  // A slice and a group's best match are chosen among all matches, whichever of them the builder then selects.
-  const isWhole = skip === 0 && take === undefined && !search.distinctBy
+  // A slice, a group's best match and the nearest are chosen among all matches, whichever the builder then selects.
+  const isWhole = skip === 0 && take === undefined && !search.distinctBy && !query?.nearest
   const joined = isWhole ? joinedBy(search, builder, HITS) : undefined
   const within = query && joined ? await withinJoins(query, joined) : query
-  const top = within ? await collectTop(await scoreMatches(within), skip + (take ?? Infinity)) : []
+  const top = within ? await collectTop((await scoreAll([within]))[0], skip + (take ?? Infinity)) : []
   const hits = top.slice(skip).map((match) => ({ ...match, score: match.score / SCORE_UNIT }))
   const applied = joinHits(search, builder, hits)
   if (joined) fixParameters(applied, joined.parameters)

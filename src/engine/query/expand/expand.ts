@@ -66,6 +66,7 @@ export async function toQueries<Open extends OpenText>(
   }
   return searches.flatMap((search, i) =>
     canMatch(slotLists[i]) ||
+    (search.nearest && search.searcher.documents > 0) ||
     (mayNeedNoWord(search) && search.searcher.documents > 0 && !leadersOf(treeOf(slotLists[i])))
       ? { collection, ...search, ...slotted[i] }
       : [],

@@ -1,4 +1,4 @@
-import { membersWhere, pick, type Documents } from '../../reader/documents'
+import { membersOf, membersWhere, pick, type Documents } from '../../reader/documents'
 import type { Role, Slot } from '../expand/slot'
 import { costOf, findingSlots, leadersOf, treeOf, type SlotTree } from '../expand/slot-tree'
 import { mayNeedNoWord, type OpenText } from '../query'
@@ -46,7 +46,7 @@ async function filling(reader: TermReader, { parts }: SlotTree, documents: Docum
 }
 
 /** Those of `documents` that fill one of `parts`, or with `isWanted` false the others. Without parts, all of them. */
-async function keep(
+export async function keep(
   reader: TermReader,
   parts: SlotTree['parts'],
   documents: Documents,
@@ -64,12 +64,4 @@ async function keep(
     documents,
     membersWhere(documents.length, (member) => fills[member] === Number(isWanted)),
   )
-}
-
-/** The places in `documents` of `some` of them. */
-function membersOf(documents: Documents, some: Documents): Int32Array {
-  const members = new Int32Array(some.length)
-  for (let member = 0, i = 0; i < some.length; member++)
-    if (documents[member] === some[i]) members[i++] = member
-  return members
 }

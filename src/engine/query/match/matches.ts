@@ -1,6 +1,7 @@
 import { sumOf } from '../../../util/collections'
-import { membersWhere, pick, type Documents } from '../../reader/documents'
+import { memberOf, membersWhere, pick, type Documents } from '../../reader/documents'
 import type { PostingsCursor } from '../../segment/postings-cursor'
+import { countBelow } from '../../segment/string-blocks'
 import type { SlotTerm } from '../expand/slot'
 import type { Fields } from './term-reader'
 
@@ -49,6 +50,22 @@ export class Matches {
       ownBits && pick(ownBits, members),
       factors && pick(factors, members),
     )
+  }
+
+  /** These matches and the documents `more`. A new one has no points, and no match keeps its factor. */
+  with(more: Documents): Matches {
+    const { documents, ownSums, ownBits } = this
+    const added = more.filter((document) => memberOf(documents, document) < 0)
+    const all = new Matches(new Int32Array(documents.length + added.length))
+    for (let i = 0, from = 0; i <= added.length; i++) {
+      const to = i < added.length ? countBelow<number>(documents, added[i], from) : documents.length
+      all.documents.set(documents.subarray(from, to), from + i)
+      if (ownSums) all.sums.set(ownSums.subarray(from, to), from + i)
+      if (ownBits) all.bits.set(ownBits.subarray(from, to), from + i)
+      if (i < added.length) all.documents[to + i] = added[i]
+      from = to
+    }
+    return all
   }
 
   filter(accepts: (member: number) => boolean): Matches {
