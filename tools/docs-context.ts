@@ -13,6 +13,7 @@ declare global {
   type Post = sample.Post
   const Post: typeof sample.Post
 
+  const embed: (text: string) => Promise<number[]>
   const url: string
   const dataSource: orm.DataSource
   const manager: orm.EntityManager

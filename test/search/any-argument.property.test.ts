@@ -3,6 +3,7 @@ import fc from 'fast-check'
 import { DataSource, EntitySchema } from 'typeorm'
 import * as main from '../../src'
 import * as cte from '../../src/cte'
+import { Article, at } from '../meaning/articles'
 import { Product, SHOP } from '../storefront/shop'
 import { usePrinted } from '../support/console'
 import { describeEachDatabase } from '../support/each-database'
@@ -72,9 +73,10 @@ const SEARCH_OPTIONS = 'match prefix prefixMinLength typos syntax fields ranking
 
 describeEachDatabase('a value from a request', (database) => {
   usePrinted()
-  const dataSource = useSearchable(database, [...SHOP, Ticket])
+  const dataSource = useSearchable(database, [...SHOP, Ticket, Article])
   const products = (): any => searchable(dataSource().getRepository(Product))
   const tickets = (): any => searchable(dataSource().getRepository(Ticket))
+  const articles = (): any => searchable(dataSource().getRepository(Article))
   const search = (text: unknown = 'oak', options?: unknown) =>
     products().search(text, options).where('shop', 'a')
   const list = () => dataSource().createQueryBuilder(Product, 'p')
@@ -84,6 +86,7 @@ describeEachDatabase('a value from a request', (database) => {
   beforeAll(async () => {
     await products().save([1, 2].map((id) => ({ id, name: 'oak desk', price: id, brand: 'b', addedAt: day })))
     await tickets().insert({ id, day, text: 'oak' })
+    await articles().insert({ id: 1, title: 'oak', embedding: at(0) })
   })
 
   const calls: Calls = {
@@ -109,6 +112,12 @@ describeEachDatabase('a value from a request', (database) => {
     ...withOptions('boost by date', 'origin', (options) => search().boost('addedAt', options).getKeys(), {
       halfLife: 1,
     }),
+    'nearest field': (value) => articles().search('oak').nearest(value, at(0)).getKeys(),
+    'nearest vector': (value) => articles().search('oak').nearest('embedding', value).getKeys(),
+    'nearest component': (value) => articles().search('').nearest('embedding', [1, 0, value]).getKeys(),
+    ...withOptions('nearest', 'weight candidates minSimilarity', (options) =>
+      articles().search('oak').nearest('embedding', at(0), options).getHits(),
+    ),
     distinctBy: (value) => search().distinctBy(value).getKeys(),
     within: (value) => search().within(value).getKeys(),
     ...withOptions('relations', 'maker', (relations) => search().relations(relations)),
@@ -221,10 +230,11 @@ describe('a value for a function that needs no database', () => {
     }),
     ...withOptions('SearchField', 'weight typos html richText transform paths plainText', main.SearchField),
     ...withOptions('StandaloneField', 'scope paths plainText', main.StandaloneField),
+    ...withOptions('VectorField', 'dimensions plainText', main.VectorField, { dimensions: 3 }),
     'defineSearchable entity': (value) => defineSearchable<any>(value, { fields: ['id'] }),
     ...withOptions(
       'defineSearchable',
-      'fields standalone',
+      'fields standalone vectors',
       (definition) => defineSearchable(schema(), definition),
       { fields: ['id'] },
     ),
