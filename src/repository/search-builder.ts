@@ -5,7 +5,7 @@ import type { FieldFilter } from '../indexing/filter/read-filter'
 import { documentsOfKey } from '../search/document-of-key'
 import { explain, type Explanation } from '../search/present/explain'
 import { applySearch } from '../search/present/join-hits'
-import { suggest } from '../search/present/suggest'
+import { suggest } from '../search/suggest/suggest'
 import { queriesOf } from '../search/queries'
 import type {
   BoostOptions,

@@ -1,4 +1,4 @@
-import { lookUpWords } from '../engine/query/expand/expand'
+import { lookUpWords } from '../engine/query/expand/look-up'
 import { Searcher } from '../engine/reader/searcher'
 import { currentSnapshot } from './current-snapshot'
 import { obeyingPolicies } from './filter/row-filters'

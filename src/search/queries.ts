@@ -1,5 +1,5 @@
 import { scoreMatches, type Scored } from '../engine/collect/scored-matches'
-import { addGuesses, toQueries } from '../engine/query/expand/expand'
+import { toQueries, withAllGuesses } from '../engine/query/expand/expand'
 import { findMatches } from '../engine/query/match/match'
 import { groupBy } from '../util/collections'
 import { hasMatches } from './collect/count'
@@ -12,13 +12,16 @@ import type { OpenSearch, Query, Search } from './search'
 export async function queriesOf(searches: readonly Search[]): Promise<Query[]> {
   const opened: OpenSearch[] = []
   for (const search of searches) opened.push(await openSearch(search))
-  for (const ofOneText of groupBy(opened, ({ request }) => request.text).values()) await addGuesses(ofOneText)
+  const guessed = [...opened]
+  for (const ofOneText of groupBy(opened, ({ request }) => request.text).values())
+    for (const [i, one] of (await withAllGuesses(ofOneText)).entries())
+      guessed[opened.indexOf(ofOneText[i])] = one
   if (searches.some(({ options }) => options.match === 'best')) {
-    const strict = await toQueries(opened, 'required')
+    const strict = await toQueries(guessed, 'required')
     for (const query of strict)
       if (query.options.match === 'best' && (await hasMatches(query))) return withDemands(strict)
   }
-  return toQueries(opened, 'optional')
+  return toQueries(guessed, 'optional')
 }
 
 /** The matches of each query, ready to be ranked together. `withTotal` says that they will be counted too. */

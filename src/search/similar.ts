@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import { fromSortableKey } from '../definition/sortable-key'
-import { tellingWords } from '../engine/query/expand/telling-words'
+import { keyWordsOf } from '../engine/query/expand/key-words'
 import { Searcher, type IndexState } from '../engine/reader/searcher'
 import type { Document } from '../engine/segment/document'
 import { loadSources, writeErrorOf } from '../indexing/sync/document-sources'
@@ -34,10 +34,10 @@ export async function readModel(
     : undefined
 }
 
-/** The search for the documents other than `model` that have its most telling words, or a vector near its own. */
+/** The search for the documents other than `model` that have its key words, or a vector near its own. */
 export async function withWordsOfModel(search: Search, searcher: Searcher, model: Document): Promise<Search> {
   const except = (await searcher.find([model.key])).at(0)
-  const { words, text } = await tellingWords(search, searcher, model, except !== undefined)
+  const { words, text } = await keyWordsOf(search, searcher, model, except !== undefined)
   const nearest = search.nearest ?? nearestTo(search, model)
   return {
     ...search,

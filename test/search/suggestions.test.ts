@@ -18,9 +18,9 @@ describeEachDatabase('suggestions', (database) => {
     expect(await suggest('red sh')).toEqual(['red shoes'])
   })
 
-  test('correct by fewest edits, then by frequency', async () => {
+  test('correct by how likely the typing and how common the word is', async () => {
     await given('receive mail', 'relieve', 'relieve', 'reprieve', 'reprieve', 'reprieve')
-    expect(await suggest('recieve')).toEqual(['relieve', 'receive', 'reprieve'])
+    expect(await suggest('recieve')).toEqual(['receive', 'relieve', 'reprieve'])
     expect(await suggest('receve mial')).toEqual(['receive mail'])
   })
 

@@ -1,5 +1,5 @@
 import type { Searcher } from '../reader/searcher'
-import type { Expansion } from './expand/expansion'
+import type { Lexicon } from './expand/lexicon'
 import type { Slot, TermGroup } from './expand/slot'
 import type { Slotted } from './expand/slots-of'
 import type { IndexFilters } from './match/filter'
@@ -42,7 +42,7 @@ export interface TextSearch {
 export interface Opened {
   readonly searcher: Searcher
   readonly reader: TermReader
-  readonly expansion: Expansion
+  readonly lexicon: Lexicon
 }
 
 export type OpenText = TextSearch & Opened

@@ -94,6 +94,7 @@ async function weigh({ slots, collection, searcher: { pacer } }: TermQuery): Pro
       join: own,
       synonym: own,
       typo: guessCeiling,
+      shortened: guessCeiling,
       split: guessCeiling,
       compound: guessCeiling,
     }

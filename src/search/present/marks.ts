@@ -13,7 +13,7 @@ export interface MarkedText {
   text: string
   /**
    * Which slot of the query the character matched, counted from 1. Otherwise 0. The number is negative within a whole
-   * quoted phrase, where it replaces those of the phrase's single words.
+   * quoted phrase, where it replaces those of other words of the query.
    */
   slots: Int32Array
   /** Where a word starts at the character, its length. Otherwise 0. */
@@ -45,13 +45,17 @@ export class Marker {
     field: SearchedField,
   ) {
     slots.forEach((one, position) => {
-      if (isExcludedSlot(one) || one.role === 'minor') return
+      if (isExcludedSlot(one) || one.role === 'minor' || one.isInPhrase) return
       const slot = one.isSpeltOut ? -(position + 1) : position + 1
       const terms = one.terms.filter((term) => countsIn(term, field))
       for (const { entry, phrase, reading } of terms)
         if (!phrase) this.terms.set(entry.term, { slot, letters: lettersOfLastWord(reading) })
       for (const [phrase, [{ reading }]] of groupBy(terms, (term) => term.phrase)) {
         if (!phrase) continue
+        if (phrase.isScattered) {
+          for (const { term } of phrase.lists.flat()) this.terms.set(term, { slot, letters: undefined })
+          continue
+        }
         const words = phrase.lists.map((entries) => new Set(entries.map(({ term }) => term)))
         for (const first of words[0])
           append(this.phrases, first, { slot, words, letters: lettersOfLastWord(reading) })

@@ -1,37 +1,57 @@
-import { rootOf } from '../../../analysis/word'
-import { groupBy } from '../../../util/collections'
-import { readingOf, typedWordOf, type QueryWord } from '../parse/query-word'
+import { rootOf, type Word } from '../../../analysis/word'
+import { groupBy, unique } from '../../../util/collections'
+import type { TermEntry } from '../../reader/vocabulary'
+import { readingOf, typedWordOf, type AddedReading, type QueryWord } from '../parse/query-word'
 import type { Lexicon } from './lexicon'
+import { SHORTEST_PIECE } from './splits'
 
-/** The fewest letters in each part of a compound. Without this limit, "Eis" would find "Preis". */
-const SHORTEST_PART = 3
+/** A word of the query, in one of the ways to write it. */
+interface Typed {
+  word: QueryWord
+  spelling: Word
+}
 
-/** Gives each word the compounds that end in one of its forms: "Kinderfahrrad" is a "Fahrrad". */
-export async function addCompounds(lexicon: Lexicon, words: readonly QueryWord[]): Promise<void> {
+/**
+ * For each word, the compounds that end in one of its forms: "Kinderfahrrad" is a "Fahrrad". Where another word of the
+ * query is a compound's first part, the compound stands for that word too: `Fahrrad für Kinder`.
+ */
+export async function compoundsOf(lexicon: Lexicon, words: readonly QueryWord[]): Promise<AddedReading[]> {
   const { analyser } = lexicon
   const typed = words
     .filter(({ isLoose, isMinor }) => isLoose && !isMinor)
     .flatMap((word) => lexicon.spellingsOf(typedWordOf(word)).map((spelling) => ({ word, spelling })))
-    .filter(({ spelling }) => spelling.folded.length >= SHORTEST_PART && !/\p{N}/u.test(spelling.folded))
-  if (typed.length === 0) return
-  const byStart = groupBy(typed, ({ spelling }) =>
-    spelling.folded.slice(0, Math.max(rootOf(spelling).length, SHORTEST_PART)),
-  )
-  const endingIn = (start: string, compound: string): typeof typed => {
+    .filter(({ spelling }) => spelling.folded.length >= SHORTEST_PIECE && !/\p{N}/u.test(spelling.folded))
+  if (typed.length === 0) return []
+  const startOf = ({ spelling }: Typed): string =>
+    spelling.folded.slice(0, Math.max(rootOf(spelling).length, SHORTEST_PIECE))
+  const byStart = groupBy(typed, startOf)
+  const isFormOf = (part: string, { spelling }: Typed): boolean =>
+    part === spelling.folded || analyser.word(part).stem === spelling.stem
+  const lastParts = (start: string, compound: string): Typed[] => {
     const cut = compound.lastIndexOf(start)
-    if (cut < SHORTEST_PART) return []
-    const { stem, folded } = analyser.word(compound.slice(cut))
-    return byStart.get(start)!.filter(({ spelling }) => spelling.stem === stem || spelling.folded === folded)
+    return cut < SHORTEST_PIECE ? [] : byStart.get(start)!.filter((one) => isFormOf(compound.slice(cut), one))
   }
+  const firstParts = (start: string, compound: string): Typed[] => {
+    const front = compound.slice(0, compound.lastIndexOf(start))
+    // One letter may link the parts, as in "Geburtstagskarte".
+    return typed.filter(
+      (one) =>
+        front.startsWith(one.spelling.folded.slice(0, SHORTEST_PIECE)) &&
+        (isFormOf(front, one) || isFormOf(front.slice(0, -1), one)),
+    )
+  }
+
   const compounds = await lexicon.containing(
     [...byStart.keys()],
-    (start, compound) => endingIn(start, compound).length > 0,
+    (start, compound) => lastParts(start, compound).length > 0,
   )
-  const pairs = [...compounds].flatMap(([start, entries]) =>
-    entries.flatMap((entry) => endingIn(start, entry.folded).map(({ word }) => ({ word, entry }))),
-  )
-  for (const [word, own] of groupBy(pairs, (pair) => pair.word)) {
-    const found = [...new Set(own.map(({ entry }) => entry))]
-    word.readings.push(readingOf(word.readings[0], { source: 'compound', wildcard: 'found', found }))
-  }
+  const pairs: { word: QueryWord; entry: TermEntry }[] = []
+  for (const [start, entries] of compounds)
+    for (const entry of entries)
+      for (const { word } of [...lastParts(start, entry.folded), ...firstParts(start, entry.folded)])
+        pairs.push({ word, entry })
+  return [...groupBy(pairs, (pair) => pair.word)].map(([word, own]) => {
+    const found = unique(own.map(({ entry }) => entry))
+    return { word, reading: readingOf(word.readings[0], { source: 'compound', wildcard: 'found', found }) }
+  })
 }

@@ -1,80 +1,109 @@
-import type { Analyser } from '../../../analysis/analyser'
-import { editDistance, startsNearly } from '../../../analysis/edit-distance'
 import { characterCount } from '../../../analysis/normalize'
-import { ascending } from '../../../util/collections'
+import { ascending, groupBy } from '../../../util/collections'
 import type { WordList } from '../../reader/word-list'
-import { phraseOfWords, readingOf, typedWordOf, type QueryWord, type Reading } from '../parse/query-word'
+import { phraseOfWords, readingOf, type QueryWord } from '../parse/query-word'
 import { SHARES } from '../parse/shares'
+import { documentsOf } from './evidence'
+import type { Lexicon } from './lexicon'
+import { likelihoodOf, type Guess } from './likelihood'
+import { chanceOfTyping, chanceOfTypingStart, undoingSlips } from './typing'
 
 const LETTERS_FOR_ONE_EDIT = 4
 const LETTERS_FOR_TWO_EDITS = 7
-const LETTERS_FOR_AN_EDITED_START = 5
 
 const HAS_DIGIT = /\p{N}/u
 
+/** A word that somebody may have meant. It has not been looked up yet, so the index may lack it. */
+export interface NearMiss {
+  folded: string
+  chance: number
+  /** What was typed is near its start, as "refrid" is to that of "refrigerator". */
+  isUnfinished: boolean
+}
+
 export function allowedEdits(folded: string): number {
-  const letters = lettersIn(folded)
+  const letters = HAS_DIGIT.test(folded) ? 0 : characterCount(folded)
   return letters >= LETTERS_FOR_TWO_EDITS ? 2 : Number(letters >= LETTERS_FOR_ONE_EDIT)
 }
 
-/** What a misspelt word may stand for. These come from the word list in memory, so some may not be in the index. */
-export interface NearMisses {
-  corrections: Reading[]
-  completions: string[]
+export function mayBeCorrected(folded: string): boolean {
+  return allowedEdits(folded) > 0
 }
 
-export function nearMissesOf(
-  analyser: Analyser,
-  list: WordList,
-  word: QueryWord,
-  isHalfTyped: boolean,
-): NearMisses {
-  const { folded } = typedWordOf(word)
-  return {
-    corrections: [...correctionsOf(list, folded, allowedEdits(folded))].map(([correction, edits]) =>
-      readingOf(phraseOfWords([analyser.word(correction)]), {
-        source: 'typo',
-        share: SHARES.perEdit ** edits,
-      }),
-    ),
-    completions: isHalfTyped ? correctedCompletionsOf(list, folded) : [],
+/** The words of the list within `edits` of `typed`, and for a half-typed word those that start within one. */
+export function nearMissesOf(list: WordList, typed: string, edits: number, isHalfTyped: boolean): NearMiss[] {
+  const misses: NearMiss[] = []
+  const add = (folded: string, chance: number, isUnfinished: boolean): void => {
+    if (folded !== typed && !HAS_DIGIT.test(folded)) misses.push({ folded, chance, isUnfinished })
   }
-}
-
-/** The words within `limit` edits of `folded`, each with its number of edits. */
-export function correctionsOf(list: WordList, folded: string, limit: number): Map<string, number> {
-  const corrections: [string, number][] = []
-  if (limit > 0)
-    list.near(
-      folded,
-      limit,
-      (word, edits) => edits > 0 && !HAS_DIGIT.test(word) && corrections.push([word, edits]),
+  list.near(typed, edits, (word) => add(word, chanceOfTyping(typed, word, edits), false))
+  if (isHalfTyped && mayBeCorrectedStart(typed))
+    list.startingNear(
+      typed,
+      (word) => word.startsWith(typed) || add(word, chanceOfTypingStart(typed, word), true),
     )
   // The list's order depends on what the process has read before.
-  return new Map(corrections.sort(([a], [b]) => ascending(a, b)))
+  return misses.sort((a, b) => ascending(a.folded, b.folded))
 }
 
-/** The words whose start is one edit away from `folded`, such as "refrigerator" for "refrid". */
-export function correctedCompletionsOf(list: WordList, folded: string): string[] {
-  const words = new Set<string>()
-  if (lettersIn(folded) >= LETTERS_FOR_AN_EDITED_START)
-    list.startingNear(folded, (word) => HAS_DIGIT.test(word) || words.add(word))
-  return [...words].sort()
+/** Only the likeliest near misses, which need no list of all words. */
+export function slipsOf(typed: string): NearMiss[] {
+  return undoingSlips(typed).map((folded) => ({
+    folded,
+    chance: chanceOfTyping(typed, folded, 1),
+    isUnfinished: false,
+  }))
 }
 
-/**
- * The share that `word` gets as a correction of `typed`, or 0 if it is none. For synonyms, which no word list holds.
- */
-export function shareAsCorrection(word: string, typed: string, isPrefix: boolean): number {
-  const limit = allowedEdits(typed)
-  const edits = editDistance(typed, word, limit)
-  const isStart = isPrefix && lettersIn(typed) >= LETTERS_FOR_AN_EDITED_START && startsNearly(word, typed)
+/** The chance of `typed` for any one word, such as a synonym, which no word list holds. */
+export function chanceAsCorrection(typed: string, meant: string, isHalfTyped: boolean): number {
   return Math.max(
-    edits <= limit ? SHARES.perEdit ** edits : 0,
-    isStart ? SHARES.perEdit * SHARES.guessAtKnown : 0,
+    chanceOfTyping(typed, meant, allowedEdits(typed)),
+    isHalfTyped && mayBeCorrectedStart(typed) ? chanceOfTypingStart(typed, meant) : 0,
   )
 }
 
-function lettersIn(folded: string): number {
-  return HAS_DIGIT.test(folded) ? 0 : characterCount(folded)
+/** The guesses for those of `misses` that the index has. They must have been looked up. */
+export function correctionsOf(lexicon: Lexicon, word: QueryWord, misses: readonly NearMiss[]): Guess[] {
+  const { vocabulary } = lexicon.searcher
+  const real = misses.filter(({ folded }) => vocabulary.spelt(folded).length > 0)
+  const whole = real
+    .filter(({ isUnfinished }) => !isUnfinished)
+    .map(({ folded, chance }): Guess => {
+      const entries = vocabulary.spelt(folded)
+      return {
+        likelihood: likelihoodOf(chance, documentsOf(entries)),
+        entries,
+        toReading: (share) =>
+          readingOf(phraseOfWords([lexicon.analyser.word(folded)]), {
+            source: 'typo',
+            share: share * SHARES.correction,
+          }),
+      }
+    })
+  // A prefix finds its rare completions as well as its common ones, so those of one chance stand or fall together.
+  const byChance = groupBy(
+    real.filter(({ isUnfinished }) => isUnfinished),
+    ({ chance }) => chance,
+  )
+  const unfinished = [...byChance].map(([chance, own]): Guess => {
+    const found = own.flatMap(({ folded }) => vocabulary.spelt(folded))
+    return {
+      likelihood: likelihoodOf(chance, documentsOf(found)),
+      entries: found,
+      toReading: (share) =>
+        readingOf(word.readings[0], {
+          source: 'typo',
+          share: share * SHARES.correction,
+          wildcard: 'found',
+          found,
+        }),
+    }
+  })
+  return [...whole, ...unfinished]
+}
+
+/** At the shortest length that is corrected, nearly every string is one edit from the start of some word. */
+function mayBeCorrectedStart(typed: string): boolean {
+  return characterCount(typed) > LETTERS_FOR_ONE_EDIT
 }

@@ -1,40 +1,23 @@
 import { maxOf, sumOf } from '../../../util/collections'
-import type { Searcher } from '../../reader/searcher'
-import { TermReader } from '../match/term-reader'
-import {
-  mayNeedNoWord,
-  type Collection,
-  type Expanded,
-  type Opened,
-  type OpenText,
-  type TextSearch,
-} from '../query'
-import { Expansion } from './expansion'
+import { withAlternatives } from '../parse/read-query'
+import { mayNeedNoWord, type Collection, type Expanded, type OpenText } from '../query'
+import { evidenceFor } from './evidence'
+import { withGuesses } from './guess'
 import type { Role, Slot, TermGroup } from './slot'
 import { canMatch, leadersOf, treeOf } from './slot-tree'
 import { slotsOf, type Slotted } from './slots-of'
 
-/** Finds out which terms the index has for the search's words as they were typed. */
-export async function lookUpWords<Own extends TextSearch>(
-  search: Own,
-  searcher: Searcher,
-): Promise<Own & Opened> {
-  const reader = new TermReader(searcher, search.options.fields)
-  const expansion = new Expansion(search.index, search.words, reader)
-  await expansion.lookUp()
-  return { searcher, reader, expansion, ...search }
-}
-
-/** Adds the guesses to the searches for one text. A word that any of their indexes has is corrected in none. */
-export async function addGuesses(searches: readonly OpenText[]): Promise<void> {
-  const known = new Set(
-    searches.length === 1
-      ? []
-      : searches.flatMap(({ expansion }) =>
-          expansion.words.flatMap((word) => (expansion.matchesAnything(word) ? word.start : [])),
-        ),
-  )
-  for (const { expansion } of searches) await expansion.guess(({ start }) => !known.has(start))
+/** The searches for one text, with their guesses. What any of their indexes has for a word speaks against correcting it. */
+export async function withAllGuesses<Open extends OpenText>(searches: readonly Open[]): Promise<Open[]> {
+  const guessed: Open[] = []
+  for (const search of searches) {
+    const evidence = new Map<number, number>()
+    for (const { lexicon, words } of searches.filter((other) => other !== search))
+      for (const word of withAlternatives(words).filter(({ isLoose }) => isLoose))
+        evidence.set(word.start, (evidence.get(word.start) ?? 0) + evidenceFor(lexicon, word))
+    guessed.push(await withGuesses(search, ({ start }) => evidence.get(start) ?? 0))
+  }
+  return guessed
 }
 
 /** Those of `searches` that can find anything. They share their statistics, so that their scores compare. */
@@ -43,8 +26,8 @@ export async function toQueries<Open extends OpenText>(
   preferred: Role,
 ): Promise<(Open & Expanded)[]> {
   const slotted: Slotted[] = []
-  for (const { expansion, words, request } of searches)
-    slotted.push(await slotsOf(expansion.lexicon, words, request.text, preferred))
+  for (const { lexicon, words, request } of searches)
+    slotted.push(await slotsOf(lexicon, words, request.text, preferred))
   const slotLists = slotted.map(({ slots }) => slots)
   const bestShares = new Map<string, number>()
   for (const slots of slotLists) {

@@ -1,18 +1,35 @@
 import type { Analyser } from '../../../analysis/analyser'
 import { isLongNumber } from '../../../analysis/canonical-forms'
 import type { Word } from '../../../analysis/word'
-import { addToNeighbours, isPrefix, phraseOfWords, typedWordOf, type QueryWord } from '../parse/query-word'
+import {
+  isPrefix,
+  MAX_GUESSED_WORDS,
+  phraseOfWords,
+  readingsOfNeighbours,
+  typedWordOf,
+  type AddedReading,
+  type QueryWord,
+} from '../parse/query-word'
 import { SHARES } from '../parse/shares'
-import type { Sieve } from './sieve'
+import { SHORTEST_PIECE } from './splits'
+import type { WordFilter } from './word-filter'
 
 /** Codes and sizes come in more pieces, as in "160 x 230 cm". */
 const MAX_WORDS_WITH_DIGITS = 5
 /** Beyond this many words a query is prose, in which only pairs are worth looking up. */
 const SHORT_QUERY = 4
-const SHORTEST_ENDING = 3
 
-/** The neighbours that may be one word: "dish washer" may be "dishwasher", and "128 gb" "128GB". */
-export function neighboursToJoin(words: readonly QueryWord[]): QueryWord[][] {
+/**
+ * The readings of neighbours as one word: "dish washer" may be "dishwasher", and "128 gb" "128GB". A word that spans
+ * several typed ones is hardly ever there by accident, so these need no weighing.
+ */
+export function joinsOf(analyser: Analyser, filter: WordFilter, words: readonly QueryWord[]): AddedReading[] {
+  return neighboursToJoin(words.slice(0, MAX_GUESSED_WORDS)).flatMap((neighbours) =>
+    joinOf(analyser, filter, neighbours, neighbours.at(-1) === words.at(-1)),
+  )
+}
+
+function neighboursToJoin(words: readonly QueryWord[]): QueryWord[][] {
   const joinable: QueryWord[][] = []
   for (let first = 0; first < words.length; first++) {
     for (let last = first + 1; last < first + MAX_WORDS_WITH_DIGITS; last++) {
@@ -46,27 +63,27 @@ function isSame(a: readonly QueryWord[], b: readonly QueryWord[]): boolean {
   return a[0] === b[0] && a.length === b.length
 }
 
-/** Gives the words of `neighbours` the reading of one word. `endsQuery` lets that be the start of a longer one. */
-export function addJoin(
+/** `endsQuery` lets the joined word be the start of a longer one. */
+function joinOf(
   analyser: Analyser,
-  sieve: Sieve,
+  filter: WordFilter,
   neighbours: readonly QueryWord[],
   endsQuery: boolean,
-): void {
+): AddedReading[] {
   const typed = neighbours.map(typedWordOf)
   const joinedAs = (form: keyof Word): string => typed.map((word) => word[form] as string).join('')
-  if (!sieve.mayHaveForm(joinedAs('folded'))) return
+  if (!filter.mayHaveForm(joinedAs('folded'))) return []
   const joined = analyser.word(joinedAs('spelling'))
   // "grow ing" may be "growing", but no other form of "grow". And "model s" is not a plural.
   const isLiteral = typed.some(({ stem }) => stem === joined.stem)
-  if (isLiteral && typed.some(({ folded }) => folded.length < SHORTEST_ENDING)) return
+  if (isLiteral && typed.some(({ folded }) => folded.length < SHORTEST_PIECE)) return []
   // Each prefix costs a range scan, so only the join of the last two words is completed.
   const goesOn =
-    neighbours.length === 2 && endsQuery && isPrefix(neighbours[1]) && sieve.mayHaveStart(joined.folded)
-  if (!goesOn && !sieve.mayHaveFormOf(joined)) return
-  addToNeighbours(neighbours, phraseOfWords([joined]), {
+    neighbours.length === 2 && endsQuery && isPrefix(neighbours[1]) && filter.mayHaveStart(joined.folded)
+  if (!goesOn && !filter.mayHaveFormOf(joined)) return []
+  return readingsOfNeighbours(neighbours, phraseOfWords([joined]), {
     source: 'join',
-    share: SHARES.join,
+    share: SHARES.respaced,
     wildcard: goesOn ? 'prefix' : 'none',
     isLiteral,
   })

@@ -6,7 +6,7 @@ import type { Searcher } from '../../reader/searcher'
 import type { TermEntry } from '../../reader/vocabulary'
 import type { Reading } from '../parse/query-word'
 import { SHARES } from '../parse/shares'
-import { isPlainFormOf } from './sieve'
+import { isPlainFormOf } from './word-filter'
 import type { SlotPhrase } from './slot'
 
 /** How many respellings of a half-typed word are completed too. Each costs a range scan. */
@@ -41,9 +41,13 @@ export class Lexicon {
     )
   }
 
-  /** Looks up all that `readings` may stand for, and the terms of some `folded` words. */
-  load(readings: readonly Reading[], folded: readonly string[] = []): Promise<void> {
-    const wanted = { stems: [] as string[], folded: [...folded], prefixes: [] as string[] }
+  /** Looks up all that `readings` may stand for, the terms of some `folded` words, and those that start with `prefixes`. */
+  load(
+    readings: readonly Reading[],
+    folded: readonly string[] = [],
+    prefixes: readonly string[] = [],
+  ): Promise<void> {
+    const wanted = { stems: [] as string[], folded: [...folded], prefixes: [...prefixes] }
     for (const { words, isOpen, wildcard } of readings) {
       if (isOpen || (wildcard !== 'none' && wildcard !== 'found' && words.length === 1))
         wanted.prefixes.push(...this.spellingsOf(words.at(-1)!).map((one) => one.folded))
@@ -113,7 +117,7 @@ export class Lexicon {
     return this.formsOf(word).some(({ entry }) => !isPart(entry.term))
   }
 
-  /** Whether the index has a form of the word that the `Sieve` could have recognised by its first letters. */
+  /** Whether the index has a form of the word that the `WordFilter` could have recognised by its first letters. */
   hasPlainForm(word: Word): boolean {
     return this.formsOf(word).some(({ entry }) => isPlainFormOf(word, entry.folded))
   }

@@ -46,6 +46,8 @@ export interface SlotTerm extends FieldRule {
 export interface SlotPhrase extends FieldRule {
   /** For each word, the terms that can stand for it. */
   lists: readonly (readonly TermEntry[])[]
+  /** A document needs only to have all the words. Such a phrase has no places. */
+  isScattered: boolean
   /** Where the phrase occurs in the whole index, once that has been read. */
   starts?: PhraseStarts
 }
@@ -74,6 +76,8 @@ export interface Slot {
   isMinor: boolean
   /** Whether it is a phrase whose words have slots of their own too. */
   isSpeltOut: boolean
+  /** Whether it is one of those words. It adds to the score of the phrase, and is marked only within that. */
+  isInPhrase?: boolean
   /** How often the query repeats it. */
   repeats: number
   terms: SlotTerm[]

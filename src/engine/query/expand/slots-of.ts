@@ -41,14 +41,21 @@ export async function slotsOf(
   const isWording = (word: QueryWord): boolean => !isExcluded(word) && !word.isSpeltOut
   const roleOf = (demand: Demand): Role => (demand === 'preferred' ? preferred : demand)
   const isShort = words.filter((word) => isWording(word) && !word.isMinor).length <= LONGEST_NAME
+  let phraseEnd = 0
   for (const word of words) {
     if (pacer.isDue) await pacer.pause()
     const role = roleOf(word.demand)
     const groups = word.groups.map(({ id, demand }) => ({ id, role: roleOf(demand) }))
+    const isInPhrase = word.start < phraseEnd
+    if (word.isSpeltOut) phraseEnd = word.end
     const { term } = typedWordOf(word)
     const key =
-      typedAlike.get(term)!.length > 1 ? `${role} ${groups.at(-1)?.id} ${keyOf(lexicon, word)}` : term
-    const slots = entryOf(known, key, () => slotsOfWord(lexicon, word, { role, groups }, query, isShort))
+      typedAlike.get(term)!.length > 1
+        ? `${role} ${isInPhrase} ${groups.at(-1)?.id} ${keyOf(lexicon, word)}`
+        : term
+    const slots = entryOf(known, key, () =>
+      slotsOfWord(lexicon, word, { role, groups, isInPhrase }, query, isShort),
+    )
     for (const slot of slots) slot.repeats++
     if (isWording(word)) wording.push({ word, slots })
   }
@@ -79,7 +86,7 @@ function keyOf(lexicon: Lexicon, word: QueryWord): string {
 function slotsOfWord(
   lexicon: Lexicon,
   word: QueryWord,
-  { role, groups }: Pick<Slot, 'role' | 'groups'>,
+  standing: Pick<Slot, 'role' | 'groups' | 'isInPhrase'>,
   query: string,
   isShort: boolean,
 ): Slot[] {
@@ -88,8 +95,8 @@ function slotsOfWord(
   for (const term of isShort ? [] : terms.filter(isForm))
     term.share = 1 - LOSS_IN_A_DESCRIPTION * (1 - term.share)
   const text = query.slice(word.start, members.at(-1)!.end)
-  const slot = { text, role, groups, isMinor: word.isMinor, isSpeltOut: word.isSpeltOut, repeats: 0, terms }
-  if (!word.isMinor || role !== 'optional') return [slot]
+  const slot = { text, isMinor: word.isMinor, isSpeltOut: word.isSpeltOut, repeats: 0, terms, ...standing }
+  if (!word.isMinor || slot.role !== 'optional') return [slot]
   // "the" finds nothing by itself, but it may be the start of "theory".
   return [
     { ...slot, role: 'minor', terms: terms.filter(isItself) },

@@ -1,4 +1,5 @@
 import type { Analyser } from '../../../analysis/analyser'
+import { joinsCompounds } from '../../../analysis/languages'
 import type { Word } from '../../../analysis/word'
 import { documentsWithPhrase } from '../match/phrase'
 import type { TermReader } from '../match/term-reader'
@@ -12,14 +13,21 @@ import {
 } from '../parse/query-word'
 import { SHARES } from '../parse/shares'
 import type { Lexicon } from './lexicon'
-import type { Sieve } from './sieve'
+import { CHANCES, likelihoodOf, type Guess } from './likelihood'
 import { termsOf } from './terms-of'
+import type { WordFilter } from './word-filter'
 
-const [SHORTEST_WORD, LONGEST_WORD] = [3, 40]
-/** A shorter piece is too often a word by chance. */
-export const SOLID_PIECE = 3
+/** A shorter piece of a word is too often a word by chance. */
+export const SHORTEST_PIECE = 3
+const LONGEST_WORD = 40
 const MAX_PIECES = 3
 const MAX_CHECKED_SPLITS = 12
+
+/** A word cut into pieces, which no document may turn out to have. */
+export interface Split {
+  reading: Reading
+  chance: number
+}
 
 export function hasSplits({ readings }: QueryWord): boolean {
   return readings.some(({ source }) => source === 'split')
@@ -27,50 +35,78 @@ export function hasSplits({ readings }: QueryWord): boolean {
 
 export function mayBeSplit(word: QueryWord): boolean {
   const { folded } = typedWordOf(word)
-  const hasLength = folded.length >= SHORTEST_WORD && folded.length <= LONGEST_WORD
+  const hasLength = folded.length >= SHORTEST_PIECE && folded.length <= LONGEST_WORD
   return word.isLoose && !word.isMinor && hasLength && /^[\p{L}\p{M}]+$/u.test(folded)
 }
 
-/** The ways to cut a word that the index lacks into up to three that it has: "notebook" may be "note book". */
-export function splitsOfUnknown(analyser: Analyser, sieve: Sieve, word: QueryWord): Reading[] {
+/**
+ * The ways to cut a word into up to three that the index may have: "notebook" may be "note book". A word that the index
+ * has is only cut in two, and not into a short piece or a stop word, so "heron" is not "her on".
+ */
+export function splitsOf(analyser: Analyser, filter: WordFilter, word: QueryWord, isKnown: boolean): Split[] {
   const typed = typedWordOf(word)
   const { folded } = typed
-  const splits: Reading[] = []
+  const splits: Split[] = []
   const add = (pieces: Word[], isOpen: boolean): void => {
-    const isSolid = pieces.every((piece) => piece.folded.length >= SOLID_PIECE && !analyser.isStopWord(piece))
-    const share = isSolid && !isOpen ? SHARES.split : SHARES.doubtfulSplit
-    splits.push(readingOf(phraseOfWords(pieces, isOpen), { source: 'split', share }))
+    const weak = pieces.filter((piece) => piece.folded.length < SHORTEST_PIECE || analyser.isStopWord(piece))
+    if (weak.length === pieces.length || (isKnown && weak.length > 0)) return
+    const chance = (weak.length > 0 ? CHANCES.edit : CHANCES.missingSpace) * (isOpen ? CHANCES.unusual : 1)
+    splits.push(splitInto(pieces, isOpen, chance))
   }
   const cutAfter = (earlier: number[]): void => {
-    const [from, shortest] = earlier.length > 0 ? [earlier.at(-1)!, 2] : [0, 1]
+    const [from, shortest] = [earlier.at(-1) ?? 0, isKnown ? SHORTEST_PIECE : earlier.length + 1]
     for (let cut = from + shortest; cut <= folded.length - shortest; cut++) {
-      if (!sieve.mayHave(folded.slice(from, cut))) continue
+      if (!filter.mayHave(folded.slice(from, cut))) continue
       const [cuts, rest] = [[...earlier, cut], folded.slice(cut)]
-      if (cuts.length + 1 < MAX_PIECES && cut > 1) cutAfter(cuts)
-      const mayGoOn = isPrefix(word) && cut >= SOLID_PIECE && sieve.mayHaveStart(rest)
-      const pieces = mayGoOn || sieve.mayHaveForm(rest) ? piecesOf(analyser, typed, cuts) : undefined
-      if (pieces && sieve.mayHaveFormOf(pieces.at(-1)!)) add(pieces, false)
+      if (!isKnown && cuts.length + 1 < MAX_PIECES && cut > 1) cutAfter(cuts)
+      const mayGoOn = !isKnown && isPrefix(word) && cut >= SHORTEST_PIECE && filter.mayHaveStart(rest)
+      const pieces = mayGoOn || filter.mayHaveForm(rest) ? piecesOf(analyser, typed, cuts) : undefined
+      if (pieces && filter.mayHaveFormOf(pieces.at(-1)!)) add(pieces, false)
       if (pieces && mayGoOn) add(pieces, true)
     }
   }
   cutAfter([])
-  return splits
+  return joinsCompounds(analyser.language) ? [...splits, ...compoundSplitsOf(analyser, typed)] : splits
 }
 
 /**
- * A word that the index has is split with more care: only into two words that the index has in exactly that form. Each
- * must be a stop word, or have at least `SOLID_PIECE` letters.
+ * The parts of a compound, which a text may have in any order: "Ledertasche" may be "Tasche aus Leder". An s may link
+ * them. The stemmers know the other linking letters as endings.
  */
-export function splitsOfKnown(analyser: Analyser, sieve: Sieve, word: QueryWord): Reading[] {
-  const typed = typedWordOf(word)
-  const splits: Reading[] = []
-  for (let cut = 2; cut <= typed.folded.length - 2; cut++) {
-    if (!sieve.mayHave(typed.folded.slice(cut)) || !sieve.mayHave(typed.folded.slice(0, cut))) continue
+function compoundSplitsOf(analyser: Analyser, typed: Word): Split[] {
+  const splits: Split[] = []
+  for (let cut = SHORTEST_PIECE; cut <= typed.folded.length - SHORTEST_PIECE; cut++) {
     const pieces = piecesOf(analyser, typed, [cut])
-    if (pieces?.every((piece) => piece.folded.length >= SOLID_PIECE || analyser.isStopWord(piece)))
-      splits.push(readingOf(phraseOfWords(pieces), { source: 'split', share: SHARES.guessAtKnown }))
+    if (!pieces || pieces.some((piece) => analyser.isStopWord(piece))) continue
+    const [first, last] = pieces
+    const isLinked = first.stem.endsWith('s') && cut > SHORTEST_PIECE
+    for (const one of isLinked ? [first, analyser.word(first.spelling.slice(0, -1))] : [first])
+      splits.push(splitInto([one, last], false, CHANCES.slip, true))
   }
   return splits
+}
+
+/** The splits that capitals and digits show, also with a last piece that is still being typed: "maxRetryCou". */
+export function writtenSplitsOf(word: QueryWord, isKnown: boolean): Split[] {
+  return word.readings.flatMap((reading) => {
+    if (reading.source !== 'split') return []
+    const mayGoOn =
+      !isKnown && word.isLoose && isPrefix(word) && reading.words.at(-1)!.folded.length >= SHORTEST_PIECE
+    return [{ reading, chance: 1 }, ...(mayGoOn ? [splitInto(reading.words, true, CHANCES.unusual)] : [])]
+  })
+}
+
+export function splitInto(
+  pieces: readonly Word[],
+  isOpen: boolean,
+  chance: number,
+  isScattered = false,
+): Split {
+  const share = isScattered ? SHARES.otherForm : SHARES.respaced
+  return {
+    reading: readingOf(phraseOfWords(pieces, isOpen), { source: 'split', share, isScattered }),
+    chance,
+  }
 }
 
 /** The word cut at `cuts`. Undefined if a piece is only another form of the whole word: "tables" is not "table s". */
@@ -85,33 +121,35 @@ function piecesOf(
   return pieces.every((piece) => piece.folded !== '' && piece.stem !== stem) ? pieces : undefined
 }
 
-/** The splits that capitals and digits show, with a last piece that is still being typed: "maxRetryCou". */
-export function openSplitsOf(word: QueryWord): Reading[] {
-  return word.readings.flatMap(({ source, words }) =>
-    source === 'split' && word.isLoose && isPrefix(word) && words.at(-1)!.folded.length >= SOLID_PIECE
-      ? readingOf(phraseOfWords(words, true), { source, share: SHARES.doubtfulSplit })
-      : [],
-  )
-}
-
-/** Whether the index really has each piece of a split. It applies the sieve's own tests to the real terms. */
-export function hasPieces(lexicon: Lexicon, { words, isOpen }: Reading, isKnown: boolean): boolean {
+/** Whether the index really has each piece of a split. It applies the filter's own tests to the real terms. */
+export function hasPieces(lexicon: Lexicon, { words, isOpen, isScattered }: Reading): boolean {
+  if (isScattered) return words.every((piece) => lexicon.knows(piece))
   const has = ({ folded }: Word): boolean => lexicon.searcher.vocabulary.spelt(folded).length > 0
   const last = words.at(-1)!
   if (!words.slice(0, -1).every(has)) return false
-  return isKnown ? has(last) : isOpen ? lexicon.startingWith(last).length > 0 : lexicon.hasPlainForm(last)
+  return isOpen ? lexicon.startingWith(last).length > 0 : lexicon.hasPlainForm(last)
 }
 
-/** Drops each split of the word whose pieces no document has in a row. */
-export async function keepRealSplits(lexicon: Lexicon, reader: TermReader, word: QueryWord): Promise<void> {
-  const splits = word.readings.filter(({ source }) => source === 'split')
-  word.readings = word.readings.filter(({ source }) => source !== 'split')
+/** The guesses for those of `splits` whose pieces some document has together. The pieces must have been looked up. */
+export async function realSplitsOf(
+  lexicon: Lexicon,
+  reader: TermReader,
+  word: QueryWord,
+  splits: readonly Split[],
+): Promise<Guess[]> {
   const likeliest = splits
-    .sort((a, b) => b.share - a.share || a.length - b.length)
+    .toSorted((a, b) => b.chance - a.chance || a.reading.length - b.reading.length)
     .slice(0, MAX_CHECKED_SPLITS)
-  for (const split of likeliest) {
-    const phrase = termsOf(lexicon, word, split)[0]?.phrase
-    if (phrase && (await documentsWithPhrase(reader, phrase, undefined)).documents.length > 0)
-      word.readings.push(split)
+  const guesses: Guess[] = []
+  for (const { reading, chance } of likeliest) {
+    const phrase = termsOf(lexicon, word, reading)[0]?.phrase
+    const documents = phrase ? (await documentsWithPhrase(reader, phrase, undefined)).documents.length : 0
+    const toReading = (share: number): Reading => {
+      const weighed = { ...reading, share: share * reading.share }
+      lexicon.phrases.set(weighed, phrase!)
+      return weighed
+    }
+    if (documents > 0) guesses.push({ likelihood: likelihoodOf(chance, documents), entries: [], toReading })
   }
+  return guesses
 }

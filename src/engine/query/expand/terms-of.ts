@@ -74,6 +74,7 @@ function termsOfPhrase(lexicon: Lexicon, { field }: QueryWord, reading: Reading)
     lists: lists.map((forms) => forms.map(({ entry }) => entry)),
     field,
     isCorrection: reading.isCorrection,
+    isScattered: reading.isScattered,
   }))
   const group = {
     name: words.map(({ stem }) => stem).join(' '),

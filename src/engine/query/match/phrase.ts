@@ -15,7 +15,7 @@ export async function documentsWithPhrase(
   within: Documents | undefined,
 ): Promise<PhraseStarts> {
   if (phrase.starts) return phrase.starts
-  const { lists, field, isCorrection } = phrase
+  const { lists, field, isCorrection, isScattered } = phrase
   const words = lists
     .map((entries, offset) => ({
       offset,
@@ -28,6 +28,11 @@ export async function documentsWithPhrase(
   for (const { terms, offset } of words) {
     const [before, places] = [candidates, new Places()]
     const read = before?.documents ?? within ?? (await reader.documentsWith(terms))
+    if (isScattered) {
+      await reader.read(terms, read, (_, member) => places.add(member, 0))
+      candidates = { documents: pick(read, places.narrow()), places: new Places() }
+      continue
+    }
     await reader.readHits(terms, read, (_, member, hits, { weights }) => {
       while (hits.nextHit(weights)) {
         // An alias that covers several words, as "email" does "e-mail", can only start or end a phrase.

@@ -23,7 +23,7 @@ export function fill(
 /** Calls `visit` for each posting by which one of `documents` fills the slot. */
 export async function readSlot(
   reader: TermReader,
-  { terms }: Pick<Slot, 'terms'>,
+  { terms }: { terms: readonly SlotTerm[] },
   documents: Documents,
   visit: HitVisitor<SlotTerm>,
 ): Promise<void> {

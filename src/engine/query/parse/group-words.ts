@@ -14,6 +14,7 @@ export function wordsOfParts(
   options: QueryOptions,
 ): QueryWord[] {
   let groupCount = 0
+  const fillers = new Set<QueryWord>()
 
   const wordsOfClause = (given: Clause, standing: Standing, isOne = false): QueryWord[] => {
     const clause = read.get(given)!
@@ -35,7 +36,13 @@ export function wordsOfParts(
   const wordsOfGroup = ({ needs, parts: own }: ClauseGroup, groups: readonly WordGroup[]): QueryWord[] => {
     const words = own.flatMap((part) => {
       const standing = { demand: demandOf(part, needs, options), groups }
-      if (!isGroup(part)) return needs === 'any' ? oneOf([part], standing) : wordsOfClause(part, standing)
+      if (!isGroup(part) && needs === 'any') return oneOf([part], standing)
+      if (!isGroup(part)) {
+        const found = wordsOfClause(part, standing)
+        if (needs === 'match' && !isRequired(part))
+          for (const word of found) if (isFiller(word, read.get(part)!)) fillers.add(word)
+        return found
+      }
       if (part.needs === 'any' && !part.parts.some(isGroup)) return oneOf(part.parts as Clause[], standing)
       return wordsOfGroup(part, [...groups, { id: groupCount++, demand: standing.demand }])
     })
@@ -44,10 +51,26 @@ export function wordsOfParts(
       !isMinor && !isExcluded({ demand, groups: path.slice(groups.length) })
     if (options.classic || !words.some(carriesMeaning))
       for (const word of words) if (word.groups === groups && word.demand !== 'minor') word.isMinor = false
+    for (const word of words) if (word.isMinor && fillers.has(word)) word.demand = 'optional'
     return words
   }
 
   return wordsOfGroup({ needs: 'match', sign: '', parts: [...parts] }, []).sort((a, b) => a.start - b.start)
+}
+
+/**
+ * Whether it is a stop word that no document need have, even where all words are required: `shoes for men`. One that is
+ * part of a longer word, or stands out by its capitals, is meant: `usb-a`, `IT jobs`, `vitamin A`.
+ */
+function isFiller(
+  { isMinor, isLoose, isStarred, follows, readings, start, end }: QueryWord,
+  clause: Clause,
+): boolean {
+  if (!isMinor || !isLoose || isStarred || readings.some(({ before, after }) => before + after > 0))
+    return false
+  const written = clause.text.slice(start - clause.start, end - clause.start)
+  const isInCapitals = written !== written.toLowerCase() && written === written.toUpperCase()
+  return !(isInCapitals && (follows || written.length > 1) && /\p{Ll}/u.test(clause.text))
 }
 
 function demandOf(part: Part, needs: ClauseGroup['needs'], { match }: QueryOptions): Demand {

@@ -14,7 +14,7 @@ export interface Phrase {
 
 /** One thing that a query word may stand for in a document. */
 export interface Reading extends Phrase {
-  source: 'typed' | 'alias' | 'join' | 'split' | 'compound' | 'synonym' | 'typo'
+  source: 'typed' | 'alias' | 'join' | 'split' | 'compound' | 'synonym' | 'typo' | 'shortened'
   /** What this match is worth, where the word exactly as typed has 1. See `SHARES`. */
   share: number
   /** Multiplies its points, without making it a worse match. Each word of a two-word synonym has 0.5. */
@@ -26,6 +26,8 @@ export interface Reading extends Phrase {
   isCorrection: boolean
   /** It stands for no other form of its word. */
   isLiteral: boolean
+  /** Its words may stand anywhere in a document, in any order. */
+  isScattered: boolean
   /** Which longer words it stands for. With `'found'`, it stands for the terms in `found` and for nothing else. */
   wildcard: 'none' | 'prefix' | 'infix' | 'found'
   /** Longer words that a scan of the vocabulary found for it. */
@@ -93,21 +95,29 @@ export function readingOf({ words, isOpen, length }: Phrase, own: Partial<Readin
     after: own.after ?? 0,
     isCorrection: own.isCorrection ?? own.source === 'typo',
     isLiteral: own.isLiteral ?? false,
+    isScattered: own.isScattered ?? false,
     wildcard: own.wildcard ?? 'none',
     found: own.found ?? [],
     mayComplete: own.mayComplete,
   }
 }
 
-/** Gives each of the `neighbours` a reading that stands for all of them together. */
-export function addToNeighbours(
+/** A further reading for a word. */
+export interface AddedReading {
+  word: QueryWord
+  reading: Reading
+}
+
+/** For each of the `neighbours`, a reading that stands for all of them together. */
+export function readingsOfNeighbours(
   neighbours: readonly QueryWord[],
   phrase: Phrase,
   own: Partial<Reading>,
-): void {
-  neighbours.forEach((word, before) =>
-    word.readings.push(readingOf(phrase, { before, after: neighbours.length - 1 - before, ...own })),
-  )
+): AddedReading[] {
+  return neighbours.map((word, before) => ({
+    word,
+    reading: readingOf(phrase, { before, after: neighbours.length - 1 - before, ...own }),
+  }))
 }
 
 /** Whether it stands under a minus or a NOT. Such a word never scores, and is never marked. */

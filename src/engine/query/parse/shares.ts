@@ -5,13 +5,11 @@ export const SHARES = {
   plural: 0.8,
   otherForm: 0.65,
   synonym: 0.75,
-  join: 0.8,
-  split: 0.8,
-  /** A split with a short or common piece may be chance. It counts about as much as a typo. */
-  doubtfulSplit: 0.65,
-  perEdit: 0.6,
+  /** Words joined or split. */
+  respaced: 0.8,
+  correction: 0.6,
   /** A longer word that has the typed one in it, where the index lacks the typed one. */
   guessAtUnknown: 0.9,
-  /** That or a split, where the index has the typed word itself. */
+  /** That or any other guess, where the index has the typed word itself. */
   guessAtKnown: 0.5,
 } as const

@@ -2,9 +2,10 @@ import type { Word } from '../../../analysis/word'
 import { entryOf, groupBy } from '../../../util/collections'
 import type { SearchedIndex } from '../options'
 import {
-  addToNeighbours,
   isPrefix,
+  readingsOfNeighbours,
   typedWordOf,
+  type AddedReading,
   type Phrase,
   type QueryWord,
   type Reading,
@@ -31,42 +32,49 @@ const rulesByIndex = new WeakMap<SearchedIndex, Map<string, Rule[]>>()
 /** Where words spell a synonym, or the start of one, gives them what it stands for as readings. */
 export function addSynonyms(index: SearchedIndex, words: readonly QueryWord[]): void {
   if (!index.options.synonyms) return
-  words.forEach((word, position) => {
-    for (const rule of rulesOf(index).get(stemsOf(word.readings[0])) ?? [])
-      apply(rule, words, position, AS_TYPED)
-  })
-  const last = words.at(-1)
-  if (!last?.isLoose || !isPrefix(last)) return
-  const { folded } = typedWordOf(last)
-  addGuessedSynonyms(index, words, last, 'completed', (member, before) =>
-    member.folded.startsWith(folded) && (before > 0 || folded.length >= SHORTEST_START)
-      ? SHARES.guessAtKnown
-      : 0,
+  const added = words.flatMap((word, position) =>
+    (rulesOf(index).get(stemsOf(word.readings[0])) ?? []).flatMap((rule) =>
+      apply(rule, words, position, AS_TYPED),
+    ),
   )
+  const last = words.at(-1)
+  if (last?.isLoose && isPrefix(last)) {
+    const { folded } = typedWordOf(last)
+    const shareOf = (member: Word, before: number): number =>
+      member.folded.startsWith(folded) && (before > 0 || folded.length >= SHORTEST_START)
+        ? SHARES.guessAtKnown
+        : 0
+    added.push(...guessedSynonymsOf(index, words, last, 'completed', shareOf))
+  }
+  for (const { word, reading } of added) word.readings.push(reading)
 }
 
 /**
- * Adds the synonyms that would apply if the word `guessed` were completed or corrected. `shareOf` says how well a word
- * of a synonym fits it.
+ * The synonyms that would apply if the word `guessed` were completed or corrected. `shareOf` says how well a word of a
+ * synonym fits it.
  */
-export function addGuessedSynonyms(
+export function guessedSynonymsOf(
   index: SearchedIndex,
   words: readonly QueryWord[],
   guessed: QueryWord,
   how: 'completed' | 'corrected',
   shareOf: (member: Word, wordsBefore: number) => number,
-): void {
-  if (!index.options.synonyms) return
+): AddedReading[] {
+  if (!index.options.synonyms) return []
   const [position, typed] = [words.indexOf(guessed), stemsOf(guessed.readings[0])]
+  const added: AddedReading[] = []
   for (const rules of rulesOf(index).values()) {
     for (const rule of rules) {
       rule.typed.forEach(({ stems, word }, before) => {
         const share = before <= position && stems !== typed ? shareOf(word, before) : 0
         if (share > 0)
-          apply(rule, words, position - before, { share, isCorrection: how === 'corrected' }, guessed)
+          added.push(
+            ...apply(rule, words, position - before, { share, isCorrection: how === 'corrected' }, guessed),
+          )
       })
     }
   }
+  return added
 }
 
 function apply(
@@ -75,20 +83,21 @@ function apply(
   first: number,
   { share, isCorrection }: Guess,
   guessed?: QueryWord,
-): void {
+): AddedReading[] {
   const neighbours = words.slice(first, first + rule.typed.length)
   const fits = (word: QueryWord, i: number): boolean =>
     !word.isQuoted &&
     (i === 0 || word.follows) &&
     (word === guessed || stemsOf(word.readings[0]) === rule.typed[i].stems)
-  if (neighbours.length < rule.typed.length || !neighbours.every(fits)) return
-  for (const phrase of rule.means)
-    addToNeighbours(neighbours, phrase, {
+  if (neighbours.length < rule.typed.length || !neighbours.every(fits)) return []
+  return rule.means.flatMap((phrase) =>
+    readingsOfNeighbours(neighbours, phrase, {
       source: 'synonym',
       share: share * SHARES.synonym,
       factor: 1 / neighbours.length,
       isCorrection,
-    })
+    }),
+  )
 }
 
 /** By the stems of their first word. */

@@ -7,7 +7,7 @@ import { weightIn } from '../options'
 import { phraseOfWords, readingOf, type QueryWord } from '../parse/query-word'
 import type { TextSearch } from '../query'
 
-const TELLING_WORDS = 25
+const KEY_WORDS = 25
 /** Of a long document, only its most frequent words are looked up. */
 const WEIGHED_WORDS = 500
 
@@ -15,7 +15,7 @@ const WEIGHED_WORDS = 500
  * The words that are frequent in a document and rare elsewhere, as a query's words with their text. `isVisible` says
  * whether the searcher counts that document itself.
  */
-export async function tellingWords(
+export async function keyWordsOf(
   { options, index }: TextSearch,
   searcher: Searcher,
   { words: text }: Document,
@@ -27,7 +27,7 @@ export async function tellingWords(
     .sort((a, b) => b.weight - a.weight || ascending(a.word.stem, b.word.stem))
     .slice(0, WEIGHED_WORDS)
   await searcher.vocabulary.load({ stems: candidates.map(({ word }) => word.stem) })
-  const telling = candidates
+  const best = candidates
     .map(({ word, weight }) => ({
       word,
       weight,
@@ -37,12 +37,12 @@ export async function tellingWords(
     .filter(({ documents }) => documents > Number(isVisible))
     .map((one) => ({ worth: one.weight * idfOf(one.documents, searcher.documents), ...one }))
     .sort((a, b) => b.worth - a.worth)
-    .slice(0, TELLING_WORDS)
+    .slice(0, KEY_WORDS)
   let end = -1
-  const words = telling.map(({ word, weight }) =>
+  const words = best.map(({ word, weight }) =>
     queryWordOf(word, weight, end + 1, (end += word.spelling.length + 1)),
   )
-  return { words, text: telling.map(({ word }) => word.spelling).join(' ') }
+  return { words, text: best.map(({ word }) => word.spelling).join(' ') }
 }
 
 /** The document's words, one form for each stem. A word's weight is the square root of its weighted hits. */

@@ -1,16 +1,17 @@
 import { hasTerms } from '../../engine/query/expand/terms-of'
 import { textOf, type QueryWord } from '../../engine/query/parse/query-word'
-import { SHARES } from '../../engine/query/parse/shares'
 import type { OpenSearch } from '../search'
 
-/** The query with words joined or split as the documents have them, where no document has them as typed. */
+/**
+ * The query with words joined or split as the documents have them, where no document has them as typed. It
+ * `isDoubtful` if a correction is likelier.
+ */
 export function respace({
   words,
   request,
-  expansion,
+  lexicon,
 }: OpenSearch): { text: string; isDoubtful: boolean } | undefined {
-  const finds = (word: QueryWord, reading = word.readings[0]): boolean =>
-    hasTerms(expansion.lexicon, word, reading)
+  const finds = (word: QueryWord, reading = word.readings[0]): boolean => hasTerms(lexicon, word, reading)
   const replacements = new Map<Span, string>()
   let isDoubtful = false
   for (let i = 0; i < words.length; i++) {
@@ -25,7 +26,10 @@ export function respace({
     if (!best || word.alternatives.length > 0) continue
     i += best.after
     replacements.set({ start: word.start, end: words[i].end }, textOf(best))
-    isDoubtful ||= best.share < SHARES.split
+    // Guesses are in the order of their likelihood.
+    isDoubtful ||=
+      word.readings.slice(0, word.readings.indexOf(best)).some(({ source }) => source === 'typo') &&
+      best.source === 'split'
   }
   return replacements.size > 0 ? { text: rewrite(request.text, replacements), isDoubtful } : undefined
 }

@@ -8,7 +8,7 @@ const LONGEST_ENDING = 3
  * Rules out guessed words before they are stemmed and looked up, which is what most of a guess costs. Without
  * a list it rules out nothing. `Lexicon.hasPlainForm` asks the same of the real terms, so no result depends on the list.
  */
-export class Sieve {
+export class WordFilter {
   constructor(private readonly list: WordList | undefined) {}
 
   mayHave(folded: string): boolean {
@@ -29,7 +29,7 @@ export class Sieve {
   }
 }
 
-/** Whether `folded` starts with the letters by which `Sieve.mayHaveFormOf` recognises the forms of `word`. */
+/** Whether `folded` starts with the letters by which `WordFilter.mayHaveFormOf` recognises the forms of `word`. */
 export function isPlainFormOf(word: Word, folded: string): boolean {
   return word.folded.length <= START_LENGTH ? folded === word.folded : folded.startsWith(startOf(word))
 }
