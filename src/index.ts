@@ -1,5 +1,6 @@
 export type { AnalysisOptions, Tokenizer } from './analysis/analyser'
-export type { Language, Stemmer } from './analysis/languages'
+export type { Language } from './analysis/languages'
+export type { Stemmer } from './analysis/stemmers'
 export type {
   OneWaySynonym,
   SearchableOptions,

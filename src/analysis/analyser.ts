@@ -1,8 +1,11 @@
 import { Numbering } from '../util/numbering'
 import { SearchError } from '../util/search-error'
 import { stemOfNumber } from './canonical-forms'
-import { casingLocale, stemmerFor, type Language, type Stemmer } from './languages'
+import { casingLocale, type Language } from './languages'
 import { fold, spell } from './normalize'
+import { pluralsAndSingularsOf } from './plurals'
+import { leadingSignOf } from './signs'
+import { stemmerFor, type Stemmer } from './stemmers'
 import { stopWordsFor } from './stop-words'
 import { tokenize, type TokenRole, type TokenSink } from './tokenizer'
 import { termOf, termOfPart, type Word } from './word'
@@ -30,8 +33,9 @@ export interface Token {
   role: TokenRole
 }
 
-/** Each takes about 200 bytes, and V8 lets the heap grow to four times what is kept. */
+/** A remembered word takes about 200 bytes, and V8 lets the heap grow to four times what is kept. */
 const MAX_REMEMBERED_WORDS = 20_000
+/** A shorter part of a camelCase word or a code is not indexed. */
 const SHORTEST_PART = 3
 
 // A function's source changes with every compiler and minifier, so custom ones are told apart by what they do.
@@ -99,6 +103,13 @@ export class Analyser {
     return this.stopWords.has(word.spelling)
   }
 
+  /** The word's plurals or singulars that may have another stem, folded. A custom stemmer alone decides on forms. */
+  irregularFormsOf(word: Word): string[] {
+    return this.options.stemmer || this.isStopWord(word)
+      ? []
+      : pluralsAndSingularsOf(word.folded, this.language)
+  }
+
   /**
    * The analysed form of a token. For an alias, `shown` is what the text has, such as "well-known", and `written` is
    * its joined form, "wellknown".
@@ -110,7 +121,7 @@ export class Analyser {
     return (words[number] ??= this.newWord(written, role, numbers.textOf(number)))
   }
 
-  /** The same for a caller with a memo of its own. */
+  /** As `word`, but without remembering the result. It is for a caller that has a cache of its own. */
   newWord(written: string, role: TokenRole, shown: string): Word {
     const spelling = spell(shown, casingLocale(this.language))
     const plain = shown === written ? spelling : spell(written, casingLocale(this.language))
@@ -139,14 +150,17 @@ export class Analyser {
         ? { word: { ...word, term: termOfPart(word.folded) }, start: end - piece.length, end }
         : []
     })
-    // A copy has no room to grow, which the memo would keep too.
+    // V8 gives the result of `flatMap` spare capacity, which would stay in the memo. A copy has none.
     return parts.slice()
   }
 
   private stemOf(spelling: string): string {
-    const stem: unknown = this.stem(spelling.endsWith("'s") ? spelling.slice(0, -2) : spelling)
+    const sign = this.options.tokenizer ? '' : leadingSignOf(spelling)
+    const stem: unknown = this.stem(spelling.slice(sign.length, spelling.endsWith("'s") ? -2 : undefined))
     if (typeof stem === 'string')
-      return this.options.tokenizer ? fold(spell(stem)) : stemOfNumber(fold(spell(stem)))
+      return this.options.tokenizer
+        ? fold(spell(stem))
+        : sign + stemOfNumber(fold(spell(stem)), this.language)
     throw new SearchError('INVALID_DEFINITION', 'The stemmer must return a string for every word.')
   }
 }

@@ -7,9 +7,18 @@ export interface CanonicalForm {
   end: number
 }
 
-const DECIMAL_POINT_LANGUAGES: readonly Language[] = ['english', 'porter', 'irish', 'tamil', 'arabic', 'none']
+const DECIMAL_POINT_LANGUAGES: readonly Language[] = [
+  'english',
+  'porter',
+  'irish',
+  'hindi',
+  'nepali',
+  'tamil',
+  'arabic',
+  'none',
+]
 
-// Spaces that do not break, and the Swiss apostrophe.
+// What groups thousands, besides the point and the comma: the Swiss apostrophe, and spaces that do not break.
 const GROUPING = `'’\u00A0\u202F\u2009`
 const AMOUNT = new RegExp(
   `(?<!\\d,)(\\d{1,3}(?:[.${GROUPING}]\\d{3}){1,6}|\\d{1,20})(?:([.,])(\\d{1,20}))?(?![.,]?\\d)(\\p{sc=Latin}{0,4})`,
@@ -17,12 +26,18 @@ const AMOUNT = new RegExp(
 )
 const FRACTION = /(?<![\d/])(\d)\/(\d\d?)(?![\d/])/y
 
-/** Groups of digits, as a pattern. An amount or a time that follows them is none. */
+/** A pattern for groups of digits. It does not take in an amount or a time that follows them, such as 14,80 or 9:30. */
 export const PHONE_NUMBER = `\\d{1,15}(?:(?:[ \u00A0\u202F.\\/‐‑–\\-]|\\)[ \\-]?| ?\\(| [\\/–\\-] )\\d{1,15}){0,7}(?!\\d|[,:]\\d\\d?(?!\\d))`
 const PHONE = new RegExp(PHONE_NUMBER, 'y')
 const [MIN_PHONE_DIGITS, MAX_PHONE_DIGITS] = [7, 17]
 // No calling code starts with another, so its first digits say how long it is.
 const CALLING_CODE = /^(?:00)?(?:[17]|2[07]|3[0-469]|4[013-9]|5[1-8]|6[0-6]|8[1246]|9[0-58]|\d{3})/
+
+const ENGLISH_ORDINAL_ENDING = /(?<=^\d+)(?:(?<=1)st|(?<=2)nd|(?<=3)rd|th)$/
+const ORDINAL_ENDINGS: Partial<Record<Language, RegExp>> = {
+  dutch: /(?<=^\d+)(?:e|de|ste)$/,
+  french: /(?<=^\d+)(?:er|e?re|nde?|e|i?eme)$/,
+}
 
 const MAILBOX = /[\p{sc=Latin}\d][\p{sc=Latin}\d._%+-]*$/u
 const DOMAIN = /@[\p{sc=Latin}\d]{1,63}(?:[.-][\p{sc=Latin}\d]{1,63}){0,8}/uy
@@ -40,7 +55,7 @@ export function numberAt(text: string, start: number, language: Language): Canon
     end: start + written.length,
   })
   const fraction = matchOf(FRACTION)
-  // As Unicode normalises ½.
+  // Unicode normalises ½ to this form, with a fraction slash.
   if (fraction && Number(fraction[1]) < Number(fraction[2]))
     return [formOf(`${fraction[1]}⁄${fraction[2]}`, fraction)]
   const phone = matchOf(PHONE)
@@ -62,8 +77,9 @@ export function addressAround(text: string, at: number): CanonicalForm[] {
   return [{ text: mailbox[0] + domain[0], start: at - mailbox[0].length, end: at + domain[0].length }]
 }
 
-/** Leading zeros and empty cents make another form of the same number, code or date. */
-export function stemOfNumber(stem: string): string {
+/** An ordinal's ending, leading zeros and empty cents make another form of the same number, code or date. */
+export function stemOfNumber(word: string, language: Language): string {
+  const stem = word[0] <= '9' ? word.replace(ORDINAL_ENDINGS[language] ?? ENGLISH_ORDINAL_ENDING, '') : word
   if (!stem.includes('0')) return stem
   // After a lone point, zeros are decimals.
   const zeros = /\..*\./.test(stem) ? /(?<!\d)0+(?=\d)/g : /(?<![\d.])0+(?=\d)/g

@@ -1,27 +1,31 @@
-import { stem as porter2 } from 'porter2'
-import { algorithms, newStemmer } from 'snowball-stemmers'
-import { assertOneOf } from '../util/arguments'
-import { fold } from './normalize'
-
-/** A Snowball algorithm, or `'none'` to match words only as they are written. */
+/** The languages that have a stemmer, and `'none'` to match words only as they are written. */
 // prettier-ignore
-export type Language =
-  | 'arabic' | 'armenian' | 'basque' | 'catalan' | 'czech' | 'danish' | 'dutch' | 'english' | 'finnish'
-  | 'french' | 'german' | 'hungarian' | 'irish' | 'italian' | 'norwegian' | 'porter' | 'portuguese'
-  | 'romanian' | 'russian' | 'slovene' | 'spanish' | 'swedish' | 'tamil' | 'turkish' | 'none'
+export const LANGUAGES = [
+  'arabic', 'armenian', 'basque', 'bulgarian', 'catalan', 'czech', 'danish', 'dutch', 'english', 'finnish', 'french',
+  'german', 'greek', 'hindi', 'hungarian', 'indonesian', 'irish', 'italian', 'lithuanian', 'nepali', 'norwegian',
+  'polish', 'porter', 'portuguese', 'romanian', 'russian', 'serbian', 'slovene', 'spanish', 'swedish', 'tamil',
+  'turkish', 'ukrainian', 'none',
+] as const
 
-/** Reduces a lower-case word to the stem that its other forms share. */
-export type Stemmer = (word: string) => string
+/** Chooses the stemmer and the stop words. `'none'` matches words only as they are written. */
+export type Language = (typeof LANGUAGES)[number]
 
-export function stemmerFor(language: Language): Stemmer {
-  assertOneOf('The language', language, [...algorithms(), 'none'], 'INVALID_DEFINITION')
-  if (language === 'none') return (word) => word
-  // Porter2 is Snowball's English algorithm. This library gives the same stems six times as fast.
-  const snowball = language === 'english' ? { stem: porter2 } : newStemmer(language)
-  // The English rules know no accents, and the Russian ones no ё. Every other language's rules need them.
-  const ignoresAccents = (word: string): boolean =>
-    language === 'english' || language === 'porter' || (language === 'russian' && /ё|\u0301/.test(word))
-  return (word) => (/\p{N}/u.test(word) ? word : snowball.stem(ignoresAccents(word) ? fold(word) : word))
+export function isEnglish(language: Language): boolean {
+  return language === 'english' || language === 'porter'
+}
+
+// prettier-ignore
+const WORDS_FOR_AND: Partial<Record<Language, string>> = {
+  arabic: 'و', armenian: 'և', basque: 'eta', bulgarian: 'и', catalan: 'i', czech: 'a', danish: 'og', dutch: 'en',
+  finnish: 'ja', french: 'et', german: 'und', greek: 'και', hindi: 'और', hungarian: 'és', indonesian: 'dan',
+  irish: 'agus', italian: 'e', lithuanian: 'ir', nepali: 'र', norwegian: 'og', polish: 'i', portuguese: 'e',
+  romanian: 'și', russian: 'и', serbian: 'i', slovene: 'in', spanish: 'y', swedish: 'och', tamil: 'மற்றும்',
+  turkish: 've', ukrainian: 'і',
+}
+
+/** The word that an ampersand stands for. */
+export function wordForAnd(language: Language): string {
+  return WORDS_FOR_AND[language] ?? 'and'
 }
 
 /** Whether the language writes compounds as one word, whose last part says what the thing is. */
@@ -30,14 +34,14 @@ export function joinsCompounds(language: Language): boolean {
 }
 
 // prettier-ignore
-const ALPHABETS: Partial<Record<Language, string>> = {
-  czech: 'cs', danish: 'da', finnish: 'fi', hungarian: 'hu', norwegian: 'nb', romanian: 'ro', slovene: 'sl',
-  spanish: 'es', swedish: 'sv', turkish: 'tr',
+const COLLATION_LOCALES: Partial<Record<Language, string>> = {
+  czech: 'cs', danish: 'da', finnish: 'fi', hungarian: 'hu', lithuanian: 'lt', norwegian: 'nb', polish: 'pl',
+  romanian: 'ro', serbian: 'sr-Latn', slovene: 'sl', spanish: 'es', swedish: 'sv', turkish: 'tr', ukrainian: 'uk',
 }
 
 /** Sorts from A to Z. A language with letters of its own has them in its own places, such as Swedish å after z. */
 export function collatorFor(language: Language): Intl.Collator {
-  return new Intl.Collator(ALPHABETS[language] ?? 'en')
+  return new Intl.Collator(COLLATION_LOCALES[language] ?? 'en')
 }
 
 /** The locale whose lower case differs from the default: Turkish has a dotless i. */

@@ -5,6 +5,7 @@ export const APOSTROPHES = "'’‘ʼʻ＇´"
 
 const PLAIN_ASCII = /^[ -~]*$/
 const INVISIBLE = /[\p{Default_Ignorable_Code_Point}\u0640]/gu
+const HYPHEN_AND_LINE_BREAK = /[-‐‑\u00AD][ \t]{0,20}[\r\n]\s*/g
 const ANY_APOSTROPHE = new RegExp(`[${APOSTROPHES}]`, 'g')
 
 // Only in these scripts is a mark an accent. In others (Devanagari, Thai, kana) it makes another letter.
@@ -18,11 +19,19 @@ const PLAIN_LETTERS: Record<string, string> = {
   ς: 'σ', ى: 'ي', ی: 'ي', ک: 'ك', ة: 'ه', ٱ: 'ا', '·': '', "'": '',
 }
 const LETTER_WITH_PLAIN_FORM = new RegExp(`[${Object.keys(PLAIN_LETTERS).join('')}]`, 'g')
+// The Greek letter before a Latin one is the prefix of a unit, as in µF.
+const MICRO_SIGN = /μ(?=[a-z])/g
+const KATAKANA = /[ァ-ヶヽヾ]/g
 
 /** A word as a person would write it in lower case: accents kept, invisible and stylistic differences gone. */
 export function spell(text: string, locale?: string): string {
   if (!locale && PLAIN_ASCII.test(text)) return cut(text.toLowerCase().trim())
-  const visible = text.toWellFormed().replace(INVISIBLE, '').replace(ANY_APOSTROPHE, "'").normalize('NFKC')
+  const visible = text
+    .toWellFormed()
+    .replace(HYPHEN_AND_LINE_BREAK, '-')
+    .replace(INVISIBLE, '')
+    .replace(ANY_APOSTROPHE, "'")
+    .normalize('NFKC')
   const lower = locale ? visible.toLocaleLowerCase(locale) : visible.toLowerCase()
   return cut(
     lower
@@ -33,7 +42,7 @@ export function spell(text: string, locale?: string): string {
   )
 }
 
-/** What is left of a spelling when accents and apostrophes are left out, as people do when they type. */
+/** A spelling as people may type it: without accents and apostrophes, and with hiragana for katakana. */
 export function fold(spelling: string): string {
   if (PLAIN_ASCII.test(spelling)) return spelling.replaceAll("'", '')
   return cut(
@@ -42,6 +51,8 @@ export function fold(spelling: string): string {
       .replace(ACCENTS, '')
       .replace(CYRILLIC_ACCENTS, '')
       .replace(LETTER_WITH_PLAIN_FORM, (letter) => PLAIN_LETTERS[letter])
+      .replace(MICRO_SIGN, 'u')
+      .replace(KATAKANA, hiraganaFor)
       .replace(/(?![0-9])\p{Nd}/gu, asciiDigit)
       .normalize('NFC'),
   )
@@ -54,6 +65,11 @@ export function characterCount(text: string): number {
 function cut(word: string): string {
   if (word.length <= MAX_WORD_LENGTH) return word
   return [...word.slice(0, 2 * MAX_WORD_LENGTH)].slice(0, MAX_WORD_LENGTH).join('')
+}
+
+// Unicode has the two kana scripts in the same order.
+function hiraganaFor(katakana: string): string {
+  return String.fromCharCode(katakana.charCodeAt(0) - ('ア'.charCodeAt(0) - 'あ'.charCodeAt(0)))
 }
 
 // Unicode lays out every script's digits as runs from zero to nine.

@@ -1,4 +1,6 @@
+import { withOtherAffixes } from './affixes'
 import type { Language } from './languages'
+import { fold } from './normalize'
 import type { Word } from './word'
 
 /** Another way in which a document may write a word of the query. */
@@ -12,8 +14,8 @@ export interface Respelling {
 // prettier-ignore
 const ACCENTS_IN_ENDINGS: Partial<Record<Language, string>> = {
   catalan: 'àèéíïòóú', czech: 'áéěíóúůýčřšž', finnish: 'äö', french: 'âèéêî', hungarian: 'áéíóöőúüű', irish: 'áéíóú',
-  italian: 'àèìò', portuguese: 'áâãçéêíóõ', romanian: 'âăîşţ', slovene: 'čšž', spanish: 'áéíó', swedish: 'ö',
-  turkish: 'çğıöşü',
+  italian: 'àèìò', lithuanian: 'ąčęėįšųū', polish: 'ł', portuguese: 'áâãçéêíóõ',
+  romanian: 'âăîşţ', serbian: 'čćšž', slovene: 'čšž', spanish: 'áéíó', swedish: 'ö', turkish: 'çğıöşü',
 }
 const ENDING_LENGTH = 6
 const ACCENTS_PER_ENDING = 2
@@ -32,12 +34,6 @@ const LETTERS_WITH_DIGRAPHS: Partial<Record<Language, string>> = {
 }
 const MAX_DIGRAPHS = 3
 
-// The article, alone and after "and", "with", "like", "so" and "for"; then "and", "with" and "for" without it.
-const ARABIC_ARTICLES = ['ال', 'وال', 'بال', 'كال', 'فال', 'لل', 'وبال', 'ولل']
-const ARABIC_PARTICLES = ['و', 'ب', 'ل']
-const ARABIC_ARTICLE = new RegExp(`^(?:${ARABIC_ARTICLES.join('|')})(?=..)`)
-const ARABIC_PARTICLE = new RegExp(`^[${ARABIC_PARTICLES.join('')}](?=....)`)
-
 /**
  * Other spellings of a query word, which the stemmer would not connect with it. They are made for queries only, so the
  * index stays small.
@@ -48,10 +44,10 @@ export function respellingsOf({ spelling, folded }: Word, language: Language): R
   const own = LETTERS_WITH_DIGRAPHS[language] ?? ''
   const inflected = [
     ...withEndingsAccented(spelling, folded, ACCENTS_IN_ENDINGS[language]),
-    ...(language === 'none' ? [] : withArabicPrefixes(spelling)),
+    ...(language === 'none' ? [] : withOtherAffixes(spelling)),
     ...withDigraphsSwapped(spelling, (letter) => own.includes(letter)),
   ]
-  // In another language only names have them, and "poet" is no way to write "pot".
+  // In other languages only names have such letters. Those match literally, or "poet" would find "pot" through "pöt".
   const foreign = own ? [] : withDigraphsSwapped(spelling, () => true)
   return [
     ...inflected.map((one) => ({ spelling: one, isLiteral: false })),
@@ -63,11 +59,11 @@ export function respellingsOf({ spelling, folded }: Word, language: Language): R
 function withEndingsAccented(spelling: string, folded: string, accented: string | undefined): string[] {
   if (!accented) return []
   if (spelling !== folded) return [folded]
-  const spellings: string[] = []
+  const [plain, spellings] = [fold(accented), [] as string[]]
   const addFrom = (word: string, from: number, accents: number): void => {
     for (let i = from; i < word.length && accents > 0; i++) {
-      for (const letter of accented) {
-        if ((letter === 'ı' ? 'i' : letter.normalize('NFD')[0]) !== word[i]) continue
+      for (const [at, letter] of [...accented].entries()) {
+        if (plain[at] !== word[i]) continue
         spellings.push(word.slice(0, i) + letter + word.slice(i + 1))
         addFrom(spellings.at(-1)!, i + 1, accents - 1)
       }
@@ -77,22 +73,12 @@ function withEndingsAccented(spelling: string, folded: string, accented: string 
   return spellings
 }
 
-function withArabicPrefixes(spelling: string): string[] {
-  if (!/^\p{sc=Arabic}{2}/u.test(spelling)) return []
-  const bare = spelling.replace(ARABIC_ARTICLE, '')
-  // A particle is one letter, which short words may well have of their own.
-  const prefixes = ['', ...ARABIC_ARTICLES, ...(bare.length >= 4 ? ARABIC_PARTICLES : [])]
-  const withoutParticle =
-    bare === spelling && ARABIC_PARTICLE.test(bare) ? [bare.slice(1), `ال${bare.slice(1)}`] : []
-  return [...prefixes.map((prefix) => prefix + bare), ...withoutParticle]
-}
-
 /** "müller" as "mueller", and "mueller" as "müller". */
 function withDigraphsSwapped(spelling: string, isUsed: (letter: string) => boolean): string[] {
   const pairs = DIGRAPHS.filter(([letter]) => isUsed(letter))
   const speltOut = pairs.reduce((word, [letter, digraph]) => word.replaceAll(letter, digraph), spelling)
   let spellings = [spelling]
-  // Not in "bauer", "feuer" or "quelle". From the end, so that earlier places stay where they are.
+  // The "ue" of "bauer", "feuer" or "quelle" is no ü. Replacing from the end keeps the earlier offsets valid.
   for (const { 0: found, index } of [...spelling.matchAll(/[ao]e|aa|(?<![aeq])ue/g)]
     .slice(0, MAX_DIGRAPHS)
     .reverse()) {

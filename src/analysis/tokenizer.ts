@@ -1,17 +1,21 @@
 import { addressAround, numberAt, type CanonicalForm } from './canonical-forms'
 import { mainPieceOf } from './elision'
-import { gramsOf, SPACELESS_LETTER } from './grams'
+import { gramsOf } from './grams'
+import { areJoined, continuesInitials, isOneLetter } from './joiners'
 import type { Language } from './languages'
 import { APOSTROPHES } from './normalize'
+import { nextPossibleSign, SIGN_REACH, signedForms } from './signs'
+import { END_OF_SPACELESS_RUN, TOKEN, wordForSymbol } from './token-pattern'
 
 /**
  * - `word`: takes a place in the text.
  * - `gram`: the same, in a script without spaces.
  * - `alias`: another way to type the words just before it, such as `xr700` for "XR-700".
  * - `canonical`: an alias that is not spelt as in the text, such as `1249.50` for "1.249,50".
+ * - `signed`: an alias for a word together with a sign beside it, such as `#travel` or `50%`.
  * - `part`: an alias for a piece of the word before it, such as `script` in "JavaScript".
  */
-export type TokenRole = 'word' | 'gram' | 'alias' | 'canonical' | 'part'
+export type TokenRole = 'word' | 'gram' | 'alias' | 'canonical' | 'signed' | 'part'
 
 export function takesPlace(role: TokenRole): boolean {
   return role === 'word' || role === 'gram'
@@ -19,50 +23,45 @@ export function takesPlace(role: TokenRole): boolean {
 
 export type TokenSink = (text: string, start: number, end: number, role: TokenRole) => void
 
-const INVISIBLE = '\\p{Default_Ignorable_Code_Point}'
-const FRACTIONS = '¼-¾⅐-⅞'
-const FIRST = `[[\\p{Alphabetic}\\p{N}]--[\\p{M}${INVISIBLE}ʼʻ${FRACTIONS}]--${SPACELESS_LETTER}]`
-const NEXT = `[[\\p{Alphabetic}\\p{N}\\p{M}${INVISIBLE}]--[\\u200Bʼʻ${FRACTIONS}]--${SPACELESS_LETTER}]`
-// Bounded, so that a huge token cannot exhaust the regular expression's stack.
-const PIECE = `${FIRST}${NEXT}{0,1000}`
-const INNER_MARK = `[${APOSTROPHES}](?=\\p{L})|(?<=\\p{Nd})[.．](?=\\p{Nd})|(?<=[lL])·(?=[lL])`
-const LANGUAGE_SUFFIX = `(?<=\\p{L})[+＋]{2}(?!\\p{L})|(?<=(?<!${NEXT})\\p{L})[#＃♯](?!${FIRST})`
-const WORD = `${PIECE}(?:(?:${INNER_MARK})${PIECE}){0,30}(?:${LANGUAGE_SUFFIX})?`
-/** A character class, for the `v` flag. A few emoji are punctuation in ordinary text. */
-export const EMOJI = '[\\p{Emoji}--\\p{ASCII}--\\p{Emoji_Modifier}--[©®™‼⁉]]'
-const TAG_LETTER = /[\u{E0061}-\u{E007A}]/gu
-const FLAG = `\\p{Regional_Indicator}{2}|🏴${TAG_LETTER.source}{3,6}`
-const SYMBOL = `${FLAG}|[${EMOJI}--\\p{Regional_Indicator}]|[${FRACTIONS}]|(?<=\\d ?)×(?= ?\\d)`
-const TOKEN = new RegExp(`${WORD}|(${SYMBOL})[\\uFE0F\\p{Emoji_Modifier}]{0,2}|(${SPACELESS_LETTER})`, 'gv')
-const END_OF_RUN = new RegExp(`[^${SPACELESS_LETTER}\\p{M}${INVISIBLE}]|$`, 'gv')
-
-/** What each character of ASCII is to a word. A MARK, such as an apostrophe, may continue one. */
-const [GAP, MARK, LETTER] = [0, 1, 2]
+/**
+ * What each character of ASCII is to a word. A MARK, such as an apostrophe, may continue one. An ESCAPE ends one as a
+ * GAP does, but may start a terminal's code.
+ */
+const [GAP, MARK, ESCAPE, LETTER] = [0, 1, 2, 3]
 const ASCII_KINDS = Uint8Array.from({ length: 0x80 }, (_, code) => {
   const character = String.fromCharCode(code)
-  return /[a-z\d]/i.test(character) ? LETTER : "'.+#".includes(character) ? MARK : GAP
+  if (/[a-z\d]/i.test(character)) return LETTER
+  return "'.+#".includes(character) ? MARK : '\x1b\\'.includes(character) ? ESCAPE : GAP
 })
 
-const NEEDS_CARE = new RegExp(`[${APOSTROPHES}.．+＋]`)
+const PUNCTUATION_IN_WORD = new RegExp(`[${APOSTROPHES}.．+＋]`)
 const APOSTROPHE_PARTS = new RegExp(`[^${APOSTROPHES}]+`, 'g')
 const CONTRACTION = new RegExp(`[${APOSTROPHES}](?:[stdm]|re|ve|ll)$`, 'i')
-const JOINERS = new Set('-‐‑–−－_＿.．/&\u200B')
+/** More words than this in a compound are a path or a sentence, which nobody types in one piece. */
 const MAX_COMPOUND_PARTS = 5
+const MAX_INITIALS = 8
 const [SPACE, AT_SIGN, LAST_DIGIT] = [0x20, 0x40, 0x39]
 
 /** Cuts `text` into words, grams and aliases, with their places in `text`. */
 export function tokenize(text: string, language: Language, emit: TokenSink): void {
+  // The compound that is being read: a run of joined words, such as "XR-700". Most have one part.
   let parts = 0
+  let hasOnlyInitials = false
   let compoundStart = 0
   let compoundEnd = -1
   let joined = ''
+  let nextSign = nextPossibleSign(text, 0)
   /** The canonical forms of the latest number or address. They are emitted after its last word. */
   let canonical: readonly CanonicalForm[] = []
-  // "1/2" is not "12", and one alias of a kind is enough.
+  // A compound needs no joined alias if a canonical form says the same, or if it is a fraction: "1/2" is not "12".
   const isCanonical = ({ start, end, text: form }: CanonicalForm): boolean =>
     start === compoundStart && end === compoundEnd && (form === joined || form.includes('⁄'))
   const endCompound = (): void => {
-    if (parts > 1 && parts <= MAX_COMPOUND_PARTS && !canonical.some(isCanonical))
+    if (
+      parts > 1 &&
+      parts <= (hasOnlyInitials ? MAX_INITIALS : MAX_COMPOUND_PARTS) &&
+      !canonical.some(isCanonical)
+    )
       emit(joined, compoundStart, compoundEnd, 'alias')
     parts = 0
   }
@@ -80,21 +79,34 @@ export function tokenize(text: string, language: Language, emit: TokenSink): voi
       if (!match) return endCompound()
       start = match.index
       position = start + match[0].length
-      word = match[1] === undefined ? match[0] : wordForSymbol(match[1])
-      if (match[2] !== undefined) {
+      const [, symbol, spacelessLetter, skipped] = match
+      if (skipped) continue
+      word = symbol ? wordForSymbol(symbol) : match[0]
+      if (spacelessLetter) {
         endCompound()
-        END_OF_RUN.lastIndex = start
-        position = END_OF_RUN.exec(text)!.index
+        END_OF_SPACELESS_RUN.lastIndex = start
+        position = END_OF_SPACELESS_RUN.exec(text)!.index
         for (const gram of gramsOf(text, start, position)) emit(gram.text, gram.start, gram.end, 'gram')
         continue
       }
     }
-    if (parts > 0 && !continuesCompound(text, compoundEnd, start, word)) endCompound()
+    const continues =
+      parts > 0 &&
+      text.charCodeAt(compoundEnd) !== SPACE &&
+      (hasOnlyInitials
+        ? continuesInitials(text, compoundEnd, start, word, parts)
+        : areJoined(text, compoundEnd, start, word))
+    if (!continues) endCompound()
     if (parts++ === 0) compoundStart = start
-    if (parts <= MAX_COMPOUND_PARTS) joined = parts === 1 ? word : joined + word
+    hasOnlyInitials =
+      (parts === 1 || hasOnlyInitials) && (isPlain ? word.length === 1 && word > '9' : isOneLetter(word))
+    if (parts <= MAX_INITIALS) joined = parts === 1 ? word : joined + word
     compoundEnd = position
-    if (!isPlain && NEEDS_CARE.test(word)) emitPunctuatedWord(word, start, language, emit)
+    if (!isPlain && PUNCTUATION_IN_WORD.test(word)) emitPunctuatedWord(word, start, language, emit)
     else emit(word, start, position, 'word')
+    if (nextSign < start - SIGN_REACH) nextSign = nextPossibleSign(text, start - SIGN_REACH)
+    if (nextSign < position + SIGN_REACH)
+      for (const form of signedForms(text, start, position)) emit(form.text, form.start, form.end, 'signed')
 
     if (position < text.length && text.charCodeAt(position) === AT_SIGN)
       canonical = addressAround(text, position)
@@ -105,21 +117,14 @@ export function tokenize(text: string, language: Language, emit: TokenSink): voi
   }
 }
 
-/** The flag of a region, such as Wales, spells its name in invisible letters, which normalising would drop. */
-function wordForSymbol(symbol: string): string {
-  return symbol === '×'
-    ? 'x'
-    : symbol.replace(TAG_LETTER, (tag) => String.fromCharCode(tag.codePointAt(0)! & 0x7f))
-}
-
-/** What `TOKEN` would match at `start` if that is plainly a word of ASCII, as most are. Otherwise nothing. */
+/** The word at `start` if it has only ASCII letters and digits, or else nothing. This spares most words the slow `TOKEN`. */
 function plainWordAt(text: string, start: number): string {
   const limit = Math.min(start + 1000, text.length)
   for (let end = start; end < limit; end++) {
     const code = text.charCodeAt(end)
     if (code > 0x7f) return ''
     const kind = ASCII_KINDS[code]
-    if (kind !== LETTER) return kind === GAP || endsSentence(text, end) ? text.slice(start, end) : ''
+    if (kind !== LETTER) return kind !== MARK || endsSentence(text, end) ? text.slice(start, end) : ''
   }
   return limit < start + 1000 ? text.slice(start) : ''
 }
@@ -132,20 +137,12 @@ function endsSentence(text: string, position: number): boolean {
 function afterAsciiGaps(text: string, position: number): number {
   for (; position < text.length; position++) {
     const code = text.charCodeAt(position)
-    if (code > 0x7f || ASCII_KINDS[code] === LETTER) break
+    if (code > 0x7f || ASCII_KINDS[code] >= ESCAPE) break
   }
   return position
 }
 
-function continuesCompound(text: string, previousEnd: number, start: number, word: string): boolean {
-  if (start === previousEnd) return /^[\p{N}×]/u.test(text[start]) // C++17, 1½, 160×230
-  if (start !== previousEnd + 1) return false
-  if (text.charCodeAt(previousEnd) === SPACE) return false
-  const between = text[previousEnd]
-  const groupsThousands = between === ',' && /\d/.test(text[previousEnd - 1]) && /^\d{3}(?!\d)/.test(word)
-  return groupsThousands || JOINERS.has(between)
-}
-
+/** A word with apostrophes is indexed by its main piece, and a version or a name like Notepad++ also by its bare form. */
 function emitPunctuatedWord(word: string, start: number, language: Language, emit: TokenSink): void {
   const end = start + word.length
   const parts = [
@@ -165,7 +162,6 @@ function emitPunctuatedWord(word: string, start: number, language: Language, emi
     return
   }
   emit(word, start, end, 'word')
-  // v1.2.3 is also 1.2.3, and Notepad++ is also Notepad.
   const bare = /(?<!\d)\d+(?:\.\d+)+/.exec(word) ?? /^.{2,}(?=[+＋]{2}$)/.exec(word)
   if (bare && bare[0] !== word)
     emit(bare[0], start + bare.index, start + bare.index + bare[0].length, 'alias')

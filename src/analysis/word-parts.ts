@@ -1,6 +1,8 @@
 const CHANGE_OF_CASE = /(?<=\p{Ll}\p{M}?)(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll}{2})/u
 const CHANGE_OF_KIND = /(?<=\p{L})(?=\p{Nd})|(?<=\p{Nd})(?=\p{L})/u
-const BOUNDARY = new RegExp(`${CHANGE_OF_CASE.source}|${CHANGE_OF_KIND.source}`, 'u')
+// Persian sets its prefixes and endings off with a zero-width non-joiner.
+const HALF_SPACE = /(?<=\p{sc=Arabic}\u200C)/u
+const BOUNDARY = new RegExp(`${CHANGE_OF_CASE.source}|${CHANGE_OF_KIND.source}|${HALF_SPACE.source}`, 'u')
 
 // A word with more is a hash or a key, whose pieces mean nothing.
 const MAX_PARTS = 8

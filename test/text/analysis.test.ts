@@ -1,8 +1,8 @@
 import fc from 'fast-check'
-import { algorithms, newStemmer } from 'snowball-stemmers'
+import { newStemmer } from 'snowball-stemmers'
 import { searchable, type Language, type SearchableOptions } from '../../src'
 import { Analyser } from '../../src/analysis/analyser'
-import { stemmerFor } from '../../src/analysis/languages'
+import { stemmerFor } from '../../src/analysis/stemmers'
 import { shortDigest } from '../../src/util/digest'
 import { describeEachDatabase } from '../support/each-database'
 import { noteEntity, notesOf, useSearchable, type Note } from '../support/search-source'
@@ -18,6 +18,9 @@ const FORMS: Record<Exclude<Language, 'none'>, [string, string]> = {
   porter: ['connection', 'connected'], portuguese: ['falavam', 'falar'], romanian: ['frumoasa', 'frumoase'],
   russian: ['книгами', 'книги'], slovene: ['knjigami', 'knjige'], spanish: ['hablaban', 'hablar'],
   swedish: ['bilarna', 'bilar'], tamil: ['மரங்கள்', 'மரங்களை'], turkish: ['kitaplar', 'kitabı'],
+  bulgarian: ['книгите', 'книгата'], greek: ['δρόμοι', 'δρόμος'], hindi: ['किताबों', 'किताबें'],
+  indonesian: ['membaca', 'dibaca'], lithuanian: ['knygomis', 'knygos'], nepali: ['किताबहरू', 'किताबमा'],
+  polish: ['telefonów', 'telefonem'], serbian: ['knjigama', 'knjige'], ukrainian: ['книгами', 'книги'],
 }
 
 const CASES: [string, SearchableOptions<Note>, string[], string, number[]][] = [
@@ -45,10 +48,6 @@ const CASES: [string, SearchableOptions<Note>, string[], string, number[]][] = [
     [1],
   ]),
 ]
-
-test('every Snowball algorithm has a case', () => {
-  expect(Object.keys(FORMS).sort()).toEqual(algorithms().sort())
-})
 
 describeEachDatabase('analysis', (database) => {
   const cases = CASES.map(

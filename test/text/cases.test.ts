@@ -3,6 +3,7 @@ import { defineSearchable, searchable, type Language, type SearchOptions } from 
 import { describeEachDatabase } from '../support/each-database'
 import { longText, noteEntity, useSearchable, type Note } from '../support/search-source'
 import cases from './cases.json'
+import everydayCases from './everyday.json'
 import moreCases from './more-cases.json'
 import typedCases from './typed.json'
 
@@ -24,7 +25,7 @@ interface Case {
   suggestion?: string
 }
 
-const all = [...cases, ...moreCases, ...typedCases] as Case[]
+const all = [...cases, ...moreCases, ...typedCases, ...everydayCases] as Case[]
 
 describeEachDatabase('text as people type it', (database) => {
   const hasTitles = ({ documents }: Case) => typeof documents[0] !== 'string'

@@ -1,3 +1,4 @@
+import { leadingSignOf } from '../../analysis/signs'
 import { exclusively } from '../../util/reentrant-lock'
 import { foldedOfToken } from '../segment/document'
 import { spanOf, type Segment } from '../segment/segment'
@@ -38,7 +39,10 @@ export async function knownWordsOf(
     // Searches that start together add each segment once. None waits here for another's connection.
     await exclusively(known, async () => {
       if (known.segments.has(segment.id)) return
-      await forEachList(files, segment, ({ token }) => known.list.add(foldedOfToken(token)))
+      await forEachList(files, segment, ({ token }) => {
+        // "#travel" is indexed as "travel" too, and only that is a word to guess.
+        if (!leadingSignOf(token)) known.list.add(foldedOfToken(token))
+      })
       known.segments.add(segment.id)
     })
     remember()

@@ -23,6 +23,8 @@ export class Lexicon {
   /** The phrase of each reading that has several words. It is kept so that its documents are found only once. */
   readonly phrases = new Map<Reading, SlotPhrase>()
   private readonly respellings = new Map<Word, { word: Word; isLiteral: boolean }[]>()
+  /** For each word, the folded plurals or singulars that its stem does not lead to. */
+  private readonly plurals = new Map<Word, string[]>()
   private readonly forms = new Map<Word, Form[]>()
   private readonly loaded = new Set<Word>()
 
@@ -39,6 +41,7 @@ export class Lexicon {
         .map(({ spelling, isLiteral }) => ({ word: analyser.word(spelling), isLiteral }))
         .filter((other) => other.word.stem !== word.stem || other.word.folded !== word.folded),
     )
+    this.plurals.set(word, analyser.irregularFormsOf(word))
   }
 
   /** Looks up all that `readings` may stand for, the terms of some `folded` words, and those that start with `prefixes`. */
@@ -54,6 +57,7 @@ export class Lexicon {
       for (const word of isOpen ? words.slice(0, -1) : words) {
         if (this.loaded.has(word)) continue
         this.loaded.add(word)
+        wanted.folded.push(...(this.plurals.get(word) ?? []))
         for (const one of [{ word, isLiteral: false }, ...(this.respellings.get(word) ?? [])]) {
           wanted.folded.push(one.word.folded)
           if (!one.isLiteral) wanted.stems.push(one.word.stem)
@@ -99,15 +103,17 @@ export class Lexicon {
     return entryOf(this.forms, word, () => {
       const { vocabulary } = this.searcher
       const forms = vocabulary.formsOf(word).map((entry) => ({ entry, share: shareOf(entry, word) }))
-      for (const { word: other, isLiteral } of this.respellings.get(word) ?? []) {
-        for (const entry of isLiteral ? vocabulary.spelt(other.folded) : vocabulary.formsOf(other)) {
-          if (isLiteral && entry.term !== other.term) continue
-          const share = SHARES.otherSpelling * shareOf(entry, other)
-          const known = forms.find((form) => form.entry === entry)
-          if (known) known.share = Math.max(known.share, share)
-          else forms.push({ entry, share })
-        }
+      const add = (entry: TermEntry, share: number): void => {
+        const known = forms.find((form) => form.entry === entry)
+        if (known) known.share = Math.max(known.share, share)
+        else forms.push({ entry, share })
       }
+      for (const { word: other, isLiteral } of this.respellings.get(word) ?? [])
+        for (const entry of isLiteral ? vocabulary.spelt(other.folded) : vocabulary.formsOf(other))
+          if (!isLiteral || entry.term === other.term)
+            add(entry, SHARES.otherSpelling * shareOf(entry, other))
+      for (const folded of this.plurals.get(word) ?? [])
+        for (const entry of vocabulary.spelt(folded)) add(entry, SHARES.plural)
       return forms
     })
   }

@@ -3,10 +3,11 @@ import { unique } from '../../../util/collections'
 import type { Searcher } from '../../reader/searcher'
 import type { TermEntry } from '../../reader/vocabulary'
 import { TermReader } from '../match/term-reader'
-import { MAX_GUESSED_WORDS, type QueryWord, type Reading } from '../parse/query-word'
+import { MAX_GUESSED_WORDS, type Reading } from '../parse/query-word'
 import { withAlternatives } from '../parse/read-query'
 import type { Opened, TextSearch } from '../query'
 import { withAdded, withReadings } from './added-readings'
+import { brokenWordsOf } from './broken-words'
 import { compoundsOf } from './compounds'
 import { Lexicon } from './lexicon'
 
@@ -23,7 +24,7 @@ export async function lookUpWords<Own extends TextSearch>(
     for (const typed of word.readings[0].words.slice(0, MAX_GUESSED_WORDS)) lexicon.respell(typed)
   await lexicon.load(readings)
 
-  let words: readonly QueryWord[] = search.words
+  let words = withAdded(search.words, await brokenWordsOf(lexicon, all.slice(0, MAX_GUESSED_WORDS)))
   const scanned = await scanFor(lexicon, readings)
   if (scanned.size > 0)
     words = withReadings(words, (word) =>

@@ -3,12 +3,9 @@ import { characterCount } from '../../../analysis/normalize'
 import type { QueryOptions } from '../options'
 import type { Clause } from './clauses'
 import { isExcluded, phraseOfWords, readingOf, type Demand, type QueryWord, type Reading } from './query-word'
-import { SHARES } from './shares'
-import { phraseOf, type Alias, type Unit } from './units'
-
-// A document with the whole of a code or an email address, such as "XR-7", should beat one with only its pieces.
-const CODE_FACTOR = 2
-const CODE = /[\d@]/
+import { isJapaneseParticle } from './spaceless-words'
+import { readingsOfUnit, signedReadingsOf, type WildcardOf } from './unit-readings'
+import { phraseOf, type Unit } from './units'
 
 export interface ReadClause extends Clause {
   units: readonly Unit[]
@@ -27,24 +24,14 @@ export function looseWords(
 ): QueryWord[] {
   const { units, endsQuery } = clause
   const mayBeMinor = clause.kind !== 'marked' || !clause.field
-  const wildcardOf = (folded: string, end: number): Reading['wildcard'] => {
+  const wildcardOf: WildcardOf = (folded, end) => {
     const endsClause = end >= units.at(-1)!.end
     const expandsAll = options.prefix === 'all' || options.prefix === 'infix'
     if (expandsAll && characterCount(folded) >= options.prefixMinLength)
       return options.prefix === 'all' ? 'prefix' : 'infix'
     return endsClause && (clause.isPrefix || (endsQuery && options.prefix !== 'none')) ? 'prefix' : 'none'
   }
-  const readAlias = ({ word, before, after, end, isShortened }: Alias): Reading =>
-    readingOf(phraseOfWords([word]), {
-      source: 'alias',
-      share: isShortened ? SHARES.otherSpelling : 1,
-      factor: before + after > 0 && CODE.test(word.folded) ? CODE_FACTOR : 1 / (before + after + 1),
-      before,
-      after,
-      wildcard: wildcardOf(word.folded, end),
-    })
   return units.map((unit, position) => {
-    const [word] = unit.words
     const isStarred = clause.isPrefix && unit === units.at(-1)
     return {
       start: clause.start + unit.start,
@@ -52,18 +39,15 @@ export function looseWords(
       demand,
       groups,
       field: clause.field,
-      readings: [
-        readingOf(unit, { wildcard: wildcardOf(word.folded, unit.end) }),
-        ...unit.aliases.map(readAlias),
-      ],
+      readings: readingsOfUnit(unit, units[position - 1], wildcardOf, isStarred),
       alternatives: [],
       follows: position > 0,
-      isMinor: unit.words.length === 1 && mayBeMinor && analyser.isStopWord(word),
-      isLoose: !unit.isSpaceless,
+      isMinor: mayBeMinor && isStopWord(analyser, unit),
+      isLoose: unit.kind === 'word',
       isQuoted: false,
       isStarred,
       isSpeltOut: false,
-      mayHaveTypo: options.typos && !unit.isSpaceless && !isStarred,
+      mayHaveTypo: options.typos && unit.kind === 'word' && !isStarred,
     }
   })
 }
@@ -89,20 +73,29 @@ export function phraseWords(analyser: Analyser, clause: ReadClause, standing: St
   })
   const phrase = phraseOf(analyser.tokens(text))
   const wildcard = clause.isPrefix ? 'prefix' : 'none'
-  const aliases =
-    units.length > 1 && kind !== 'phrase'
-      ? units[0].aliases.filter(({ after }) => after === units.length - 1)
-      : []
+  const aliases = units[0].aliases.filter(({ after }) => after === units.length - 1)
+  // `-#spam` leaves the word without its sign alone.
+  const signed = isExcluded(standing) ? aliases.find(({ isSigned }) => isSigned) : undefined
+  // In quotes, "well-known" is no other spelling of "wellknown".
+  const joined = kind !== 'phrase' && phrase.length > 1 ? aliases.filter(({ isSigned }) => !isSigned) : []
   const whole = strictWord(0, text.length, standing.demand, [
-    readingOf(phrase, { wildcard }),
-    ...aliases.map(({ word }) => readingOf(phraseOfWords([word]), { source: 'alias', wildcard })),
+    readingOf(signed ? phraseOfWords([signed.word]) : phrase, { wildcard }),
+    ...(signed ? [] : joined).map(({ word }) =>
+      readingOf(phraseOfWords([word]), { source: 'alias', wildcard }),
+    ),
   ])
-  if (units.length === 1)
-    whole.isMinor = kind === 'stray' || (kind === 'plain' && analyser.isStopWord(units[0].words[0]))
+  if (units.length === 1) {
+    whole.isMinor = kind === 'stray' || (kind === 'plain' && isStopWord(analyser, units[0]))
+    if (!isExcluded(standing)) whole.readings.push(...signedReadingsOf(units[0]))
+  }
   if (isExcluded(standing) || units.length === 1) return [whole]
   const parts = units.map((unit) => ({
-    ...strictWord(unit.start, unit.end, 'optional', [readingOf(unit)]),
-    isMinor: analyser.isStopWord(unit.words[0]),
+    ...strictWord(unit.start, unit.end, 'optional', [readingOf(unit), ...signedReadingsOf(unit)]),
+    isMinor: isStopWord(analyser, unit),
   }))
   return [{ ...whole, isSpeltOut: true }, ...parts]
+}
+
+function isStopWord(analyser: Analyser, { words }: Unit): boolean {
+  return words.length === 1 && (analyser.isStopWord(words[0]) || isJapaneseParticle(words[0].spelling))
 }

@@ -1,4 +1,4 @@
-import { EMOJI } from '../../../analysis/tokenizer'
+import { EMOJI } from '../../../analysis/token-pattern'
 import { SearchError } from '../../../util/search-error'
 import { findBrackets, type Bracket } from './brackets'
 import { INTERNATIONAL_NUMBER, patternWithHead, QUOTED, QUOTES, signOf, type Sign } from './patterns'
@@ -35,7 +35,7 @@ export type Piece = TextPiece | Bracketed
 const patternFor = patternWithHead(
   (head) =>
     `(?<!\\S)${INTERNATIONAL_NUMBER}(?!\\S)|` +
-    `(?:(?<!\\S)${head}(?=[\\p{L}\\p{N}${EMOJI}${QUOTES}]))?(?:${QUOTED}|(?<word>[^\\s${QUOTES}]+))`,
+    `(?:(?<!\\S)${head}(?=[#@]?[\\p{L}\\p{N}${EMOJI}${QUOTES}]))?(?:${QUOTED}|(?<word>[^\\s${QUOTES}]+))`,
 )
 
 /** Cuts a query into pieces. Where it has operators, they all have words, so that no operator gets an empty operand. */

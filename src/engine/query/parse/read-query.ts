@@ -4,12 +4,15 @@ import { describe } from '../../../util/arguments'
 import { maxOf, sumOf } from '../../../util/collections'
 import { SearchError } from '../../../util/search-error'
 import type { QueryLimits, QueryOptions, SearchedIndex } from '../options'
+import { addAmpersandReadings } from './ampersands'
 import { clausesIn, parseClauses } from './clauses'
+import { withDashedWords } from './dashed-words'
 import { wordsOfParts } from './group-words'
 import { addKoreanReadings } from './korean-readings'
 import { MAX_GUESSED_WORDS, type QueryWord } from './query-word'
 import { addSynonyms } from './synonyms'
 import { unitsOf } from './units'
+import { addKatakanaVariant, addVariants } from './variants'
 import { addWrittenSplits } from './written-splits'
 
 /**
@@ -47,13 +50,18 @@ export function readQuery(
   const read = new Map(
     clauses.map(({ clause, units }) => [clause, { units, endsQuery: clause.start === lastStart, ...clause }]),
   )
-  const words = wordsOfParts(analyser, parts, read, options)
+  const words = withDashedWords(analyser, wordsOfParts(analyser, parts, read, options), text, options)
   const all = withAlternatives(words)
   addSynonyms(index, all)
-  for (const word of all.slice(0, MAX_GUESSED_WORDS)) {
+  const guessed = all.slice(0, MAX_GUESSED_WORDS)
+  addAmpersandReadings(analyser, guessed, text)
+  for (const word of guessed.filter(({ isQuoted }) => !isQuoted)) {
     const written = text.slice(word.start, word.end)
-    if (word.isLoose) addWrittenSplits(analyser, word, written)
-    else if (!word.isQuoted && isKorean(written)) addKoreanReadings(analyser, word, written)
+    if (word.isLoose) {
+      addWrittenSplits(analyser, word, written)
+      addVariants(analyser, word)
+    } else if (isKorean(written)) addKoreanReadings(analyser, word, written)
+    else addKatakanaVariant(analyser, word, written)
   }
   return words
 }
