@@ -1,5 +1,5 @@
 /* global process */
-const { MSSQL_URL, TEST_EXTRAS, TEST_TYPEORM } = process.env
+const { MSSQL_URL, TEST_EXTRAS, TEST_TYPEORM, TEST_WORKERS } = process.env
 
 // These need more than a database: Mono, Chromium, or servers of their own.
 const EXTRAS = ['syntax', 'demo', 'servers'].map((folder) => `<rootDir>/test/${folder}/`)
@@ -16,13 +16,14 @@ module.exports = {
   moduleNameMapper: TEST_TYPEORM === 'lowest' ? { '^typeorm(/.*)?$': 'typeorm-lowest$1' } : {},
   // SQL Server's driver declares some of those names itself, and so would not load. The extras use it too.
   sandboxInjectedGlobals: MSSQL_URL || TEST_EXTRAS ? [] : BUSY_GLOBALS,
+  testEnvironment: '<rootDir>/test/support/environment.js',
   setupFiles: ['<rootDir>/test/support/thresholds.ts'],
   globalSetup: '<rootDir>/test/support/announce-databases.ts',
   globalTeardown: '<rootDir>/test/support/stop-databases.ts',
   testTimeout: 120_000,
-  maxWorkers: 2,
-  // Each test file leaves its AsyncLocalStorages enabled, which slows every later promise of its worker.
-  workerIdleMemoryLimit: '450MB',
+  maxWorkers: Number(TEST_WORKERS ?? 2),
+  // Not all memory of a test file is freed when it ends.
+  workerIdleMemoryLimit: '1GB',
   // A worker that has run half the suite needs longer than the default to exit.
   workerGracefulExitTimeout: 10_000,
 }

@@ -1,4 +1,3 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
 import type { EntityMetadata, QueryRunner } from 'typeorm'
 import type { IndexDefinition } from '../definition/index-definition'
 import type { Connection } from '../dialects/connection'
@@ -8,13 +7,14 @@ import { withRunner } from '../indexing/sync/transactions'
 import { FULL_VISIBILITY } from '../indexing/sync/visibility'
 import type { ColumnMetadata } from '../typeorm/metadata'
 import { isInTransaction } from '../typeorm/transaction-state'
+import { AsyncVariable } from '../util/async-variable'
 import { afterCommit, type Leftover } from './after-commit'
 
 /*
  * An old migration writes through today's entities, so the index may read a column that only a later migration
  * adds. Its touches then wait in the outbox until the last migration has run.
  */
-const current = new AsyncLocalStorage<{ context: SearchContext; leftovers?: Leftover[] }>()
+const current = new AsyncVariable<{ context: SearchContext; leftovers?: Leftover[] }>()
 
 export async function migrating(
   context: SearchContext,
@@ -35,7 +35,7 @@ export async function migrating(
 
 /** While migrations run, the list of what has to wait for their end. */
 export function postponedByMigrations(context: SearchContext): Leftover[] | undefined {
-  const run = current.getStore()
+  const run = current.get()
   return run?.context === context ? run.leftovers : undefined
 }
 

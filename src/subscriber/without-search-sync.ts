@@ -1,8 +1,8 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
 import { assertFunction } from '../util/arguments'
+import { AsyncVariable } from '../util/async-variable'
 import { sharedByCopies } from '../util/copies'
 
-const paused = sharedByCopies('paused', () => new AsyncLocalStorage<true>())
+const paused = sharedByCopies('sync is paused', () => new AsyncVariable<true>())
 
 /** Runs `callback` without indexing what it writes. Writes made elsewhere meanwhile are indexed as usual. */
 export function withoutSearchSync<Result>(callback: () => Result): Result {
@@ -11,5 +11,5 @@ export function withoutSearchSync<Result>(callback: () => Result): Result {
 }
 
 export function isSyncPaused(): boolean {
-  return paused.getStore() === true
+  return paused.get() === true
 }

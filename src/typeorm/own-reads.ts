@@ -1,5 +1,5 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
 import type { DataSource, QueryRunner } from 'typeorm'
+import { AsyncVariable } from '../util/async-variable'
 import { exclusively } from '../util/reentrant-lock'
 import { dataSourceOf } from './data-source-of'
 import { wrap } from './interception'
@@ -15,7 +15,7 @@ interface OwnRead {
   isOver: boolean
 }
 
-const current = new AsyncLocalStorage<OwnRead>()
+const current = new AsyncVariable<OwnRead>()
 const wrapped = new WeakSet<object>()
 
 /**
@@ -52,7 +52,7 @@ export function isLoadingEntities(dataSource: DataSource): boolean {
 }
 
 function ownReadOn(dataSource: DataSource): OwnRead | undefined {
-  const read = current.getStore()
+  const read = current.get()
   return read && !read.isOver && dataSourceOf(read.runner) === dataSource ? read : undefined
 }
 

@@ -1,5 +1,5 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
 import { DataSource, InstanceChecker } from 'typeorm'
+import { AsyncVariable } from '../util/async-variable'
 import { SearchError } from '../util/search-error'
 
 /*
@@ -7,23 +7,16 @@ import { SearchError } from '../util/search-error'
  * through none of those wrappers, so its writes would never be indexed.
  */
 
-const buildingMetadata = new AsyncLocalStorage<true>()
-let builds = 0
+const buildingMetadata = new AsyncVariable<true>()
 
 /** Runs the part of `initialize()` in which the imported TypeORM creates subscribers. */
-export async function whileBuildingMetadata(build: () => Promise<void>): Promise<void> {
-  builds++
-  try {
-    await buildingMetadata.run(true, build)
-  } finally {
-    // Each storage that is enabled slows every promise of the process.
-    if (--builds === 0) buildingMetadata.disable()
-  }
+export function whileBuildingMetadata(build: () => Promise<void>): Promise<void> {
+  return buildingMetadata.run(true, build)
 }
 
 /** For a subscriber's constructor, which is the only code of ours that another TypeORM is sure to run at start-up. */
 export function assertBuiltBySameTypeorm(): void {
-  if (!buildingMetadata.getStore()) throw twoTypeormsError()
+  if (!buildingMetadata.get()) throw twoTypeormsError()
 }
 
 export function assertFromSameTypeorm(dataSource: unknown): void {

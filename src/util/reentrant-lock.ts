@@ -1,4 +1,4 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
+import { AsyncVariable } from './async-variable'
 import { entryOf } from './collections'
 
 interface Queue {
@@ -16,11 +16,11 @@ interface Turn extends Queue {
 }
 
 const queues = new WeakMap<object, Queue>()
-const currentTurn = new AsyncLocalStorage<Turn>()
+const currentTurn = new AsyncVariable<Turn>()
 
 /** Runs `work` once every earlier call for `resource` has finished, except the calls that it is nested in. */
 export function exclusively<Result>(resource: object, work: () => Promise<Result>): Promise<Result> {
-  const outer = currentTurn.getStore()
+  const outer = currentTurn.get()
   const queue = heldTurn(outer, resource) ?? entryOf(queues, resource, () => ({ tail: Promise.resolve() }))
   const turn: Turn = { resource, open: true, outer: heldTurn(outer), tail: Promise.resolve() }
   const result = queue.tail.then(() => currentTurn.run(turn, work))
@@ -34,7 +34,7 @@ export function exclusively<Result>(resource: object, work: () => Promise<Result
 
 /** Whether the caller is nested in a call for `resource`. */
 export function isHolding(resource: object): boolean {
-  return heldTurn(currentTurn.getStore(), resource) !== undefined
+  return heldTurn(currentTurn.get(), resource) !== undefined
 }
 
 function heldTurn(turn: Turn | undefined, resource?: object): Turn | undefined {

@@ -1,8 +1,8 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
 import { setImmediate } from 'node:timers/promises'
 import type { QueryRunner } from 'typeorm'
 import { dataSourceOf } from '../../typeorm/data-source-of'
 import { connectionStateOf, type OpenTransaction } from '../../typeorm/transaction-state'
+import { AsyncVariable } from '../../util/async-variable'
 import { entryOf } from '../../util/collections'
 import { exclusively, isHolding } from '../../util/reentrant-lock'
 import { SearchError } from '../../util/search-error'
@@ -14,7 +14,7 @@ const UPKEEP_PATIENCE_MS = 1000
 
 const sharedRunners = new WeakMap<QueryRunner, SharedRunner>()
 /** While upkeep runs, the transaction that it belongs to, if any. */
-const currentUpkeep = new AsyncLocalStorage<{ inside?: OpenTransaction }>()
+const currentUpkeep = new AsyncVariable<{ inside?: OpenTransaction }>()
 
 export function sharedRunnerOf(runner: QueryRunner): SharedRunner {
   return entryOf(sharedRunners, runner, () => new SharedRunner(runner))
@@ -62,7 +62,7 @@ export class SharedRunner {
 
   /** Runs one step of the library's work. Upkeep waits for its turn. A search does not, as `find()` does not. */
   step<Result>(work: () => Promise<Result>): Promise<Result> {
-    const upkeep = currentUpkeep.getStore()
+    const upkeep = currentUpkeep.get()
     if (!upkeep) return exclusively(this.runner, work)
     if (upkeep.inside || isHolding(this.runner)) return this.insideOrInTurn(upkeep.inside, work)
     // The driver blocks the process while it waits for a lock, even for one that another DataSource of this process

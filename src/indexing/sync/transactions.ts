@@ -1,17 +1,14 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { QueryRunner, ReplicationMode } from 'typeorm'
 import { Connection } from '../../dialects/connection'
 import { serverDialectOf } from '../../dialects/dialect-for'
-import { exclusively } from '../../util/reentrant-lock'
 import { isInTransaction, rollBackQuietly, withTrueDepth } from '../../typeorm/transaction-state'
+import { detached } from '../../util/async-variable'
+import { exclusively } from '../../util/reentrant-lock'
 import type { SearchContext } from '../search-context'
 import { sharedRunnerOf, type SharedRunner } from './shared-runner'
 
 const FIRST_BACKOFF_MS = 25
-
-/** Leaves the asynchronous context of the caller, whose transaction and locks background work must not inherit. */
-const detached = AsyncLocalStorage.snapshot()
 
 /** Runs `work` with the caller's runner, or with a new one. No other work of the library uses that runner meanwhile. */
 export async function withRunner<Result>(
@@ -44,7 +41,7 @@ export function asUpkeep<Result>(
   return sharedRunnerIn(context)?.upkeep(given, work) ?? work()
 }
 
-/** Runs upkeep that belongs to no caller. */
+/** Runs upkeep that belongs to no caller, and so must not inherit the caller's transaction and locks. */
 export function inBackground<Result>(context: SearchContext, work: () => Promise<Result>): Promise<Result> {
   return detached(() => sharedRunnerIn(context)?.background(work) ?? work())
 }
