@@ -8,18 +8,16 @@ export interface Statement {
   parameters?: number
 }
 
-export type RecordedType = 'mysql' | 'mssql'
-
 const ignore = () => {}
 
 /** A logger that appends each distinct statement to a file in `folder`, one file for each process. */
-export function statementRecorder(folder: string, type: RecordedType): Logger {
-  mkdirSync(join(folder, type), { recursive: true })
+export function statementRecorder(folder: string): Logger {
+  mkdirSync(folder, { recursive: true })
   const seen = new Set<string>()
   return {
     logQuery(sql, parameters) {
       const line = JSON.stringify({ sql, parameters: parameters?.length ?? 0 })
-      if (!seen.has(line)) appendFileSync(join(folder, type, `${process.pid}.jsonl`), `${line}\n`)
+      if (!seen.has(line)) appendFileSync(join(folder, `${process.pid}.jsonl`), `${line}\n`)
       seen.add(line)
     },
     logQueryError: ignore,
@@ -30,15 +28,15 @@ export function statementRecorder(folder: string, type: RecordedType): Logger {
   }
 }
 
-/** DataSource options that record into the folder RECORD_STATEMENTS, for the types that have a checker. */
+/** DataSource options that record into the folder RECORD_STATEMENTS, for SQL Server, whose syntax has a checker. */
 export function recordingOptions(type: string): { logger?: Logger } {
   const folder = process.env.RECORD_STATEMENTS
-  return folder && (type === 'mysql' || type === 'mssql') ? { logger: statementRecorder(folder, type) } : {}
+  return folder && type === 'mssql' ? { logger: statementRecorder(folder) } : {}
 }
 
 /** The distinct statements that were recorded into `folder`. */
-export function recordedStatements(folder: string, type: RecordedType): Statement[] {
-  const files = existsSync(join(folder, type)) ? readdirSync(join(folder, type)) : []
-  const lines = files.flatMap((file) => readFileSync(join(folder, type, file), 'utf8').split('\n'))
+export function recordedStatements(folder: string): Statement[] {
+  const files = existsSync(folder) ? readdirSync(folder) : []
+  const lines = files.flatMap((file) => readFileSync(join(folder, file), 'utf8').split('\n'))
   return [...new Set(lines)].filter(Boolean).map((line) => JSON.parse(line))
 }

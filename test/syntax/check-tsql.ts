@@ -2,9 +2,9 @@ import { spawnSync } from 'node:child_process'
 import { join } from 'node:path'
 import type { Statement } from '../support/statement-recorder'
 import { bytesOf } from './keys'
+import { aggregates, recursiveExpressions } from './recursion'
 import { brokenRules, type Rejection, type Rules } from './rule'
-import { calls, recursiveExpressions, sharedRules } from './shared-rules'
-import { anyToken, groupsIn, isGroup, isOneOf, onOneLine, splitAt, type Token } from './token-tree'
+import { anyToken, calls, groupsIn, isGroup, isOneOf, onOneLine, splitAt, type Token } from './token-tree'
 
 const PARSER = join(__dirname, '../../tools/tsql-check/tsql-check')
 
@@ -38,7 +38,8 @@ function groupsByPosition(token: Token, i: number, level: Token[]): boolean {
 }
 
 export const tsqlRules: Rules = {
-  ...sharedRules,
+  'an aggregate in a recursive member': ({ tokens }) =>
+    recursiveExpressions(tokens).some(({ recursive }) => recursive.some(aggregates)),
   // The driver spends two of them on sp_executesql's own arguments.
   'more than 2,100 parameters': ({ parameters }) => parameters + 2 > 2100,
   'more than 1,000 VALUES rows in an INSERT': ({ tokens }) =>

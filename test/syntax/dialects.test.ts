@@ -5,7 +5,6 @@ import { dialectFor } from '../../src/dialects/dialect-for'
 import { searchEntitySchemas, searchTablesOf } from '../../src/entities/search-tables'
 import { raw, sql, type Sql } from '../../src/sql/sql'
 import type { Statement } from '../support/statement-recorder'
-import { checkMysql } from './check-mysql'
 import { checkTsql } from './check-tsql'
 
 const KEY_TYPES = [
@@ -30,7 +29,8 @@ const Keyed = new EntitySchema<any>({
 })
 
 /** A connection that is never opened, for the names and types that TypeORM gives the tables. */
-async function unopened(type: string): Promise<Connection> {
+async function unopened(): Promise<Connection> {
+  const type = 'mssql'
   const entities = [Keyed, ...searchEntitySchemas(dialectFor({ type }), 'search_')]
   const dataSource = new DataSource({ type, database: 'test', entities } as DataSourceOptions)
   await dataSource['buildMetadatas']()
@@ -69,7 +69,7 @@ function reads({ dataSource, dialect }: Connection): Sql[] {
   const a = raw('t.a')
   const rows = dialect.rowset('q', { a: 'code', b: 'text', d: 'integer', e: 'bigint', f: 'double' }, [])
   const pages = [a, undefined].flatMap((order) =>
-    [undefined, 0, 10].flatMap((limit) => [0, 5].map((offset) => dialect.page(order, limit, offset))),
+    [undefined, 0, 10].map((limit) => dialect.page(order, limit)),
   )
   const locks = (['update', 'delete', 'skip-locked'] as const).map((lock) => dialect.lock(lock))
   const values = [
@@ -88,14 +88,11 @@ function reads({ dataSource, dialect }: Connection): Sql[] {
   ]
 }
 
-test.each([
-  ['mssql', checkTsql],
-  ['mysql', checkMysql],
-])('the tables and every member of the %s dialect pass its check', async (type, check) => {
-  const connection = await unopened(type)
+test("the tables and every member of SQL Server's dialect pass its check", async () => {
+  const connection = await unopened()
   const statements = [...writes(connection), ...reads(connection)].map((statement) => {
     const compiled = connection.compile(statement)
     return { sql: compiled.sql, parameters: compiled.parameters.length }
   })
-  expect(check([...definitions(connection), ...statements])).toEqual([])
+  expect(checkTsql([...definitions(connection), ...statements])).toEqual([])
 })

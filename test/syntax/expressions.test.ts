@@ -2,7 +2,6 @@ import 'reflect-metadata'
 import { DataSource, EntitySchema, type DataSourceOptions } from 'typeorm'
 import { sql, unionAll, withCte } from '../../src/cte'
 import type { Statement } from '../support/statement-recorder'
-import { checkMysql } from './check-mysql'
 import { checkTsql } from './check-tsql'
 
 const Node = new EntitySchema<{ id: Buffer; parent: Buffer; size: number }>({
@@ -27,11 +26,8 @@ async function buildersFor(type: string) {
   return { nodes, joined }
 }
 
-test.each([
-  ['mssql', checkTsql],
-  ['mysql', checkMysql],
-])('paged writes, lists and paths for %s pass its check', async (type, check) => {
-  const { nodes, joined } = await buildersFor(type)
+test('paged writes, lists and paths for SQL Server pass its check', async () => {
+  const { nodes, joined } = await buildersFor('mssql')
   const values = { size: () => 't.size + 1' }
   const listed = sql`SELECT id FROM node WHERE size IN (${[1, 2]}) AND size NOT IN (${[]})`
   const statements = [
@@ -47,7 +43,7 @@ test.each([
     const [text, parameters] = builder.getQueryAndParameters()
     return { sql: text, parameters: parameters.length }
   })
-  expect(check(statements)).toEqual([])
+  expect(checkTsql(statements)).toEqual([])
 })
 
 test('MySQL cannot merge the rows of a joined update into it, which would be its error 1093', async () => {

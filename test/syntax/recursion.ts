@@ -1,9 +1,4 @@
-import type { Rules } from './rule'
 import { anyToken, groupsIn, isGroup, isOneOf, nameOf, splitAt, type Token } from './token-tree'
-
-export function calls(tokens: Token[], functions: string): boolean {
-  return anyToken(tokens, (token, i, level) => isGroup(level[i + 1]) && isOneOf(token, functions))
-}
 
 /** The members of each common table expression that reads itself, split at UNION. */
 export function recursiveExpressions(tokens: Token[]): { members: Token[][]; recursive: Token[][] }[] {
@@ -20,17 +15,11 @@ export function recursiveExpressions(tokens: Token[]): { members: Token[][]; rec
   )
 }
 
-function aggregates(member: Token[]): boolean {
+export function aggregates(member: Token[]): boolean {
   const isAggregate = (token: Token, i: number, level: Token[]) =>
     isOneOf(token, 'COUNT SUM MIN MAX AVG') && isGroup(level[i + 1]) && level[i + 2] !== 'OVER'
   const withoutSubqueries = (level: Token[]): Token[] =>
     level.map((token) => (isGroup(token) ? (token[0] === 'SELECT' ? [] : withoutSubqueries(token)) : token))
   const select = member[0] === 'ALL' && isGroup(member[1]) ? member[1] : member
   return select.includes('GROUP') || anyToken(withoutSubqueries(select), isAggregate)
-}
-
-/** What both MySQL and SQL Server refuse. */
-export const sharedRules: Rules = {
-  'an aggregate in a recursive member': ({ tokens }) =>
-    recursiveExpressions(tokens).some(({ recursive }) => recursive.some(aggregates)),
 }

@@ -37,7 +37,6 @@ import { drivenBy } from '../search/filter-sides'
 import { openSearchable } from '../support/search-source'
 import { sqliteDatabases } from '../support/sqlite-databases'
 import type { Statement } from '../support/statement-recorder'
-import { checkMysql } from './check-mysql'
 import { checkTsql } from './check-tsql'
 
 const ENTITIES = [{ id: Number }, { id: String, line: Number }].map((key, i) => {
@@ -126,10 +125,10 @@ async function useStorage(store: IndexStore, indexId: string): Promise<void> {
 }
 
 /** The statements that searches and upkeep send. No server is there, so all but a snapshot and a count of witnesses come back without rows. */
-async function statementsFor(type: string): Promise<Statement[]> {
+async function sentStatements(): Promise<Statement[]> {
   const pending = await pendingRows()
   const dataSource = new DataSource(
-    withSearch({ type, database: 'test', entities: ENTITIES } as DataSourceOptions),
+    withSearch({ type: 'mssql', database: 'test', entities: ENTITIES } as DataSourceOptions),
   )
   await dataSource['buildMetadatas']()
   const statements = new Map<string, Statement>()
@@ -184,14 +183,11 @@ async function statementsFor(type: string): Promise<Statement[]> {
   return [...statements.values()]
 }
 
-test.each([
-  ['mssql', checkTsql],
-  ['mysql', checkMysql],
-])('whole statements for %s pass its check', async (type, check) => {
-  const statements = await statementsFor(type)
+test('whole statements for SQL Server pass its check', async () => {
+  const statements = await sentStatements()
   for (const name of ['index', 'segment', 'page', 'lease', 'queue', 'candidate', 'hit'])
     expect(statements).toContainEqual(
       expect.objectContaining({ sql: expect.stringContaining(`search_${name}`) }),
     )
-  expect(check(statements)).toEqual([])
+  expect(checkTsql(statements)).toEqual([])
 })

@@ -41,6 +41,10 @@ export function isOneOf(token: Token | undefined, words: string): boolean {
   return typeof token === 'string' && words.split(' ').includes(token)
 }
 
+export function calls(tokens: Token[], functions: string): boolean {
+  return anyToken(tokens, (token, i, level) => isGroup(level[i + 1]) && isOneOf(token, functions))
+}
+
 export function splitAt(tokens: Token[], separator: string): Token[][] {
   const parts: Token[][] = [[]]
   for (const token of tokens) {
