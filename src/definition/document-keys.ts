@@ -58,6 +58,6 @@ export class DocumentKeys {
 
   /** The value of each key column, from those columns of the rowset `alias`. */
   columnValues(alias: string): Sql[] {
-    return this.columns.map((column, i) => this.dialect.asColumnValue(raw(`${alias}.k${i}`), column))
+    return this.columns.map((column, i) => this.dialect.entities.asColumnValue(raw(`${alias}.k${i}`), column))
   }
 }

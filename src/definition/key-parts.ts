@@ -23,7 +23,7 @@ export function toKeyPart(dialect: Dialect, column: ColumnMetadata, value: unkno
   if (typeof value === 'number') return String(value)
   const kind = kindOf(column)
   if (value instanceof Date) {
-    return formatTime(value, dialect.utcOffsetOf(column)).slice(0, kind === 'date' ? 10 : undefined)
+    return formatTime(value, dialect.entities.utcOffsetOf(column)).slice(0, kind === 'date' ? 10 : undefined)
   }
   if (kind === 'binary') return Buffer.from(value as Uint8Array).toString('hex')
   if (typeof value === 'boolean') return String(Number(value))
@@ -42,9 +42,9 @@ export function fromKeyPart(dialect: Dialect, column: ColumnMetadata, part: stri
     case 'boolean':
       return Number(part)
     case 'bigint':
-      return dialect.roundsBigints ? int64(part) : part
+      return dialect.entities.roundsBigints ? int64(part) : part
     case 'timestamp':
-      return parseTime(part, dialect.utcOffsetOf(column))
+      return parseTime(part, dialect.entities.utcOffsetOf(column))
     case 'binary':
       return Buffer.from(part, 'hex')
     default:
@@ -53,7 +53,9 @@ export function fromKeyPart(dialect: Dialect, column: ColumnMetadata, part: stri
 }
 
 export function boundKeyPart(dialect: Dialect, column: ColumnMetadata, part: string): Sql {
-  return kindOf(column) === 'integer' ? sql`${int64(part)}` : dialect.asColumnValue(sql`${part}`, column)
+  return kindOf(column) === 'integer'
+    ? sql`${int64(part)}`
+    : dialect.entities.asColumnValue(sql`${part}`, column)
 }
 
 /** Whether `columns` hold one of `keys`. */

@@ -5,7 +5,7 @@ import type { ColumnMetadata } from '../typeorm/metadata'
 import { isInTransaction } from '../typeorm/transaction-state'
 import { SearchError } from '../util/search-error'
 import type { Bulk, Delete, Dialect, Insert, Row } from './dialect'
-import { serverDialectOf } from './dialect-for'
+import { dialectOf } from './dialect-for'
 import { filterDialectFor } from './filter-dialect'
 import { deniedError } from './missing-rights'
 import { ROLE_COLUMN } from './rights'
@@ -32,7 +32,7 @@ export class Connection {
 
   constructor(
     readonly runner: QueryRunner,
-    readonly dialect: Dialect = serverDialectOf(dataSourceOf(runner)),
+    readonly dialect: Dialect = dialectOf(dataSourceOf(runner)),
   ) {
     this.dataSource = dataSourceOf(runner)
   }
@@ -62,10 +62,10 @@ export class Connection {
 
   /** Throws the error of a statement that the library sent, with the cure if the role lacked a right. */
   async rethrow(cause: unknown): Promise<never> {
-    const { rights, failureAbortsTransaction } = this.dialect
+    const { rights, transactions } = this.dialect
     const denial = rights?.denialIn(cause, this.dataSource.entityMetadatas)
     if (!rights || !denial || cause instanceof SearchError) throw cause
-    if (!failureAbortsTransaction || !isInTransaction(this.runner)) {
+    if (!transactions.failureAbortsTransaction || !isInTransaction(this.runner)) {
       // A transaction that TypeORM does not know of may have ended all the same.
       await this.query(sql`SELECT ${rights.currentRole} AS ${raw(ROLE_COLUMN)}`).catch(() => undefined)
     }
@@ -108,7 +108,7 @@ export class Connection {
 
   /** Runs `work`, whose inserts then leave no trace in the id that TypeORM reports for an upsert. */
   async keepingLastInsertId<Result>(work: () => Promise<Result>): Promise<Result> {
-    const { lastInsertId } = this.dialect
+    const { lastInsertId } = this.dialect.entities
     if (!lastInsertId) return work()
     const [{ id }] = await this.query(lastInsertId.read)
     const result = await work()
@@ -117,7 +117,7 @@ export class Connection {
   }
 
   async setLastInsertId(id: string): Promise<void> {
-    for (const statement of this.dialect.lastInsertId?.write(id) ?? []) await this.query(statement)
+    for (const statement of this.dialect.entities.lastInsertId?.write(id) ?? []) await this.query(statement)
   }
 
   /** The entity's columns that its table lacks in the database. All of them if there is no such table. */

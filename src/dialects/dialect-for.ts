@@ -19,7 +19,7 @@ const DIALECTS = new Map<string, Dialect>([
   ['mssql', sqlServer],
 ])
 
-/** The dialect for a DataSource's `type`. */
+/** For what must be known before there is a connection, such as the columns' types. Otherwise use `dialectOf`. */
 export function dialectFor(options: { type: string }): Dialect {
   const dialect = DIALECTS.get(options.type)
   if (dialect) return dialect
@@ -31,8 +31,8 @@ export function dialectFor(options: { type: string }): Dialect {
 
 const adapted = new WeakMap<DataSource, Dialect>()
 
-/** The dialect of the server that answers. */
-export function serverDialectOf(dataSource: DataSource): Dialect {
+/** The dialect of the server that answers, as `adaptDialect` has left it. Every `dialect` property holds this one. */
+export function dialectOf(dataSource: DataSource): Dialect {
   return adapted.get(dataSource) ?? dialectByVersion(dataSource)
 }
 
@@ -41,8 +41,9 @@ export async function adaptDialect(
   dataSource: DataSource,
   queryIn: (dialect: Dialect) => SendQuery,
 ): Promise<void> {
-  const dialect = await carryingEveryByte(dialectByVersion(dataSource), queryIn)
-  adapted.set(dataSource, (await dialect.adaptTo?.(queryIn(dialect))) ?? dialect)
+  const known = dialectByVersion(dataSource)
+  const dialect = (await known.adaptTo?.(queryIn(known))) ?? known
+  adapted.set(dataSource, await carryingEveryByte(dialect, queryIn))
 }
 
 function dialectByVersion(dataSource: DataSource): Dialect {

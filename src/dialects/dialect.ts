@@ -1,6 +1,7 @@
 import type { EntityMetadata, EntitySchemaColumnOptions, QueryRunner } from 'typeorm'
 import { NO_SQL, type Sql } from '../sql/sql'
 import type { ColumnMetadata } from '../typeorm/metadata'
+import type { EntityDialect } from './entity-dialect'
 import type { RightsDialect } from './rights'
 import type { SendQuery } from './send-query'
 import type { SessionDialect } from './session-state'
@@ -60,42 +61,16 @@ export interface Transport {
   readonly cure: string
 }
 
-/** Everything that search needs to know about a database. */
+/** How to read and write the index's tables in a database. What else differs is grouped by its concern. */
 export interface Dialect {
   /** TypeORM runs all statements on one connection, and the database has one writer at a time. */
   readonly hasSingleConnection: boolean
-  /**
-   * Where a transaction by default reads the snapshot of its first read, even of rows that it has locked since: the
-   * clause by which a SELECT reads them as they are now.
-   */
-  readonly latestRead?: string
-  /** A user's INSERT can be given a RETURNING clause without changing the shape of its result. */
-  readonly insertsReturnKeys: boolean
-  /** `clear()` ends the transaction that it runs in. */
-  readonly truncateCommits: boolean
-  /** After a failed statement, a transaction can only be rolled back. */
-  readonly failureAbortsTransaction: boolean
-  /** A savepoint is released by a statement. Where it is not, only TypeORM's commit event shows its end. */
-  readonly releasesSavepoints: boolean
   readonly transactions: TransactionDialect
+  readonly entities: EntityDialect
   readonly transport: Transport
-  /** The driver rounds integers beyond 2^53. */
-  readonly roundsBigints: boolean
-  /** TypeORM writes a builder's numbers into the statement, so any number of them fit. */
-  readonly inlinesNumbers: boolean
-  /** Rows are stored apart from the primary key's index, in no order. */
-  readonly storesRowsApart: boolean
-  /** For the library's own upkeep, whose every statement must see the latest commits. */
-  readonly upkeepIsolation: 'READ COMMITTED' | undefined
-  /** For a transaction whose reads all see one snapshot and lock nothing, where every database of this kind has those. */
-  readonly snapshotIsolation?: 'REPEATABLE READ' | 'SERIALIZABLE'
-  /** For a transaction around one statement of the user's, which must not fail where that alone would not. */
-  readonly statementIsolation?: 'READ COMMITTED'
   /** Where a connection's settings decide which tables and rows it sees. */
   readonly session?: SessionDialect
   readonly rights?: RightsDialect
-  /** The id of the connection's last inserted row, where the library's inserts move it and TypeORM relies on it. */
-  readonly lastInsertId?: { read: Sql; write(id: string): Sql[] }
 
   /** Asks the server how it is set up, at start-up. Returns the dialect that suits it, or refuses it by name. */
   adaptTo?(query: SendQuery): Promise<Dialect>
@@ -119,15 +94,13 @@ export interface Dialect {
   /** Joins by one index lookup for each row so far, whatever the planner's statistics say. */
   lookupJoin(table: Sql, alias: string, on: Sql): Sql
   /** The end of a SELECT. Without `order`, any `limit` rows will do. */
-  page(order: Sql | undefined, limit: number | undefined, offset?: number): Sql
+  page(order: Sql | undefined, limit: number | undefined): Sql
   /** What goes after a SELECT's table and at its end to lock the rows that it reads. */
   lock(lock: RowLock): { afterTable: Sql; atEnd: Sql }
   /** Waits for the right to write, where a transaction that has read first would be refused it instead. */
   awaitWriteAccess?(table: Sql): Sql
   /** Whether `awaitWriteAccess` would have to wait now. */
   isLockedElsewhere?(runner: QueryRunner, table: Sql): Promise<boolean>
-  /** Has the server end this transaction, and free its locks, if the client sends nothing for that long. */
-  limitIdleTime?(milliseconds: number): Sql
   /** Has a column of bytes stored in its row as it is, where the server would spend time on compressing it. */
   storeInRow?(query: SendQuery, column: ColumnMetadata): Promise<void>
   /** Refreshes what the planner knows of a table, outside any transaction. */
@@ -137,10 +110,4 @@ export interface Dialect {
 
   /** A `bytes` column in a form that reaches Node unspoilt: as bytes, or as hexadecimal text. */
   readBytes(column: Sql): Sql
-  bigintToText(bigint: Sql): Sql
-
-  /** A key part in a form that finds `column` through its index. */
-  asColumnValue(value: Sql, column: ColumnMetadata): Sql
-  /** Minutes east of UTC at which the driver reads and writes this column's times; undefined for local time. */
-  utcOffsetOf(column: ColumnMetadata): number | undefined
 }

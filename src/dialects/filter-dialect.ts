@@ -144,7 +144,7 @@ const forSqlServer: FilterDialect = {
   text: (value, column) =>
     /char|text|^$/.test(databaseTypeOf(column))
       ? sql`${value}`
-      : sqlServer.asColumnValue(sql`${value}`, column),
+      : sqlServer.entities.asColumnValue(sql`${value}`, column),
 }
 
 export function filterDialectFor({ options }: DataSource): FilterDialect {

@@ -7,6 +7,7 @@ const VARIABLES = ['innodb_snapshot_isolation', 'binlog_format', 'log_bin', 'sql
 
 /** `dialect`, changed to suit the variables of a MySQL or MariaDB server. */
 export async function adaptToMysql(dialect: Dialect, query: SendQuery): Promise<Dialect> {
+  await assertIsNoVitess(query)
   const rows = await query(sql`SHOW VARIABLES WHERE Variable_name IN (${joinSql(VARIABLES)})`)
   const variables = Object.fromEntries(rows.map((row) => [String(row.Variable_name), String(row.Value)]))
   assertAllowsReadCommitted(variables)
@@ -16,7 +17,7 @@ export async function adaptToMysql(dialect: Dialect, query: SendQuery): Promise<
   // roll the user's transaction back, whenever another one has indexed the same document meanwhile.
   if ('innodb_snapshot_isolation' in variables) {
     adapted.withSettings = lockingWith('sql_safe_updates = 0, innodb_snapshot_isolation = 0')
-    adapted.statementIsolation = 'READ COMMITTED'
+    adapted.transactions = { ...dialect.transactions, statementIsolation: 'READ COMMITTED' }
   }
   return adapted
 }
@@ -27,6 +28,16 @@ export function lockingWith(settings: string): (statement: string) => string {
     /^(INSERT|UPDATE|DELETE) /.test(statement) || / FOR UPDATE( SKIP LOCKED)?$/.test(statement.slice(-30))
       ? `SET STATEMENT ${settings} FOR ${statement}`
       : statement
+}
+
+async function assertIsNoVitess(query: SendQuery): Promise<void> {
+  const [{ version }] = await query(sql`SELECT VERSION() AS version`)
+  if (!/vitess|planetscale/i.test(String(version))) return
+  throw new SearchError(
+    'UNSUPPORTED_FEATURE',
+    `Search does not support Vitess or PlanetScale's MySQL (the server is ${String(version)}), because they lack ` +
+      'JSON_TABLE, by which it reads the index and filters rows. Use MySQL, MariaDB or PostgreSQL.',
+  )
 }
 
 function assertAllowsReadCommitted(variables: Record<string, string>): void {

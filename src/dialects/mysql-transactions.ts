@@ -35,6 +35,11 @@ export const mysqlTransactions: TransactionDialect = {
   syntax: MYSQL_SYNTAX,
   savepointBegins: false,
   survivesFailedCommit: false,
+  latestRead: 'LOCK IN SHARE MODE',
+  truncateCommits: true,
+  failureAbortsTransaction: false,
+  releasesSavepoints: true,
+  snapshotIsolation: 'REPEATABLE READ',
 
   stepsOf(text) {
     const hidden = text.comments

@@ -3,11 +3,12 @@ import { joinSql, NO_SQL, raw, sql, type Sql } from '../sql/sql'
 import { kindOf } from '../typeorm/column-kind'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import { MAX_CODE_LENGTH, type Column, type Dialect, type Insert, type ValueType } from './dialect'
+import type { EntityDialect } from './entity-dialect'
 import { adaptToMysql, lockingWith } from './mysql-server'
 import { mysqlTransactions } from './mysql-transactions'
 import { mysqlTransport } from './mysql-transport'
 import { tableDenial, type RightsDialect } from './rights'
-import { columnList, driverErrorOf, limitOffset } from './standard-sql'
+import { columnList, driverErrorOf, orderAndLimit } from './standard-sql'
 
 const UTF8 = 'CHARACTER SET utf8mb4 COLLATE utf8mb4_bin'
 const JSON_TABLE_TYPES: Record<ValueType, string> = {
@@ -58,22 +59,37 @@ function insertRows(
   return sql`${insert}${alias} ON DUPLICATE KEY UPDATE ${joinSql(assignments)}`
 }
 
+const entities: EntityDialect = {
+  insertsReturnKeys: false,
+  roundsBigints: false,
+  inlinesNumbers: false,
+  storesRowsApart: false,
+
+  bigintToText: (bigint) => sql`CAST(${bigint} AS CHAR)`,
+  asColumnValue(value, column) {
+    const kind = kindOf(column)
+    if (kind === 'binary') return sql`UNHEX(${value})`
+    if (kind === 'integer' || kind === 'bigint') {
+      return sql`CAST(${value} AS ${raw(column.unsigned ? 'UNSIGNED' : 'SIGNED')})`
+    }
+    // The result of JSON_UNQUOTE yields to the column's collation, as a literal does, so its index serves.
+    return sql`JSON_UNQUOTE(JSON_QUOTE(CONVERT(${value} USING utf8mb4)))`
+  },
+  utcOffsetOf(column) {
+    const { timezone = 'local' } = dataSourceOf(column.entityMetadata).options as { timezone?: string }
+    if (timezone === 'local') return undefined
+    const [, sign = '+', hours = '0', minutes = '0'] = /([+-])(\d\d):?(\d\d)/.exec(timezone) ?? []
+    return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes))
+  },
+}
+
 /** MariaDB 10.6 or later. */
 export const mariadb: Dialect = {
   rights,
   hasSingleConnection: false,
-  latestRead: 'LOCK IN SHARE MODE',
-  insertsReturnKeys: false,
-  truncateCommits: true,
-  failureAbortsTransaction: false,
-  releasesSavepoints: true,
   transactions: mysqlTransactions,
+  entities,
   transport: mysqlTransport,
-  roundsBigints: false,
-  inlinesNumbers: false,
-  storesRowsApart: false,
-  upkeepIsolation: 'READ COMMITTED',
-  snapshotIsolation: 'REPEATABLE READ',
 
   adaptTo(query) {
     return adaptToMysql(this, query)
@@ -121,7 +137,7 @@ export const mariadb: Dialect = {
     return sql`JSON_TABLE(${this.parameter(JSON.stringify(rows))}, '$[*]' COLUMNS (${raw(list.join(', '))})) ${raw(alias)}`
   },
   lookupJoin: (table, alias, on) => sql`STRAIGHT_JOIN ${table} ${raw(alias)} ON ${on}`,
-  page: (order, limit, offset = 0) => limitOffset(order, limit, offset, String(Number.MAX_SAFE_INTEGER)),
+  page: orderAndLimit,
   lock: (lock) => ({
     afterTable: NO_SQL,
     atEnd: raw(lock === 'skip-locked' ? ' FOR UPDATE SKIP LOCKED' : ' FOR UPDATE'),
@@ -129,23 +145,6 @@ export const mariadb: Dialect = {
   afterBulkLoad: (table) => [sql`ANALYZE TABLE ${table}`],
 
   readBytes: (column) => column,
-  bigintToText: (bigint) => sql`CAST(${bigint} AS CHAR)`,
-
-  asColumnValue(value, column) {
-    const kind = kindOf(column)
-    if (kind === 'binary') return sql`UNHEX(${value})`
-    if (kind === 'integer' || kind === 'bigint') {
-      return sql`CAST(${value} AS ${raw(column.unsigned ? 'UNSIGNED' : 'SIGNED')})`
-    }
-    // The result of JSON_UNQUOTE yields to the column's collation, as a literal does, so its index serves.
-    return sql`JSON_UNQUOTE(JSON_QUOTE(CONVERT(${value} USING utf8mb4)))`
-  },
-  utcOffsetOf(column) {
-    const { timezone = 'local' } = dataSourceOf(column.entityMetadata).options as { timezone?: string }
-    if (timezone === 'local') return undefined
-    const [, sign = '+', hours = '0', minutes = '0'] = /([+-])(\d\d):?(\d\d)/.exec(timezone) ?? []
-    return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes))
-  },
 }
 
 /** MySQL 8.0.21 or later, which deprecates VALUES() for an alias that MariaDB lacks. */

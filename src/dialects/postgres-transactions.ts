@@ -1,3 +1,4 @@
+import { raw, sql } from '../sql/sql'
 import type { Token } from '../sql/sql-text'
 import { POSTGRES_SYNTAX } from '../sql/syntaxes'
 import { driverErrorOf } from './standard-sql'
@@ -14,6 +15,11 @@ export const postgresTransactions: TransactionDialect = {
   syntax: POSTGRES_SYNTAX,
   savepointBegins: false,
   survivesFailedCommit: false,
+  truncateCommits: false,
+  failureAbortsTransaction: true,
+  releasesSavepoints: true,
+  snapshotIsolation: 'REPEATABLE READ',
+  limitIdleTime: (milliseconds) => sql`SET LOCAL idle_in_transaction_session_timeout = ${raw(milliseconds)}`,
   hadFailed,
 
   stepsOf: (text) =>

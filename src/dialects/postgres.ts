@@ -12,10 +12,11 @@ import {
 } from '../typeorm/metadata'
 import { groupBy } from '../util/collections'
 import type { Delete, Dialect, Insert, Row, Transport, ValueType } from './dialect'
+import type { EntityDialect } from './entity-dialect'
 import { INSUFFICIENT_PRIVILEGE, postgresRights } from './postgres-rights'
 import { oidOf, postgresSession } from './postgres-session'
 import { postgresTransactions } from './postgres-transactions'
-import { columnList, driverErrorOf, limitOffset, onConflictClause } from './standard-sql'
+import { columnList, driverErrorOf, onConflictClause, orderAndLimit } from './standard-sql'
 
 const TYPES = {
   code: 'text',
@@ -119,19 +120,31 @@ const transport: Transport = {
   cure: "If pg has type parsers of your own, from setTypeParser() or the option `types`, keep pg's for text, int4 and bool.",
 }
 
-export const postgres: Dialect = {
-  hasSingleConnection: false,
+const entities: EntityDialect = {
   insertsReturnKeys: true,
-  truncateCommits: false,
-  failureAbortsTransaction: true,
-  releasesSavepoints: true,
-  transactions: postgresTransactions,
-  transport,
   roundsBigints: false,
   inlinesNumbers: false,
   storesRowsApart: true,
-  upkeepIsolation: 'READ COMMITTED',
-  snapshotIsolation: 'REPEATABLE READ',
+
+  bigintToText: (bigint) => sql`${bigint}::text`,
+  asColumnValue(value, column) {
+    const kind = kindOf(column)
+    if (kind === 'binary') return sql`decode(${value}, 'hex')`
+    if (kind === 'timestamp' && this.utcOffsetOf(column) === 0) {
+      return sql`(CAST(${value} AS timestamp) AT TIME ZONE 'UTC')`
+    }
+    const converted = sql`CAST(${value} AS ${typeOf(column)})`
+    // The column's own collation must win, or its index is of no use.
+    return /char|text/.test(databaseTypeOf(column)) ? sql`(${converted} COLLATE "default")` : converted
+  },
+  utcOffsetOf: (column) => (databaseTypeOf(column).endsWith('with time zone') ? 0 : undefined),
+}
+
+export const postgres: Dialect = {
+  hasSingleConnection: false,
+  transactions: postgresTransactions,
+  entities,
+  transport,
 
   session: postgresSession,
   rights: postgresRights,
@@ -164,9 +177,8 @@ export const postgres: Dialect = {
   // OFFSET keeps the subquery from being merged into a hash join.
   lookupJoin: (table, alias, on) =>
     sql`INNER JOIN LATERAL (SELECT * FROM ${table} ${raw(alias)} WHERE ${on} OFFSET 0) ${raw(alias)} ON TRUE`,
-  page: (order, limit, offset = 0) => limitOffset(order, limit, offset, 'ALL'),
+  page: orderAndLimit,
   lock: (lock) => ({ afterTable: NO_SQL, atEnd: raw(` ${LOCKS[lock]}`) }),
-  limitIdleTime: (milliseconds) => sql`SET LOCAL idle_in_transaction_session_timeout = ${raw(milliseconds)}`,
   async storeInRow(query, column) {
     const table = column.entityMetadata
     // The change waits for every reader of the table, so it is sent only where it is needed.
@@ -180,19 +192,6 @@ export const postgres: Dialect = {
   afterBulkLoad: (table) => [sql`VACUUM (ANALYZE, SKIP_LOCKED) ${table}`],
 
   readBytes: (column) => column,
-  bigintToText: (bigint) => sql`${bigint}::text`,
-
-  asColumnValue(value, column) {
-    const kind = kindOf(column)
-    if (kind === 'binary') return sql`decode(${value}, 'hex')`
-    if (kind === 'timestamp' && this.utcOffsetOf(column) === 0) {
-      return sql`(CAST(${value} AS timestamp) AT TIME ZONE 'UTC')`
-    }
-    const converted = sql`CAST(${value} AS ${typeOf(column)})`
-    // The column's own collation must win, or its index is of no use.
-    return /char|text/.test(databaseTypeOf(column)) ? sql`(${converted} COLLATE "default")` : converted
-  },
-  utcOffsetOf: (column) => (databaseTypeOf(column).endsWith('with time zone') ? 0 : undefined),
 }
 
 export function storingInRow(column: ColumnMetadata): Sql {

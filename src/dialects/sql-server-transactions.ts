@@ -10,6 +10,9 @@ export const sqlServerTransactions: TransactionDialect = {
   syntax: SQL_SERVER_SYNTAX,
   savepointBegins: false,
   survivesFailedCommit: false,
+  truncateCommits: false,
+  failureAbortsTransaction: false,
+  releasesSavepoints: false,
 
   stepsOf: (text) =>
     text.statements().flatMap((statement): TransactionStep[] => {

@@ -3,6 +3,7 @@ import { NO_SQL, raw, sql } from '../sql/sql'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import { databaseTypeOf, quotedAlias, tableNameOf } from '../typeorm/metadata'
 import type { Dialect } from './dialect'
+import type { EntityDialect } from './entity-dialect'
 import { tableDenial } from './rights'
 import { rowset } from './sql-server-rowset'
 import { sqlServerTransactions } from './sql-server-transactions'
@@ -36,23 +37,30 @@ function errorNumbersOf(error: unknown): (number | undefined)[] {
   return [last, ...(last.precedingErrors ?? [])].map(({ number }) => number)
 }
 
+const entities: EntityDialect = {
+  insertsReturnKeys: false,
+  roundsBigints: false,
+  inlinesNumbers: false,
+  storesRowsApart: false,
+
+  bigintToText: (bigint) => sql`CAST(${bigint} AS varchar(20))`,
+  asColumnValue,
+  utcOffsetOf(column) {
+    const { options } = dataSourceOf(column.entityMetadata).options as { options?: { useUTC?: boolean } }
+    return options?.useUTC || databaseTypeOf(column) === 'datetimeoffset' ? 0 : undefined
+  },
+}
+
 /** SQL Server 2017 or later, at compatibility level 130 or higher. */
 export const sqlServer: Dialect = {
   hasSingleConnection: false,
-  insertsReturnKeys: false,
-  truncateCommits: false,
-  failureAbortsTransaction: false,
-  releasesSavepoints: false,
   transactions: sqlServerTransactions,
+  entities,
   transport: {
     asStored: (value, type) => sql`CAST(${value} AS ${raw(TYPES[type])})`,
     detours: [],
     cure: "Remove any of mssql's valueHandlers for nvarchar, varbinary and int.",
   },
-  roundsBigints: false,
-  inlinesNumbers: false,
-  storesRowsApart: false,
-  upkeepIsolation: 'READ COMMITTED',
 
   columnNames(table) {
     const database = table.database ? sql`${quotedAlias(dataSourceOf(table), table.database)}.` : NO_SQL
@@ -105,23 +113,16 @@ export const sqlServer: Dialect = {
   // TOP keeps the subquery from becoming a hash join. Babelfish refuses LOOP JOIN after a WITH clause.
   lookupJoin: (table, alias, on) =>
     sql`CROSS APPLY (SELECT TOP (2147483647) * FROM ${table} ${raw(alias)} WHERE ${on}) ${raw(alias)}`,
-  page(order, limit, offset = 0) {
-    if (!order && limit === undefined && offset === 0) return NO_SQL
+  page(order, limit) {
+    if (!order && limit === undefined) return NO_SQL
     // OFFSET needs an ORDER BY, and in a subquery ORDER BY needs an OFFSET. FETCH refuses 0.
-    const skipped = limit === 0 ? Number.MAX_SAFE_INTEGER : offset
+    const skipped = limit === 0 ? Number.MAX_SAFE_INTEGER : raw(0)
     const fetch = limit ? sql` FETCH NEXT ${raw(limit)} ROWS ONLY` : NO_SQL
-    return sql` ORDER BY ${order ?? raw('(SELECT NULL)')} OFFSET ${skipped || raw(0)} ROWS${fetch}`
+    return sql` ORDER BY ${order ?? raw('(SELECT NULL)')} OFFSET ${skipped} ROWS${fetch}`
   },
   lock: (lock) => ({ afterTable: raw(` WITH (${LOCKS[lock]})`), atEnd: NO_SQL }),
   // The server refreshes stale statistics by itself before it plans a query.
   afterBulkLoad: () => [],
 
   readBytes: (column) => column,
-  bigintToText: (bigint) => sql`CAST(${bigint} AS varchar(20))`,
-
-  asColumnValue,
-  utcOffsetOf(column) {
-    const { options } = dataSourceOf(column.entityMetadata).options as { options?: { useUTC?: boolean } }
-    return options?.useUTC || databaseTypeOf(column) === 'datetimeoffset' ? 0 : undefined
-  },
 }

@@ -27,6 +27,10 @@ export const sqliteTransactions: TransactionDialect = {
   syntax: SQLITE_SYNTAX,
   savepointBegins: true,
   survivesFailedCommit: true,
+  truncateCommits: false,
+  failureAbortsTransaction: false,
+  releasesSavepoints: true,
+  snapshotIsolation: 'SERIALIZABLE',
 
   // No driver runs more than the first statement of a text.
   stepsOf(text) {

@@ -2,8 +2,9 @@ import { compileSql, raw, sql } from '../sql/sql'
 import { kindOf } from '../typeorm/column-kind'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import { NO_LOCK, type Dialect, type ValueType } from './dialect'
+import type { EntityDialect } from './entity-dialect'
 import { sqliteTransactions } from './sqlite-transactions'
-import { columnList, driverErrorOf, limitOffset, onConflictClause, valuesList } from './standard-sql'
+import { columnList, driverErrorOf, onConflictClause, orderAndLimit, valuesList } from './standard-sql'
 
 const TYPES = {
   code: 'text',
@@ -18,23 +19,11 @@ function jsonColumn(type: ValueType, element: string): string {
   return type === 'bigint' ? `CAST(${element} AS INTEGER)` : element
 }
 
-export const sqlite: Dialect = {
-  hasSingleConnection: true,
+const entities: EntityDialect = {
   insertsReturnKeys: false,
-  truncateCommits: false,
-  failureAbortsTransaction: false,
-  releasesSavepoints: true,
-  transactions: sqliteTransactions,
-  transport: {
-    asStored: (value) => value,
-    detours: [],
-    cure: "Use a `driver` that binds and returns values as TypeORM's own does.",
-  },
   roundsBigints: true,
   inlinesNumbers: true,
   storesRowsApart: false,
-  upkeepIsolation: undefined,
-  snapshotIsolation: 'SERIALIZABLE',
   lastInsertId: {
     read: sql`SELECT CAST(last_insert_rowid() AS TEXT) AS id`,
     // Only an insert can set it. The unique column keeps the table at one row.
@@ -42,6 +31,21 @@ export const sqlite: Dialect = {
       sql`CREATE TEMP TABLE IF NOT EXISTS typeorm_searchable_last_insert (one UNIQUE)`,
       sql`REPLACE INTO temp.typeorm_searchable_last_insert (rowid, one) VALUES (CAST(${id} AS INTEGER), 1)`,
     ],
+  },
+
+  bigintToText: (bigint) => sql`CAST(${bigint} AS TEXT)`,
+  asColumnValue: (value, column) => (kindOf(column) === 'binary' ? sql`unhex(${value})` : value),
+  utcOffsetOf: () => 0,
+}
+
+export const sqlite: Dialect = {
+  hasSingleConnection: true,
+  transactions: sqliteTransactions,
+  entities,
+  transport: {
+    asStored: (value) => value,
+    detours: [],
+    cure: "Use a `driver` that binds and returns values as TypeORM's own does.",
   },
 
   columnNames({ tablePath }) {
@@ -84,7 +88,7 @@ export const sqlite: Dialect = {
   },
   // SQLite never reorders a CROSS JOIN.
   lookupJoin: (table, alias, on) => sql`CROSS JOIN ${table} ${raw(alias)} ON ${on}`,
-  page: (order, limit, offset = 0) => limitOffset(order, limit, offset, '-1'),
+  page: orderAndLimit,
   lock: () => NO_LOCK,
   awaitWriteAccess: (table) => sql`DELETE FROM ${table} WHERE 0`,
   async isLockedElsewhere(runner, table) {
@@ -108,8 +112,4 @@ export const sqlite: Dialect = {
   afterBulkLoad: () => [],
 
   readBytes: (column) => column,
-  bigintToText: (bigint) => sql`CAST(${bigint} AS TEXT)`,
-
-  asColumnValue: (value, column) => (kindOf(column) === 'binary' ? sql`unhex(${value})` : value),
-  utcOffsetOf: () => 0,
 }

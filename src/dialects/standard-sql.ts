@@ -32,16 +32,9 @@ export function onConflictClause({ onConflict }: Insert): Sql {
   return sql` ON CONFLICT (${columnList(onConflict.key)}) DO UPDATE SET ${joinSql(assignments)}`
 }
 
-/** ORDER BY, LIMIT and OFFSET, where `unlimited` is the limit that means none. */
-export function limitOffset(
-  order: Sql | undefined,
-  limit: number | undefined,
-  offset: number,
-  unlimited: string,
-): Sql {
+export function orderAndLimit(order: Sql | undefined, limit: number | undefined): Sql {
   const orderBy = order ? sql` ORDER BY ${order}` : NO_SQL
-  if (limit === undefined && offset === 0) return orderBy
-  return sql`${orderBy} LIMIT ${raw(limit ?? unlimited)}${offset > 0 ? sql` OFFSET ${offset}` : NO_SQL}`
+  return limit === undefined ? orderBy : sql`${orderBy} LIMIT ${raw(limit)}`
 }
 
 /** What the driver threw, from under TypeORM's wrapper and the error that advises a GRANT. */

@@ -1,5 +1,5 @@
 import { type EntityManager, type EntityMetadata, type ObjectLiteral, type SelectQueryBuilder } from 'typeorm'
-import { dialectFor } from '../dialects/dialect-for'
+import { dialectOf } from '../dialects/dialect-for'
 import { allOf } from '../sql/conditions'
 import { raw, sql, Sql } from '../sql/sql'
 import { dataSourceOf } from '../typeorm/data-source-of'
@@ -42,7 +42,7 @@ export function selectKeyed(
   )
   for (const [expression, name] of expressions) keys.addSelect(expression, name)
   const bound = builderToSql(keys)
-  return dialectFor(dataSourceOf(builder).options).inlinesNumbers ? withNumbersInline(bound) : bound
+  return dialectOf(dataSourceOf(builder)).entities.inlinesNumbers ? withNumbersInline(bound) : bound
 }
 
 /** Whether a row of `selectKeyed`, under the alias `f`, has this key. */

@@ -2,7 +2,7 @@ import type { DataSource, EntityMetadata, EntityTarget, ObjectLiteral } from 'ty
 import type { IndexDefinition } from '../definition/index-definition'
 import { resolveIndexes } from '../definition/resolve-indexes'
 import type { Dialect } from '../dialects/dialect'
-import { serverDialectOf } from '../dialects/dialect-for'
+import { dialectOf } from '../dialects/dialect-for'
 import { searchTablesOf, type SearchTables } from '../entities/search-tables'
 import type { StorageMemory } from '../storage/index-store'
 import { Seal } from '../storage/seal'
@@ -49,7 +49,7 @@ export class SearchContext {
 
   /** As it was adapted to the driver and the server at start-up. */
   get dialect(): Dialect {
-    return serverDialectOf(this.dataSource)
+    return dialectOf(this.dataSource)
   }
 
   /** Whether writes reach the index through the outbox rather than in their own transaction. */

@@ -68,7 +68,7 @@ async function* rowsOf(
   const { dialect } = connection
   const column = (property: string): Sql => sql`d.${table.column(property)}`
   const [document, part] = [column('document'), column('part')]
-  const select = sql`SELECT ${dialect.bigintToText(document)} AS id, ${part} AS part, ${column('partition')} AS home,
+  const select = sql`SELECT ${dialect.entities.bigintToText(document)} AS id, ${part} AS part, ${column('partition')} AS home,
     ${column('key')} AS label, ${column('standalone')} AS standalone, ${column('stems')} AS stems, ${column('forms')} AS forms
     FROM ${table.name} d WHERE ${column('indexId')} = ${indexId}`
   for (let after = NO_SQL; ;) {

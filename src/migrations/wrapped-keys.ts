@@ -23,7 +23,7 @@ export async function queueWrappedKeys(connection: Connection): Promise<void> {
     const [id, route] = [sql`e.${quotedColumn(column)}`, routeOf(index, OWN_ROWS)!]
     for (let after: string | undefined = LARGEST_SIGNED; after !== undefined;) {
       const rows = await connection.query(
-        sql`SELECT ${dialect.bigintToText(id)} AS id FROM ${quotedTable(index.metadata)} e
+        sql`SELECT ${dialect.entities.bigintToText(id)} AS id FROM ${quotedTable(index.metadata)} e
           WHERE ${id} > ${raw(after)}${dialect.page(id, KEYS_PER_READ)}`,
       )
       const keys = rows.map((row) => BigInt(String(row.id)))

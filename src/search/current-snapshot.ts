@@ -94,7 +94,8 @@ async function caughtUp(search: Search, met: MetBacklog): Promise<Snapshot> {
         throw interruption(false)
       return behind
     }
-    const hasSnapshots = data.dialect.snapshotIsolation !== undefined && sharesDatabase(connections)
+    const hasSnapshots =
+      data.dialect.transactions.snapshotIsolation !== undefined && sharesDatabase(connections)
     const snapshot = await (hasSnapshots && !isOpen
       ? inSnapshotTransaction(context, data.runner, () => readOnce(search, find))
       : readWhole(search, find))

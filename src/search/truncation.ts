@@ -15,7 +15,8 @@ export async function pastTruncation(search: Search, snapshot: Snapshot): Promis
   const { connections, index, awaited } = search
   const { context, data } = connections
   // With a worker, a document rightly outlives its row for a while.
-  if (!data.dialect.truncateCommits || context.usesOutbox || !context.settings.capture) return snapshot
+  if (!data.dialect.transactions.truncateCommits || context.usesOutbox || !context.settings.capture)
+    return snapshot
   if (isLoadingEntities(context.dataSource)) return snapshot
   const memory = context.capture.witnessesOf(index)
   const [isExcused, { documents, tables }] = [

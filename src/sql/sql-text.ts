@@ -1,3 +1,5 @@
+import { memoized } from '../util/once'
+
 /**
  * How a database spells the parts of SQL in which a colon, a bracket or a keyword means nothing. A part that can be
  * opened again and again without being closed runs to the end, or each opening would search all the rest.
@@ -25,20 +27,12 @@ export interface Token extends Edit {
   keyword: string
 }
 
-const patterns = new WeakMap<SqlSyntax, RegExp>()
-
-function patternFor(syntax: SqlSyntax): RegExp {
-  let pattern = patterns.get(syntax)
-  if (!pattern) {
-    const { literal, quotedName, comment } = syntax
-    const parameter = /::|:(?:\.\.\.)?[\w.]+/
-    const word = /[A-Za-z_\u0080-\uffff][\w$\u0080-\uffff]*/
-    const named = `(?<comment>${comment.source})|(?<quoted>${quotedName.source})|(?<word>${word.source})`
-    pattern = new RegExp(`${literal.source}|${named}|${parameter.source}|\\d+|\\S`, 'g')
-    patterns.set(syntax, pattern)
-  }
-  return pattern
-}
+const patternFor = memoized(({ literal, quotedName, comment }: SqlSyntax): RegExp => {
+  const parameter = /::|:(?:\.\.\.)?[\w.]+/
+  const word = /[A-Za-z_\u0080-\uffff][\w$\u0080-\uffff]*/
+  const named = `(?<comment>${comment.source})|(?<quoted>${quotedName.source})|(?<word>${word.source})`
+  return new RegExp(`${literal.source}|${named}|${parameter.source}|\\d+|\\S`, 'g')
+})
 
 /** SQL cut into tokens, because TypeORM hands it over only as text. It knows brackets, but no grammar. */
 export class SqlText {

@@ -8,7 +8,7 @@ import type { SearchContext } from '../indexing/search-context'
 import { inUpkeepTransaction } from '../indexing/sync/connections'
 import { hidesAnyOf } from '../indexing/sync/hidden-rows'
 import { flushWhatIsDue } from '../indexing/sync/segment-upkeep'
-import { visibilityOf, type Visibility } from '../indexing/sync/visibility'
+import { searchPathOf, visibilityOf, type Visibility } from '../indexing/sync/visibility'
 import { orderedId } from '../util/ordered-id'
 import { reportError, warn } from '../util/report'
 import { SearchError } from '../util/search-error'
@@ -91,7 +91,7 @@ async function warnOfUnseenQueue(
   if (!group || checked.size === checked.add(visibility.tableSet).size) return
   if ((await visibilityOf(context, new Connection(runner), [])).tableSet === visibility.tableSet) return
   warn(
-    `A write under the search_path ${new Map(visibility.settings).get('search_path')} was queued in that schema, where ` +
+    `A write under the search_path ${searchPathOf(visibility)} was queued in that schema, where ` +
       'a worker of this DataSource does not look. Run a worker whose DataSource has that "schema".',
   )
 }

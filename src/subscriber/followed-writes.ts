@@ -66,7 +66,7 @@ export class FollowedWrites {
     clear: () => Promise<unknown>,
   ): Promise<unknown> {
     // Where TRUNCATE commits, it fires no trigger.
-    const mark = this.context.dialect.truncateCommits ? undefined : this.markOfAll([table])
+    const mark = this.context.dialect.transactions.truncateCommits ? undefined : this.markOfAll([table])
     const query = runner.query.bind(runner) as (text: string, ...rest: unknown[]) => Promise<never>
     runner.query = (text: string, ...rest: unknown[]) =>
       text.startsWith('TRUNCATE') ? query(mark?.(text) ?? text, noEntityParameters()) : query(text, ...rest)

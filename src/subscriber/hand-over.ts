@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util'
 import type { QueryRunner } from 'typeorm'
 import type { IndexDefinition } from '../definition/index-definition'
 import { Connection } from '../dialects/connection'
@@ -7,7 +6,7 @@ import type { SearchContext } from '../indexing/search-context'
 import { mayLeadToHidden } from '../indexing/sync/hidden-rows'
 import { writerConnections } from '../indexing/sync/connections'
 import { Touches, type Touch } from '../indexing/sync/touches'
-import { visibilityOf, type Visibility } from '../indexing/sync/visibility'
+import { acrossChange, visibilityOf, type Visibility } from '../indexing/sync/visibility'
 import { sql } from '../sql/sql'
 import { entryOf } from '../util/collections'
 import { orderedId } from '../util/ordered-id'
@@ -83,15 +82,7 @@ export class HandOver {
 
   /** Runs `statement`. If that changed the visibility, runs `flush` under the visibility from before it. */
   async acrossChange<Result>(statement: () => Promise<Result>, flush: () => Promise<void>): Promise<Result> {
-    const session = this.context.dialect.session!
-    const { settings: before } = await this.visibility()
-    const result = await statement()
-    const after = await session.reread((read) => this.data.query(read), before)
-    if (isDeepStrictEqual(before, after)) return result
-    await this.data.query(session.restore(before))
-    await flush()
-    await this.data.query(session.restore(after))
-    return result
+    return acrossChange(this.data, await this.visibility(), statement, flush)
   }
 
   /**

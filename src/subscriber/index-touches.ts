@@ -20,7 +20,7 @@ export async function indexTouches(
   // after their commits, and the later one sees both changes.
   const racesWithRelatives = index.use.joins.size > 0 && !connections.data.dialect.hasSingleConnection
   // The same goes for any row that this one reads from an old snapshot. It can read its own rows as they are now.
-  const readsSnapshot = connections.data.dialect.latestRead !== undefined
+  const readsSnapshot = connections.data.dialect.transactions.latestRead !== undefined
   const areOwn = touches.every(isDocument)
   // And for rows that it has not written itself, which raw SQL may change before this commits.
   const checksAgain = racesWithRelatives || (!areOwn && !connections.data.dialect.hasSingleConnection)

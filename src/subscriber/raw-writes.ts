@@ -57,7 +57,7 @@ export class RawWrites {
     query: () => Promise<unknown>,
   ): Promise<unknown> {
     const { context } = this
-    const { truncateCommits, transactions } = context.dialect
+    const { truncateCommits, syntax } = context.dialect.transactions
     const isCompared = (index: IndexDefinition): boolean =>
       context.capture.followingOf(index) === 'comparison'
     // A change of the schema fires no trigger, and on MySQL TRUNCATE is one.
@@ -68,7 +68,7 @@ export class RawWrites {
     const isFollowed = isEntityWrite(parameters)
     if (isFollowed && !HAS_EXPRESSIONS.test(text)) return query()
 
-    const { writes, runsCode, isPlain } = writtenTables(shortened(text), transactions.syntax)
+    const { writes, runsCode, isPlain } = writtenTables(shortened(text), syntax)
     const comparisons: Comparisons = new Map()
     const emptied = new Set(writes.flatMap(({ kind, table }) => (kind === 'truncate' ? table : [])))
     for (const write of writes.filter(({ isNested }) => isNested || !isFollowed)) {
@@ -115,7 +115,8 @@ export class RawWrites {
     const isHarmless = (error: unknown): boolean =>
       (error as { code?: string }).code === 'MIGRATION_NOT_RUN' ||
       (!isPlain && context.dialect.classify(error) === 'read-only')
-    const needsSavepoint = context.dialect.failureAbortsTransaction && !(isPlain && this.hasSeenQueue)
+    const needsSavepoint =
+      context.dialect.transactions.failureAbortsTransaction && !(isPlain && this.hasSeenQueue)
     await inTransaction(context, runner, async () => {
       const pending = PendingTouches.open(context, runner)
       const earlier = this.requesters.get(pending)
@@ -128,7 +129,8 @@ export class RawWrites {
         if (!earlier && Math.random() * THINNING_ODDS < 1)
           await pending.afterCommit((own, visibility) => thinOutRequests(context, own, visibility))
       } catch (error) {
-        if (!isHarmless(error) || (context.dialect.failureAbortsTransaction && !needsSavepoint)) throw error
+        if (!isHarmless(error) || (context.dialect.transactions.failureAbortsTransaction && !needsSavepoint))
+          throw error
         if (needsSavepoint) await connection.query(sql`ROLLBACK TO SAVEPOINT search_request`)
       }
       if (needsSavepoint) await connection.query(sql`RELEASE SAVEPOINT search_request`)

@@ -16,7 +16,7 @@ export async function runChange(
   const { runner, dialect } = recorder.connection
   await recorder.noteAbsentColumns(change.table)
   // This saves a round trip. SQLite has none, and libSQL needs the parameter that is added below.
-  const saved = dialect.inlinesNumbers ? undefined : savedKeyOf(statement, change, recorder)
+  const saved = dialect.entities.inlinesNumbers ? undefined : savedKeyOf(statement, change, recorder)
   if (saved) {
     const result = await statement.executeWhere(runner, undefined)
     if (result.affected !== 0)
@@ -29,7 +29,9 @@ export async function runChange(
   const query = { ...recorder.rowQuery(change), where: selection.where, ...(!mayLock && { lock: undefined }) }
   const few = keysPerCondition(query.key)
   // Locks that are taken in one order cannot deadlock. Other databases scan in the order of an index anyway.
-  const byKey = dialect.storesRowsApart ? joinSql(query.key.map((column) => quotedColumn(column))) : undefined
+  const byKey = dialect.entities.storesRowsApart
+    ? joinSql(query.key.map((column) => quotedColumn(column)))
+    : undefined
   const first = await readRows(
     reader,
     query,
@@ -48,7 +50,7 @@ export async function runChange(
       // On SQLite an integer key is no parameter. One is added, because libSQL fails if null is the only one.
       return statement.executeWhere(
         runner,
-        dialect.inlinesNumbers ? sql`${hasOneOfKeys} AND ${''} = ''` : hasOneOfKeys,
+        dialect.entities.inlinesNumbers ? sql`${hasOneOfKeys} AND ${''} = ''` : hasOneOfKeys,
       )
     }
   } else if (!selection.isLimited) {

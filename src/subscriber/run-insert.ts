@@ -15,7 +15,7 @@ export async function runInsert(statement: InsertStatement, recorder: TouchRecor
   const { runner, dialect } = recorder.connection
   const { metadata } = statement
   await recordOverwritten(statement, recorder)
-  if (!dialect.insertsReturnKeys) return runAndFindKeys(statement, recorder)
+  if (!dialect.entities.insertsReturnKeys) return runAndFindKeys(statement, recorder)
   const { result, rows } = await statement.executeReturning(runner, metadata.primaryColumns)
   for (const batch of chunks(rows, 1000)) {
     const keys = batch.map((row) =>
@@ -32,7 +32,7 @@ async function recordOverwritten(statement: InsertStatement, recorder: TouchReco
   // If the conflict is on a number or a UUID, that value stays the same. A text may be overwritten by another spelling
   // that the collation takes for equal.
   const meetsOnTarget =
-    recorder.connection.dialect.insertsReturnKeys || statement.uniqueColumnSets.length === 1
+    recorder.connection.dialect.entities.insertsReturnKeys || statement.uniqueColumnSets.length === 1
   const kept = meetsOnTarget
     ? statement.conflictTarget.filter((column) => ['integer', 'bigint', 'uuid'].includes(kindOf(column)))
     : []
@@ -97,7 +97,7 @@ async function executeReportingId(
 ): Promise<InsertResult> {
   const { connection } = recorder
   const execute = (): Promise<InsertResult> => statement.execute(connection.runner)
-  if (!connection.dialect.lastInsertId || statement.addsEveryRow || statement.valueSets.length !== 1)
+  if (!connection.dialect.entities.lastInsertId || statement.addsEveryRow || statement.valueSets.length !== 1)
     return execute()
   const where = [anyOf(conflictConditions(statement, recorder) ?? [])]
   const [existing] = await readRows(
@@ -113,7 +113,9 @@ async function executeReportingId(
 async function conditionForNewRows(counter: ColumnMetadata, { connection }: TouchRecorder): Promise<Sql[]> {
   const name = quotedColumn(counter)
   const [highest] = await readRows(connection, { key: [counter], where: [] }, sql`${name} DESC`, 1)
-  return highest ? [sql`${name} > ${connection.dialect.asColumnValue(sql`${highest[0]}`, counter)}`] : []
+  return highest
+    ? [sql`${name} > ${connection.dialect.entities.asColumnValue(sql`${highest[0]}`, counter)}`]
+    : []
 }
 
 /** Conditions that find every row that an upsert can meet. Undefined if only the database knows the values. */

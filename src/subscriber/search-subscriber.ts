@@ -37,7 +37,7 @@ export class SearchSubscriber implements EntitySubscriberInterface {
   beforeTransactionCommit({ queryRunner }: TransactionEvent): Promise<void> | undefined {
     const pending = PendingTouches.find(queryRunner)
     const savepoint = openSavepointOf(queryRunner)
-    if (!pending || (savepoint && pending.context.dialect.releasesSavepoints)) return undefined
+    if (!pending || (savepoint && pending.context.dialect.transactions.releasesSavepoints)) return undefined
     return exclusively(queryRunner, async () => {
       if (!savepoint) return pending.commit()
       await pending.checkSavepoint(savepoint)

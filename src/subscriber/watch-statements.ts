@@ -5,6 +5,7 @@ import { SqlText } from '../sql/sql-text'
 import { isEntityWrite } from '../typeorm/entity-writes'
 import { wrap } from '../typeorm/interception'
 import { connectionStateOf, isInTransaction, mendNegativeDepth } from '../typeorm/transaction-state'
+import { isFirstTime } from '../util/once'
 import { exclusively } from '../util/reentrant-lock'
 import { ControlQuery } from './control-query'
 import { hidePausedStatements } from './paused-statements'
@@ -18,7 +19,6 @@ const WRITES_ROWS = /^\s*(INSERT|UPDATE|DELETE|REPLACE|MERGE|SET STATEMENT)\b/i
 const CHANGES_TABLES = /\b(ALTER|DROP|RENAME|CREATE (UNIQUE|TABLE))\s/i
 const HAS_FURTHER_STATEMENT = /;\s*[^\s;]/
 
-const watched = new WeakSet<QueryRunner>()
 const rawWritesByDriver = new WeakMap<object, RawWrites>()
 
 /** Follows the statements of all runners that bear on transactions, TypeORM's own and raw ones alike. */
@@ -30,13 +30,12 @@ export function watchStatements(dataSource: DataSource, rawWrites: RawWrites): v
   const create = driver.createQueryRunner.bind(driver)
   driver.createQueryRunner = (mode) => {
     const runner = create(mode)
-    if (!watched.has(runner)) watchRunner(findContext(dataSource)!, runner)
+    if (isFirstTime(runner, 'watch')) watchRunner(findContext(dataSource)!, runner)
     return runner
   }
 }
 
 function watchRunner({ dataSource, dialect }: SearchContext, runner: QueryRunner): void {
-  watched.add(runner)
   // The first withCte() changes the class's method, perhaps after this runner was made. So it is looked up each time.
   if (!Object.hasOwn(runner, 'query')) {
     const inherited = Object.getPrototypeOf(runner) as { query(...given: unknown[]): Promise<never> }

@@ -66,7 +66,7 @@ export class WriteInterceptor {
     return this.withRunnerInTurn(given, async (runner) => {
       if (!this.watched.reaches(table) || isSyncPaused()) return clear(runner)
       this.followed.noteDelete(table)
-      const { truncateCommits } = context.dialect
+      const { truncateCommits } = context.dialect.transactions
       const truncate = (): Promise<unknown> => this.followed.clearing(runner, table, () => clear(runner))
       if (truncateCommits) await truncate()
       return this.record(runner, async (recorder) => {

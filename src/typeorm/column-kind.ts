@@ -1,4 +1,4 @@
-import { entryOf } from '../util/collections'
+import { memoized } from '../util/once'
 import { databaseTypeOf, type ColumnMetadata } from './metadata'
 
 export type ColumnKind =
@@ -14,12 +14,8 @@ const KINDS: [ColumnKind, RegExp][] = [
   ['binary', /^(bytea|(var)?binary|(tiny|medium|long)?blob)$/],
 ]
 
-const kinds = new WeakMap<ColumnMetadata, ColumnKind>()
-
 /** What a column holds, whichever database's name its type goes by. */
-export function kindOf(column: ColumnMetadata): ColumnKind {
-  return entryOf(kinds, column, () => classify(column))
-}
+export const kindOf = memoized(classify)
 
 /** Whether it holds one text, which is no enum's. */
 export function holdsText(column: ColumnMetadata): boolean {

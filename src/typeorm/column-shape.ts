@@ -1,8 +1,6 @@
-import { entryOf } from '../util/collections'
+import { memoized } from '../util/once'
 import { holdsText } from './column-kind'
 import { transformedFrom, transformedTo, type ColumnMetadata, type RelationMetadata } from './metadata'
-
-const packing = new WeakMap<ColumnMetadata, boolean>()
 
 export function isToMany(relation: RelationMetadata): boolean {
   return relation.isManyToMany || relation.isOneToMany
@@ -24,18 +22,16 @@ export function holdsJson(column: ColumnMetadata): boolean {
 }
 
 /** Whether it is a text column whose transformer packs a list into one text, and unpacks it again. */
-export function isPacked(column: ColumnMetadata): boolean {
-  return entryOf(packing, column, () => {
-    if (!column.transformer || !holdsText(column)) return false
-    try {
-      const packed = transformedTo(column, ['1', '2'])
-      return typeof packed === 'string' && Array.isArray(transformedFrom(column, packed))
-    } catch {
-      // It takes no lists.
-      return false
-    }
-  })
-}
+export const isPacked = memoized((column: ColumnMetadata): boolean => {
+  if (!column.transformer || !holdsText(column)) return false
+  try {
+    const packed = transformedTo(column, ['1', '2'])
+    return typeof packed === 'string' && Array.isArray(transformedFrom(column, packed))
+  } catch {
+    // It takes no lists.
+    return false
+  }
+})
 
 function isArrayProperty({ target, propertyName }: ColumnMetadata): boolean {
   if (typeof target !== 'function') return false

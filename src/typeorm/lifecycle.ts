@@ -1,5 +1,6 @@
 import { MigrationExecutor, type DataSource, type QueryRunner } from 'typeorm'
 import { RdbmsSchemaBuilder } from 'typeorm/schema-builder/RdbmsSchemaBuilder'
+import { isFirstTime } from '../util/once'
 import { dataSourceOf } from './data-source-of'
 import { wrap } from './interception'
 import { inOwningCopy } from './owning-copy'
@@ -23,8 +24,6 @@ export interface Lifecycle {
 }
 
 const lifecycles = new WeakMap<DataSource, Lifecycle>()
-const wrappedDrivers = new WeakSet<object>()
-let isInstalled = false
 
 /** Does what follows TypeORM's migrations, after those of another tool. */
 export const afterForeignMigrations = inOwningCopy('afterForeignMigrations', (dataSource: DataSource) =>
@@ -33,8 +32,7 @@ export const afterForeignMigrations = inOwningCopy('afterForeignMigrations', (da
 
 export function followLifecycle(dataSource: DataSource, lifecycle: Lifecycle): void {
   lifecycles.set(dataSource, lifecycle)
-  if (!wrappedDrivers.has(dataSource.driver)) {
-    wrappedDrivers.add(dataSource.driver)
+  if (isFirstTime(dataSource.driver, 'follow lifecycle')) {
     wrap(dataSource.driver, 'disconnect', (_, original) =>
       lifecycles
         .get(dataSource)!
@@ -45,8 +43,7 @@ export function followLifecycle(dataSource: DataSource, lifecycle: Lifecycle): v
       original().then(() => lifecycles.get(dataSource)!.connected()),
     )
   }
-  if (isInstalled) return
-  isInstalled = true
+  if (!isFirstTime(MigrationExecutor, 'follow lifecycle')) return
   for (const method of ['build', 'log']) {
     wrap(RdbmsSchemaBuilder.prototype, method, async (builder, original) => {
       const own = lifecycles.get(dataSourceOf(builder))

@@ -1,5 +1,6 @@
 import type { DataSource, QueryRunner } from 'typeorm'
 import { AsyncVariable } from '../util/async-variable'
+import { isFirstTime } from '../util/once'
 import { exclusively } from '../util/reentrant-lock'
 import { dataSourceOf } from './data-source-of'
 import { wrap } from './interception'
@@ -16,7 +17,6 @@ interface OwnRead {
 }
 
 const current = new AsyncVariable<OwnRead>()
-const wrapped = new WeakSet<object>()
 
 /**
  * Runs `load` without the query cache, whose rows may be old or another tenant's. A statement of a hook runs on
@@ -28,14 +28,9 @@ export async function readingOn<Result>(
   load: () => Promise<Result>,
 ): Promise<Result> {
   const dataSource = dataSourceOf(runner)
-  for (const [owner, install] of [
-    [dataSource.queryResultCache, bypassCache],
-    [dataSource, lendRunner],
-  ] as const) {
-    if (!owner || wrapped.has(owner)) continue
-    wrapped.add(owner)
-    install(dataSource)
-  }
+  const cache = dataSource.queryResultCache
+  if (cache && isFirstTime(cache, 'bypass')) bypassCache(dataSource)
+  if (isFirstTime(dataSource, 'lend runner')) lendRunner(dataSource)
   const read = { runner, failureAborts, isOver: false }
   try {
     return await current.run(read, load)

@@ -74,8 +74,8 @@ function reads({ dataSource, dialect }: Connection): Sql[] {
   const locks = (['update', 'delete', 'skip-locked'] as const).map((lock) => dialect.lock(lock))
   const values = [
     dialect.readBytes(a),
-    dialect.bigintToText(a),
-    ...dataSource.getMetadata(Keyed).columns.map((column) => dialect.asColumnValue(a, column)),
+    dialect.entities.bigintToText(a),
+    ...dataSource.getMetadata(Keyed).columns.map((column) => dialect.entities.asColumnValue(a, column)),
     ...dialect.transport.detours.flatMap(({ readBytes }) => readBytes?.(a) ?? []),
   ]
   return [

@@ -1,11 +1,10 @@
 import type { DataSource, ObjectLiteral } from 'typeorm'
+import { isFirstTime } from '../../util/once'
 import type { NamedSql } from './parameters'
 
 type Bind = (text: string, parameters: ObjectLiteral, ...rest: unknown[]) => unknown
 
 type Run = (this: unknown, text: unknown, ...rest: unknown[]) => unknown
-
-const hooked = new WeakSet<object>()
 
 /**
  * Passes the statement of every builder of `dataSource` through `rewrite`, just before its values are bound.
@@ -13,8 +12,7 @@ const hooked = new WeakSet<object>()
  */
 export function rewriteStatements(dataSource: DataSource, rewrite: (statement: NamedSql) => NamedSql): void {
   const driver = dataSource.driver as unknown as { escapeQueryWithParameters: Bind }
-  if (hooked.has(driver)) return
-  hooked.add(driver)
+  if (!isFirstTime(driver, 'rewrite statements')) return
   const bind = driver.escapeQueryWithParameters.bind(driver)
   driver.escapeQueryWithParameters = (text, parameters, ...rest) => {
     const statement = rewrite({ text, parameters: parameters ?? {} })
@@ -28,8 +26,7 @@ export function rewriteStatements(dataSource: DataSource, rewrite: (statement: N
  */
 export function rewriteRawStatements(dataSource: DataSource, rewrite: (text: string) => string): void {
   const { driver } = dataSource
-  if (hooked.has(driver.constructor)) return
-  hooked.add(driver.constructor)
+  if (!isFirstTime(driver.constructor, 'rewrite raw statements')) return
   const runners = Object.getPrototypeOf(driver.createQueryRunner('master')) as Record<string, Run>
   for (const method of ['query', 'stream']) {
     const run = runners[method]

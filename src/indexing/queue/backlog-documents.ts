@@ -95,7 +95,7 @@ async function readApart(
 ): Promise<ReadDocuments> {
   const { data } = connections
   try {
-    return await recoverably(data.runner, data.dialect.failureAbortsTransaction, () =>
+    return await recoverably(data.runner, data.dialect.transactions.failureAbortsTransaction, () =>
       readDocuments(connections, index, targets),
     )
   } catch (error) {

@@ -83,7 +83,7 @@ export function visibleEntries(
 
 function leadsToRow(dialect: Dialect, { index, hops, match }: Route, key: Sql): Sql {
   const matches = match.map((column, i) => {
-    const value = dialect.asColumnValue(dialect.session!.jsonElement(key, i), column)
+    const value = dialect.entities.asColumnValue(dialect.session!.jsonElement(key, i), column)
     return sql`${quotedColumn(column, `t${hops.length}`)} = ${value}`
   })
   return sql`EXISTS (SELECT 1 FROM ${quotedTable(index.metadata)} ${raw('t0')}${joinsAlong(hops)} WHERE ${allOf(matches)})`

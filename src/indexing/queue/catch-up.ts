@@ -9,7 +9,7 @@ import type { SearchContext } from '../search-context'
 import { inUpkeepTransaction } from '../sync/connections'
 import { hidesAnyOf } from '../sync/hidden-rows'
 import { asUpkeep, inBackground, sharedRunnerIn, withRunner } from '../sync/transactions'
-import { visibilityOf, type Visibility } from '../sync/visibility'
+import { hasAssumedRole, pinned, pinnedToSchema, visibilityOf, type Visibility } from '../sync/visibility'
 import { renew } from '../upkeep/renew'
 import { workOff, type WorkOffOptions } from './work-off'
 
@@ -146,22 +146,18 @@ async function catchUp(
   }
   if (!dialect.session) return run(visibility)
 
-  const searchers = { ...visibility, isPinned: true }
-  const inSchema = { ...searchers, settings: visibility.settings.filter(([name]) => name === 'search_path') }
   try {
     const own = await step((runner) =>
-      inUpkeepTransaction(context, runner, inSchema, () =>
+      inUpkeepTransaction(context, runner, pinnedToSchema(visibility), () =>
         visibilityOf(context, new Connection(runner), [index]),
       ),
     )
     // "$user" in the search path leads each role to a schema of its own.
-    if (own.tableSet === visibility.tableSet && !hidesAnyOf(own, index))
-      return await run({ ...own, isPinned: true })
+    if (own.tableSet === visibility.tableSet && !hidesAnyOf(own, index)) return await run(pinned(own))
   } catch (error) {
-    const hasAssumedRole = new Map(visibility.settings).get('role') !== 'none'
-    if (!hasAssumedRole || dialect.classify(error) !== 'read-only') throw error
+    if (!hasAssumedRole(visibility) || dialect.classify(error) !== 'read-only') throw error
   }
-  return run(searchers)
+  return run(pinned(visibility))
 }
 
 /** Searches go on without this work, so a failure is only printed, and only if somebody could mend it. */

@@ -9,7 +9,7 @@ import { hiddenRowsError, hidesAnyOf } from '../sync/hidden-rows'
 import { flushWhatIsDue } from '../sync/segment-upkeep'
 import { isDocument } from '../sync/touches'
 import { asUpkeep, withRunner } from '../sync/transactions'
-import { FULL_VISIBILITY, visibilityOf, type Visibility } from '../sync/visibility'
+import { FULL_VISIBILITY, pinned, visibilityOf, type Visibility } from '../sync/visibility'
 import { AFTER_CAPTURED, capturedPrefix, idsStartingWith } from './captured'
 import type { DrainResult, QueueFailure } from './drain-result'
 import { indexEntries, isolateFailures, type Errors } from './index-entries'
@@ -70,10 +70,7 @@ export async function drainCaptured(
   for (const index of indexes) {
     const own = { indexes: [index], ...idsStartingWith(capturedPrefix(index)) }
     if (!(await hasEntries(own))) continue
-    const visibility = {
-      ...(await read((data) => visibilityOf(context, data, [index]))),
-      isPinned: true,
-    }
+    const visibility = pinned(await read((data) => visibilityOf(context, data, [index])))
     const mayHide = hidesAnyOf(visibility, index)
     let cause: unknown
     try {

@@ -32,7 +32,8 @@ export async function patrol(context: SearchContext, options: PatrolOptions): Pr
   const lastErrors = new Map<IndexDefinition, string>()
   for (let round = 1; isRunning(); round++) {
     await keepTriggers(context)
-    const seeksTruncates = context.dialect.truncateCommits && round % ROUNDS_PER_TRUNCATE_CHECK === 0
+    const seeksTruncates =
+      context.dialect.transactions.truncateCommits && round % ROUNDS_PER_TRUNCATE_CHECK === 0
     for (const index of context.indexes) {
       const following = context.capture.followingOf(index)
       if (!isRunning() || following === 'none' || (following === 'triggers' && !seeksTruncates)) continue

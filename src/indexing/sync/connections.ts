@@ -4,7 +4,7 @@ import type { IndexStore } from '../../storage/index-store'
 import { isInTransaction } from '../../typeorm/transaction-state'
 import type { SearchContext } from '../search-context'
 import { inTransaction, withRunner } from './transactions'
-import { FULL_VISIBILITY, isCarried, type Visibility } from './visibility'
+import { FULL_VISIBILITY, needsRestoring, restore, type Visibility } from './visibility'
 
 /** A connection to the entities, with what it can see of them. */
 export interface EntityConnections {
@@ -68,17 +68,15 @@ export function inUpkeepTransaction<Result>(
   visibility: Visibility,
   work: () => Promise<Result>,
 ): Promise<Result> {
-  const { upkeepIsolation } = context.dialect
-  const restore =
-    isCarried(visibility) && !isInTransaction(runner)
-      ? context.dialect.session?.restore(visibility.settings)
-      : undefined
+  const restores = needsRestoring(context.dialect, visibility) && !isInTransaction(runner)
   const connection = new Connection(runner)
   const restoreAndWork = async (): Promise<Result> => {
-    if (restore) await connection.query(restore)
+    if (restores) await restore(connection, visibility)
     return connection.keepingLastInsertId(work)
   }
-  return inTransaction(context, runner, restoreAndWork, upkeepIsolation)
+  // With one writer at a time, every transaction that writes sees the latest commits.
+  const isolation = context.dialect.hasSingleConnection ? undefined : 'READ COMMITTED'
+  return inTransaction(context, runner, restoreAndWork, isolation)
 }
 
 /** Runs `work`, which only reads. It needs such a transaction only to restore the settings of an earlier one. */
@@ -89,7 +87,7 @@ export function readUnder<Result>(
   work: (data: Connection) => Promise<Result>,
 ): Promise<Result> {
   const read = (): Promise<Result> => work(new Connection(runner))
-  return isCarried(visibility) && context.dialect.session
+  return needsRestoring(context.dialect, visibility)
     ? inUpkeepTransaction(context, runner, visibility, read)
     : read()
 }

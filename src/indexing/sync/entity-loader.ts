@@ -31,8 +31,8 @@ export async function loadByKeys(
   for (const batch of chunks(keys, keysPerCondition(columns))) {
     const builder = createBuilder()
     narrowTo(builder, hasKey(dialect, columns, batch, builder.alias))
-    if (dialect.roundsBigints) selectExactBigints(dialect, index, builder)
-    const reading = readingOn(runner, dialect.failureAbortsTransaction, () => builder.getMany())
+    if (dialect.entities.roundsBigints) selectExactBigints(dialect, index, builder)
+    const reading = readingOn(runner, dialect.transactions.failureAbortsTransaction, () => builder.getMany())
     for (const entity of await reading.catch((error: unknown) => connection.rethrow(error))) {
       const key = index.keys.of(entity)
       loaded.set(index.keys.documentOf(key), { entity, key })
@@ -56,7 +56,7 @@ export async function loadForIndexing(
     loadByKeys(connection, index, keys, () => {
       const builder = runner.manager.createQueryBuilder(index.metadata.target, 'e', runner).select([])
       select(builder, 'e', index.use, relations)
-      if (readsLatest) endWith(builder, dialect.latestRead!)
+      if (readsLatest) endWith(builder, dialect.transactions.latestRead!)
       // Called after the joins, so that those still leave soft-deleted related rows out.
       return builder.withDeleted()
     })
@@ -96,7 +96,7 @@ function isList(relation: RelationMetadata): boolean {
 function selectExactBigints(dialect: Dialect, index: IndexDefinition, builder: Builder): void {
   for (const column of index.keys.columns.filter((key) => kindOf(key) === 'bigint')) {
     const name = quotedColumn(column, builder.alias)
-    const exact = sql`CASE WHEN ${name} BETWEEN -9007199254740991 AND 9007199254740991 THEN ${name} ELSE ${dialect.bigintToText(name)} END`
+    const exact = sql`CASE WHEN ${name} BETWEEN -9007199254740991 AND 9007199254740991 THEN ${name} ELSE ${dialect.entities.bigintToText(name)} END`
     overrideSelection(builder, column, compileSql(exact, () => '').sql)
   }
 }

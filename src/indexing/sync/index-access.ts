@@ -5,7 +5,7 @@ import type { IndexAccess, Transact } from '../../storage/index-store'
 import type { SearchContext } from '../search-context'
 import { inIndexTransaction, withIndexRunner } from './connections'
 import { withRunner } from './transactions'
-import { isCarried, type Visibility } from './visibility'
+import { needsRestoring, type Visibility } from './visibility'
 
 /** Without a runner, each step takes a connection only while it runs. */
 export async function accessTo(
@@ -23,9 +23,8 @@ export async function accessTo(
   }
   const transact: Transact = (work) =>
     step((own) => inIndexTransaction(context, own, visibility, ({ store }) => work(store)))
-  // The settings of an earlier transaction can only be restored in another transaction.
   const query: Reader['query'] = (statement) =>
-    isCarried(visibility) && dialect.session
+    needsRestoring(dialect, visibility)
       ? transact(({ connection }) => connection.query(statement))
       : step((own) => withIndexRunner(context, own, ({ connection }) => connection.query(statement)))
   return { indexId, connection: { dialect, query }, tables, memory: context.memory, transact }

@@ -2,7 +2,7 @@ import type { EntityMetadata } from 'typeorm'
 import type { IndexDefinition } from '../../definition/index-definition'
 import type { TableUse } from '../../definition/table-use'
 import type { ColumnMetadata, RelationMetadata } from '../../typeorm/metadata'
-import { entryOf } from '../../util/collections'
+import { memoized } from '../../util/once'
 
 /** One join on the way from an index's entity to a table that it reads. */
 export interface Hop {
@@ -43,12 +43,10 @@ export const EVERYTHING = '*'
 /** As the key of that route, it leaves out the rows that have no document, such as those that `unindex()` took out. */
 export const STORED_ONLY = 'stored'
 
-const watches = new WeakMap<IndexDefinition, Watch[]>()
-
 /** The entity's own table comes first. */
-export function watchesOf(index: IndexDefinition): Watch[] {
-  return entryOf(watches, index, () => watchesUnder(index, index.use, [], OWN_ROWS))
-}
+export const watchesOf = memoized((index: IndexDefinition): Watch[] =>
+  watchesUnder(index, index.use, [], OWN_ROWS),
+)
 
 export function routeOf(index: IndexDefinition, id: string): Route | undefined {
   if (id === EVERYTHING) return { id, index, hops: [], match: [], sharedTables: [] }

@@ -36,7 +36,7 @@ export async function readRows(
   const columns = [...key, ...extra]
   const list = columns.map((column, i) => {
     const name = quotedColumn(column, alias)
-    return sql`${kindOf(column) === 'bigint' ? dialect.bigintToText(name) : name} AS search_${raw(i)}`
+    return sql`${kindOf(column) === 'bigint' ? dialect.entities.bigintToText(name) : name} AS search_${raw(i)}`
   })
   const metadata = key[0].entityMetadata
   const table = alias

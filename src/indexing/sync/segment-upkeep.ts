@@ -96,7 +96,7 @@ async function mergeWhatIsDue(
  * locks would then outlast the lease, and stop all upkeep.
  */
 function withIdleLimit(access: IndexAccess): IndexAccess {
-  const limit = access.connection.dialect.limitIdleTime?.(IDLE_LEASES * thresholds.leaseMs)
+  const limit = access.connection.dialect.transactions.limitIdleTime?.(IDLE_LEASES * thresholds.leaseMs)
   if (!limit) return access
   return {
     ...access,

@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { QueryRunner, ReplicationMode } from 'typeorm'
 import { Connection } from '../../dialects/connection'
-import { serverDialectOf } from '../../dialects/dialect-for'
 import { isInTransaction, rollBackQuietly, withTrueDepth } from '../../typeorm/transaction-state'
 import { detached } from '../../util/async-variable'
 import { exclusively } from '../../util/reentrant-lock'
@@ -54,7 +53,7 @@ export function inSnapshotTransaction<Result>(
 ): Promise<Result> {
   return withTrueDepth(runner, async () => {
     try {
-      await runner.startTransaction(dialect.snapshotIsolation)
+      await runner.startTransaction(dialect.transactions.snapshotIsolation)
       const result = await work()
       await runner.commitTransaction()
       return result
@@ -73,7 +72,7 @@ export async function inTransaction<Result>(
   context: SearchContext,
   runner: QueryRunner,
   work: () => Promise<Result>,
-  isolation = serverDialectOf(context.dataSource).statementIsolation,
+  isolation = context.dialect.transactions.statementIsolation,
 ): Promise<Result> {
   const { dialect, tables } = context
   const write = async (): Promise<Result> => {

@@ -1,9 +1,17 @@
+import { isDeepStrictEqual } from 'node:util'
 import type { IndexDefinition } from '../../definition/index-definition'
 import type { Reader } from '../../dialects/connection'
+import type { Dialect } from '../../dialects/dialect'
 import type { SessionState } from '../../dialects/session-state'
 import { unique } from '../../util/collections'
 import type { SearchContext } from '../search-context'
 import { watchesOf } from './routes'
+
+/*
+ * On PostgreSQL, a connection's search path and role decide which tables and rows a statement reaches. Work on the index
+ * must see what its writer or searcher saw, even later and on another connection. Only this file reads and restores those
+ * settings, and hidden-rows.ts deals with the rows that they hide. All other work just hands a `Visibility` on.
+ */
 
 /** Which tables and rows some work on the index can see. */
 export interface Visibility extends SessionState {
@@ -18,6 +26,51 @@ export interface Visibility extends SessionState {
 /** Whether it was read in another transaction than the one that the work runs in. */
 export function isCarried({ isWriters, isPinned }: Visibility): boolean {
   return isWriters || isPinned === true
+}
+
+/** The same visibility, for work that goes on in other transactions or on other connections. */
+export function pinned(visibility: Visibility): Visibility {
+  return { ...visibility, isPinned: true }
+}
+
+/** Pins only the search path, so that the work finds the same tables but keeps the role of its own connection. */
+export function pinnedToSchema(visibility: Visibility): Visibility {
+  return pinned({ ...visibility, settings: visibility.settings.filter(([name]) => name === 'search_path') })
+}
+
+/** Whether the work needs a transaction even to read, because only that can hold the settings of another. */
+export function needsRestoring({ session }: Dialect, visibility: Visibility): boolean {
+  return session !== undefined && isCarried(visibility)
+}
+
+/** Gives the connection's transaction the settings of `visibility`. */
+export async function restore(connection: Reader, { settings }: Pick<Visibility, 'settings'>): Promise<void> {
+  await connection.query(connection.dialect.session!.restore(settings))
+}
+
+/** Runs `statement`. If that changed the visibility, runs `work` under the one from `before` it. */
+export async function acrossChange<Result>(
+  connection: Reader,
+  before: Visibility,
+  statement: () => Promise<Result>,
+  work: () => Promise<void>,
+): Promise<Result> {
+  const result = await statement()
+  const settings = await connection.dialect.session!.reread((read) => connection.query(read), before.settings)
+  if (isDeepStrictEqual(before.settings, settings)) return result
+  await restore(connection, before)
+  await work()
+  await restore(connection, { settings })
+  return result
+}
+
+export function searchPathOf({ settings }: Visibility): string | undefined {
+  return new Map(settings).get('search_path')
+}
+
+/** Whether the connection has left its own role by SET ROLE. */
+export function hasAssumedRole({ settings }: Visibility): boolean {
+  return new Map(settings).get('role') !== 'none'
 }
 
 export const FULL_VISIBILITY: Visibility = {

@@ -34,7 +34,7 @@ import { flushWhatIsDue } from '../sync/segment-upkeep'
 import { syncDocuments } from '../sync/sync-documents'
 import { documentsWithoutRows } from '../sync/touched-documents'
 import { asUpkeep, withRunner } from '../sync/transactions'
-import { FULL_VISIBILITY, isCarried, visibilityOf, type Visibility } from '../sync/visibility'
+import { FULL_VISIBILITY, isCarried, pinned, visibilityOf, type Visibility } from '../sync/visibility'
 import { BacklogBeside } from './backlog-beside'
 import { FailedRows } from './failed-rows'
 import { rebuild, type RebuildSteps } from './rebuild'
@@ -270,7 +270,7 @@ export class Upkeep {
     const indexes = rebuilt.filter((index) => !hidesAnyOf(this.visibility, index))
     const tidy = async (given: QueryRunner | undefined, visibility: Visibility): Promise<void> => {
       // The transaction knows the policies only of tables that it wrote. Without them, a hidden row would pass for deleted.
-      const own = { ...this.visibility, isPinned: true }
+      const own = pinned(this.visibility)
       for (const [index, targets] of doubtful) await syncApart(context, given, own, index, targets)
       if (indexes.length > 0) await drainAll(context, given, { indexes }, { visibility })
       for (const index of this.indexes) {

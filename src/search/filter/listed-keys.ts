@@ -44,7 +44,7 @@ export async function listKeys(
   const most = Math.min(Math.ceil(work / ROWS_PER_RESULT), MAX_KEYS)
   const list = columns.map((column, i) => {
     const value = raw(`f.k${i}`)
-    return sql`${kindOf(column) === 'bigint' ? dialect.bigintToText(value) : value} AS k${raw(i)}`
+    return sql`${kindOf(column) === 'bigint' ? dialect.entities.bigintToText(value) : value} AS k${raw(i)}`
   })
   const limited = sql`${keysIn(select, joinSql(list))}${dialect.page(undefined, most + 1)}`
   const joined =

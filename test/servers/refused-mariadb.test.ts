@@ -10,8 +10,11 @@ import { eventually } from '../support/eventually'
 import { IN_STEP, searchError } from '../support/search-source'
 import { Card, cardsOf } from '../writes/memo'
 
-// Only a server's start can switch the binary log on.
-test('a MariaDB that logs statements is refused at start-up, and works once it logs in the mixed format', async () => {
+/** Runs `work` with a MariaDB of its own, for `settings` that only a server's start can give. */
+async function withMariadb(
+  settings: string[],
+  work: (options: DataSourceOptions, admin: DataSource) => Promise<void>,
+): Promise<void> {
   const folder = mkdtempSync(join(tmpdir(), 'typeorm-searchable-mariadb-'))
   const socketPath = join(folder, 'socket')
   const env = { PATH: `${process.env.PATH}:/usr/sbin` }
@@ -20,8 +23,7 @@ test('a MariaDB that logs statements is refused at start-up, and works once it l
     env,
     stdio: 'ignore',
   })
-  const logging = ['--log-bin=log', '--binlog-format=STATEMENT']
-  const server = spawn('mariadbd', [...flags, ...logging, '--skip-networking', `--socket=${socketPath}`], {
+  const server = spawn('mariadbd', [...flags, ...settings, '--skip-networking', `--socket=${socketPath}`], {
     env,
     stdio: 'ignore',
   })
@@ -36,12 +38,21 @@ test('a MariaDB that logs statements is refused at start-up, and works once it l
   const admin = new DataSource(options)
   try {
     await eventually(() => admin.initialize())
+    await work(options, admin).finally(() => admin.destroy())
+  } finally {
+    server.kill('SIGKILL')
+    await once(server, 'close')
+    rmSync(folder, { recursive: true, force: true })
+  }
+}
+
+test('a MariaDB that logs statements is refused at start-up, and works once it logs in the mixed format', () =>
+  withMariadb(['--log-bin=log', '--binlog-format=STATEMENT'], async (options, admin) => {
     await expect(new DataSource(withSearch(options)).initialize()).rejects.toEqual(
       searchError('UNSUPPORTED_FEATURE', 'MIXED'),
     )
 
     await admin.query("SET GLOBAL binlog_format = 'MIXED'")
-    await admin.destroy()
     const dataSource = await new DataSource(withSearch(options)).initialize()
     await cardsOf(dataSource).insert({ id: 1, text: 'fox' })
     await cardsOf(dataSource).reindex()
@@ -51,9 +62,12 @@ test('a MariaDB that logs statements is refused at start-up, and works once it l
     ]
     await dataSource.destroy()
     expect(outcome).toEqual([[1], IN_STEP])
-  } finally {
-    server.kill('SIGKILL')
-    await once(server, 'close')
-    rmSync(folder, { recursive: true, force: true })
-  }
-})
+  }))
+
+// Vitess itself is not at hand, so this covers only how it is recognised.
+test('a server that gives its version as Vitess does is refused by name at start-up', () =>
+  withMariadb(['--version=8.0.40-Vitess'], (options) =>
+    expect(new DataSource(withSearch(options)).initialize()).rejects.toEqual(
+      searchError('UNSUPPORTED_FEATURE', 'Vitess or PlanetScale'),
+    ),
+  ))
