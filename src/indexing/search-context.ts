@@ -12,8 +12,9 @@ import { describe } from '../util/arguments'
 import { entryOf } from '../util/collections'
 import { LruCache } from '../util/lru-cache'
 import { SearchError } from '../util/search-error'
-import { Backlog } from './backlog'
+
 import { CaptureState } from './capture/state'
+import { IndexActivity } from './index-activity'
 import type { ResolvedSettings } from './settings'
 
 const contexts = new WeakMap<DataSource, SearchContext>()
@@ -26,13 +27,10 @@ export class SearchContext {
   readonly capture: CaptureState
   /** The outbox's entries that some write failed to index: whether this process knows of any, or when it last looked. */
   strandedEntries: 'known' | { lastSoughtAt: number } = { lastSoughtAt: 0 }
-  /** The sets of tables for which it has been checked that a worker would see their queue. */
-  readonly checkedQueues = new Set<string>()
-  /** What the process has warned of, or found no reason to, so that it does so once. */
-  readonly settled = new Set<string>()
   /** Whether the DataSource is being destroyed. */
   isClosing = false
-  private readonly backlogs = new Map<string, Backlog>()
+  private readonly activities = new Map<string, IndexActivity>()
+  private readonly jobsDone = new Set<string>()
   private connecting: Promise<unknown> | undefined
 
   constructor(
@@ -57,9 +55,14 @@ export class SearchContext {
     return this.settings.sync === 'queue' || this.settings.indexDataSource !== undefined
   }
 
-  /** `tableSet` is that of a `Visibility`. */
-  backlogOf(indexId: string, tableSet: string): Backlog {
-    return entryOf(this.backlogs, `${indexId} ${tableSet}`, () => new Backlog())
+  /** `tableSet` tells the copies of an index in different schemas apart. */
+  activityOf(indexId: string, tableSet: string): IndexActivity {
+    return entryOf(this.activities, `${indexId} ${tableSet}`, () => new IndexActivity())
+  }
+
+  /** True only the first time that it is asked about `job`, such as a warning. */
+  isFirstTime(job: string): boolean {
+    return this.jobsDone.size < this.jobsDone.add(job).size
   }
 
   /** Waits for the merges in the background, so that even a process that writes once gets them done. */
@@ -71,9 +74,9 @@ export class SearchContext {
   /** Resolves once the checks, catch-ups and merges that are under way have ended. */
   async backgroundWork(): Promise<void> {
     await this.capture.checking
-    for (const backlog of this.backlogs.values()) {
-      for (const { ended } of backlog.catchUps.values()) await ended
-      await backlog.merging
+    for (const activity of this.activities.values()) {
+      for (const { ended } of activity.catchUps.values()) await ended
+      await activity.merging
     }
   }
 

@@ -4,10 +4,9 @@ import { Connection } from '../dialects/connection'
 import type { SearchContext } from '../indexing/search-context'
 import { withIndexRunner } from '../indexing/sync/connections'
 import { hidesAnyOf } from '../indexing/sync/hidden-rows'
-import { accessTo } from '../indexing/sync/index-access'
 import { watchesOf } from '../indexing/sync/routes'
 import { withRunner } from '../indexing/sync/transactions'
-import { visibilityOf, type Visibility } from '../indexing/sync/visibility'
+import { Workplace } from '../indexing/sync/workplace'
 import { completeIndex } from '../indexing/upkeep/complete'
 import { adopted } from '../indexing/upkeep/record-changes'
 import type { Upkeep } from '../indexing/upkeep/upkeep'
@@ -30,11 +29,12 @@ export async function completeIndexes(
   if (context.indexes.length === 0) return
   await withoutQueryLog(context.dataSource, () =>
     withIndexDatabase(context, async () => {
-      for (const [index, visibility] of await withRunner(context, given, (own) =>
-        readyIndexes(context, own),
-      )) {
+      const ready = await withRunner(context, given, (runner) => readyIndexes(context, runner))
+      if (ready.length === 0) return
+      const place = await new Workplace(context, given).lookingAt(ready)
+      for (const index of ready) {
         try {
-          if (hidesAnyOf(visibility, index)) await recordIfEmpty(context, given, visibility, index)
+          if (hidesAnyOf(place, index)) await recordIfEmpty(place, index)
           else
             await withUpkeep(index, (upkeep) =>
               completeIndex(upkeep, index, progressLog(context.dataSource, index)),
@@ -63,10 +63,7 @@ async function withIndexDatabase(context: SearchContext, work: () => Promise<voi
 }
 
 /** The indexes whose tables and columns all exist. The others wait for a later migration. */
-async function readyIndexes(
-  context: SearchContext,
-  runner: QueryRunner,
-): Promise<[IndexDefinition, Visibility][]> {
+async function readyIndexes(context: SearchContext, runner: QueryRunner): Promise<IndexDefinition[]> {
   const data = new Connection(runner)
   // The migration makes this table last.
   const lacking = await withIndexRunner(context, runner, ({ connection, tables }) =>
@@ -75,9 +72,7 @@ async function readyIndexes(
   if (lacking.length > 0) return []
   const ready: IndexDefinition[] = []
   for (const index of context.indexes) if (await hasColumnsOf(data, index)) ready.push(index)
-  if (ready.length === 0) return []
-  const visibility = await visibilityOf(context, data, ready)
-  return ready.map((index) => [index, visibility])
+  return ready
 }
 
 async function hasColumnsOf(data: Connection, index: IndexDefinition): Promise<boolean> {
@@ -88,17 +83,10 @@ async function hasColumnsOf(data: Connection, index: IndexDefinition): Promise<b
 }
 
 /** Row-level security may hide rows from this role. It can thus build no index but that of a table which has none. */
-async function recordIfEmpty(
-  context: SearchContext,
-  given: QueryRunner | undefined,
-  visibility: Visibility,
-  index: IndexDefinition,
-): Promise<void> {
-  const access = await accessTo(context, given, visibility, index.id)
+async function recordIfEmpty(place: Workplace, index: IndexDefinition): Promise<void> {
+  const access = await place.accessTo(index.id)
   await readSnapshot(access, index.id, { allowsGaps: true })
-  const [{ empty }] = await withRunner(context, given, (runner) =>
-    new Connection(runner).query(context.dialect.session!.isEmpty(index.metadata)),
-  )
+  const [{ empty }] = await place.reader.query(place.context.dialect.session!.isEmpty(index.metadata))
   const record = await changeRecord(access, (stored) => {
     const own = adopted(stored, index)
     return empty ? { ...own, due: undefined } : own

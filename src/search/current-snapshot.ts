@@ -6,7 +6,7 @@ import type { OutboxEntry } from '../indexing/queue/outbox'
 import { inBatches } from '../indexing/sync/batches'
 import type { Targets } from '../indexing/sync/read-documents'
 import { inSnapshotTransaction } from '../indexing/sync/transactions'
-import { visibilityOf } from '../indexing/sync/visibility'
+import { Workplace } from '../indexing/sync/workplace'
 import { sql, type Sql } from '../sql/sql'
 import { withWrites } from '../storage/overlay'
 import type { DocumentWrite } from '../storage/pending-rows'
@@ -54,7 +54,7 @@ export async function currentSnapshot(search: Search): Promise<Snapshot> {
     const [{ behind }] = await data.query(sql`SELECT CASE WHEN ${condition} THEN 1 END AS behind`)
     if (Number(behind) !== 1) return storedSnapshot(search)
   }
-  return caughtUp(search, { context, index, visibility: await visibilityOf(context, data, [index]) })
+  return caughtUp(search, { place: await Workplace.of(context, data, [index]), index })
 }
 
 async function storedSnapshot(
@@ -132,14 +132,14 @@ async function readWhole(search: Search, find: () => Promise<Behind>): Promise<S
 }
 
 async function findBehind(
-  { connections: { context, data, store }, options }: Search,
-  { index, visibility }: MetBacklog,
+  { connections: { store }, options }: Search,
+  { place, index }: MetBacklog,
   limit: number,
 ): Promise<Behind> {
-  const entries = await readBacklog(context, data, index, visibility, limit + 1)
+  const entries = await readBacklog(place, index, limit + 1)
   if (entries.length > limit) throw new TooLarge()
   const targets: Targets = new Map()
-  for await (const page of documentsBehind(data, store, index, visibility, entries)) {
+  for await (const page of documentsBehind(place, store, index, entries)) {
     options.signal?.throwIfAborted()
     for (const [document, key] of page) targets.set(document, key)
     if (targets.size > limit) throw new TooLarge()

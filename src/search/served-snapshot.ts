@@ -4,7 +4,7 @@ import { awaitCatchUp, isRested, startCatchUp } from '../indexing/queue/catch-up
 import { writeErrorOf } from '../indexing/sync/document-sources'
 import { readDocuments, targetsOf, type Targets } from '../indexing/sync/read-documents'
 import { firstKeys } from '../indexing/sync/row-pages'
-import { visibilityOf } from '../indexing/sync/visibility'
+import { Workplace } from '../indexing/sync/workplace'
 import { areFew, haveKeyOf, layoutOf, outdatedIn, targetsIn } from '../indexing/upkeep/outdated'
 import { hasAnalyserOf } from '../indexing/upkeep/record-changes'
 import { needOf, type Need } from '../indexing/upkeep/renew'
@@ -93,7 +93,7 @@ async function askForUpkeep(search: Search, waits: 'in background' | 'briefly' |
   const { connections, index, awaited, options } = search
   const { context, data } = connections
   if (awaited.has(topicOf(index))) return
-  const met = { context, index, visibility: await visibilityOf(context, data, [index]), renews: true }
+  const met = { place: await Workplace.of(context, data, [index]), index, renews: true }
   const isWhole = waits === 'whole'
   if (!isWhole && !isRested(met)) return
   if (waits === 'in background') return void startCatchUp(met, false)

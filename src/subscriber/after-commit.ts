@@ -5,23 +5,24 @@ import { drain } from '../indexing/queue/drain'
 import type { QueueFailure } from '../indexing/queue/drain-result'
 import { errorOf } from '../indexing/queue/worker'
 import type { SearchContext } from '../indexing/search-context'
-import { inUpkeepTransaction } from '../indexing/sync/connections'
 import { hidesAnyOf } from '../indexing/sync/hidden-rows'
 import { flushWhatIsDue } from '../indexing/sync/segment-upkeep'
 import { searchPathOf, visibilityOf, type Visibility } from '../indexing/sync/visibility'
+import { Workplace } from '../indexing/sync/workplace'
 import { orderedId } from '../util/ordered-id'
 import { reportError, warn } from '../util/report'
 import { SearchError } from '../util/search-error'
 
 /** What a transaction leaves for after its commit, for each visibility under which it wrote. */
 export interface Leftover {
-  visibility: Visibility
+  /** Default: that of the connection. */
+  visibility?: Visibility
   /** The group of its entries in the outbox, if it has any. */
   group?: string
   /** Whether every entry of the outbox is to be indexed, as at the end of migrations. */
   drainsAll?: boolean
   /** Upkeep that must not run inside a user's transaction. */
-  task?: (runner: QueryRunner, visibility: Visibility) => Promise<void>
+  task?: (place: Workplace) => Promise<void>
 }
 
 /** What follows a commit, on the same connection. It never throws: the user's write is stored already. */
@@ -31,9 +32,11 @@ export async function afterCommit(
   leftovers: readonly Leftover[],
 ): Promise<void> {
   for (const leftover of leftovers) {
+    const place = new Workplace(context, runner, leftover.visibility)
     try {
-      await leftover.task?.(runner, leftover.visibility)
-      await (context.settings.sync === 'queue' ? warnOfUnseenQueue : catchUp)(context, runner, leftover)
+      await leftover.task?.(place)
+      if (context.settings.sync !== 'queue') await indexAndFlush(place, runner, leftover)
+      else if (leftover.group) await warnOfUnseenQueue(place, runner)
     } catch (cause) {
       if (context.strandedEntries === 'known') continue
       context.strandedEntries = 'known'
@@ -43,52 +46,37 @@ export async function afterCommit(
   }
 }
 
-async function catchUp(
-  context: SearchContext,
+async function indexAndFlush(
+  place: Workplace,
   runner: QueryRunner,
-  { visibility, group, drainsAll }: Leftover,
+  { group, drainsAll }: Leftover,
 ): Promise<void> {
   if (group || drainsAll) {
-    const { failed } = await drain(context, runner, { group }, { visibility })
-    if (group) failed.push(...(await drainStranded(context, runner, visibility)))
+    const { failed } = await drain(place, { group })
+    if (group) failed.push(...(await drainStranded(place)))
     for (const message of new Set(failed.map((failure) => errorOf(failure).message))) reportError(message)
   }
-  if (!drainsAll) await flushWhatIsDue(context, runner, visibility)
+  if (!drainsAll) await flushWhatIsDue(place, runner)
 }
 
 /** One batch of what others left behind, so that no single write pays for a long backlog. */
-async function drainStranded(
-  context: SearchContext,
-  runner: QueryRunner,
-  writers: Visibility,
-): Promise<QueueFailure[]> {
+async function drainStranded(place: Workplace): Promise<QueueFailure[]> {
+  const { context } = place
   const [now, stranded] = [Date.now(), context.strandedEntries]
   if (stranded !== 'known' && now - stranded.lastSoughtAt < STRANDED_AFTER_MS) return []
   // Another tenant's rows are hidden from this one, so their entries are left to a worker.
-  const seen = await inUpkeepTransaction(context, runner, writers, () =>
-    visibilityOf(context, new Connection(runner), context.indexes),
-  )
+  const seen = await place.lookingAt(context.indexes)
   const indexes = context.indexes.filter((index) => !hidesAnyOf(seen, index))
   const before = stranded === 'known' ? undefined : orderedId(now - STRANDED_AFTER_MS)
   let isFinished = true
-  const { failed } = await drain(
-    context,
-    runner,
-    { indexes, before, dueAt: now },
-    { visibility: writers, goOn: () => (isFinished = false) },
-  )
+  const { failed } = await drain(place, { indexes, before, dueAt: now }, () => (isFinished = false))
   context.strandedEntries = isFinished ? { lastSoughtAt: now } : 'known'
   return failed
 }
 
 /** A search path that ended with the transaction may have led its entries to a queue of their own. */
-async function warnOfUnseenQueue(
-  context: SearchContext,
-  runner: QueryRunner,
-  { visibility, group }: Leftover,
-): Promise<void> {
-  const checked = context.checkedQueues
-  if (!group || checked.size === checked.add(visibility.tableSet).size) return
+async function warnOfUnseenQueue({ context, visibility }: Workplace, runner: QueryRunner): Promise<void> {
+  if (!context.isFirstTime(`check the queue of ${visibility.tableSet}`)) return
   if ((await visibilityOf(context, new Connection(runner), [])).tableSet === visibility.tableSet) return
   warn(
     `A write under the search_path ${searchPathOf(visibility)} was queued in that schema, where ` +

@@ -127,7 +127,7 @@ export class HandOver {
 
   private async leave(touches: readonly Touch[], visibility: Visibility): Promise<void> {
     // A new row needs no entry for hidden documents, because none can refer to it yet.
-    const needed = touches.filter(({ isNew, route }) => !(isNew && mayLeadToHidden(visibility, route)))
+    const needed = touches.filter(({ isNew, route }) => !(isNew && mayLeadToHidden({ visibility }, route)))
     if (needed.length > 0) await this.outbox.add(needed, (this.leftoverOf(visibility).group ??= orderedId()))
   }
 

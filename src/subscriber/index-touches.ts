@@ -24,7 +24,7 @@ export async function indexTouches(
   const areOwn = touches.every(isDocument)
   // And for rows that it has not written itself, which raw SQL may change before this commits.
   const checksAgain = racesWithRelatives || (!areOwn && !connections.data.dialect.hasSingleConnection)
-  await leave(touches.filter(({ route }) => checksAgain || mayLeadToHidden(connections.visibility, route)))
+  await leave(touches.filter(({ route }) => checksAgain || mayLeadToHidden(connections, route)))
   const areNew = areOwn && touches.every(({ isNew }) => isNew)
   const readsLatest = readsSnapshot && !checksAgain && !areNew
   const areLocked = areOwn && !racesWithRelatives && touches.every(({ isNew, isLocked }) => isNew || isLocked)

@@ -4,7 +4,6 @@ import type { Connection } from '../dialects/connection'
 import type { SearchContext } from '../indexing/search-context'
 import { watchesOf } from '../indexing/sync/routes'
 import { withRunner } from '../indexing/sync/transactions'
-import { FULL_VISIBILITY } from '../indexing/sync/visibility'
 import type { ColumnMetadata } from '../typeorm/metadata'
 import { isInTransaction } from '../typeorm/transaction-state'
 import { AsyncVariable } from '../util/async-variable'
@@ -26,8 +25,7 @@ export async function migrating(
   const run: { context: SearchContext; leftovers?: Leftover[] } = { context, leftovers }
   const executed = await current.run(run, migrate).finally(() => (run.leftovers = undefined))
   // An earlier run may have stopped halfway, and left entries too.
-  if (Array.isArray(executed) && executed.length > 0)
-    leftovers.push({ visibility: FULL_VISIBILITY, drainsAll: true })
+  if (Array.isArray(executed) && executed.length > 0) leftovers.push({ drainsAll: true })
   if (leftovers.length > 0 && !(given && isInTransaction(given)))
     await withRunner(context, given, (runner) => afterCommit(context, runner, leftovers))
   return executed

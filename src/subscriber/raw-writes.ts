@@ -126,8 +126,7 @@ export class RawWrites {
       try {
         await requestComparisons(context, connection, comparisons, requester, earlier !== undefined)
         this.hasSeenQueue = true
-        if (!earlier && Math.random() * THINNING_ODDS < 1)
-          await pending.afterCommit((own, visibility) => thinOutRequests(context, own, visibility))
+        if (!earlier && Math.random() * THINNING_ODDS < 1) await pending.afterCommit(thinOutRequests)
       } catch (error) {
         if (!isHarmless(error) || (context.dialect.transactions.failureAbortsTransaction && !needsSavepoint))
           throw error

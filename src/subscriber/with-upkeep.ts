@@ -3,6 +3,7 @@ import type { IndexDefinition } from '../definition/index-definition'
 import type { SearchContext } from '../indexing/search-context'
 import { withIndexRunner } from '../indexing/sync/connections'
 import { withRunner } from '../indexing/sync/transactions'
+import { Workplace } from '../indexing/sync/workplace'
 import { Upkeep } from '../indexing/upkeep/upkeep'
 import { PendingTouches } from './pending-touches'
 
@@ -15,9 +16,8 @@ export async function withUpkeep<Result>(
   indexes?: readonly IndexDefinition[],
 ): Promise<Result> {
   const upkeep = new Upkeep(
-    context,
+    new Workplace(context, given),
     metadata,
-    given,
     (runner, task) => PendingTouches.open(context, runner).afterCommit(task),
     indexes,
   )

@@ -24,6 +24,7 @@ import { contextOf } from '../../src/indexing/search-context'
 import { writerConnections } from '../../src/indexing/sync/connections'
 import { targetsOf } from '../../src/indexing/sync/read-documents'
 import { syncDocuments } from '../../src/indexing/sync/sync-documents'
+import { Workplace } from '../../src/indexing/sync/workplace'
 import { formerDocuments, formerIndexIds } from '../../src/migrations/former-documents'
 import { raw } from '../../src/sql/sql'
 import { deleteIndex } from '../../src/storage/contents'
@@ -160,7 +161,7 @@ async function sentStatements(): Promise<Statement[]> {
     await search(dataSource, ENTITIES[i])
     await useStorage(store, index.id)
     await syncDocuments(connections, index, targetsOf(index, [index.keys.columns.map(() => '1')]))
-    await readBacklog(context, data, index, connections.visibility, 10)
+    await readBacklog(new Workplace(context, runner), index, 10)
     const entry = { id: '!a', attempts: 0, route: '', label: '["1"]', touch: undefined }
     await new Adoption(context, index).adopt(data, [entry])
     await data.columnNamesOf(index.metadata)

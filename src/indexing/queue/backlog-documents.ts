@@ -1,30 +1,27 @@
 import { QueryFailedError } from 'typeorm'
 import type { IndexDefinition } from '../../definition/index-definition'
-import type { Reader } from '../../dialects/connection'
 import { earlierCopies } from '../../storage/contents'
 import type { IndexReader } from '../../storage/index-store'
 import { recoverably } from '../../typeorm/own-reads'
 import { groupBy } from '../../util/collections'
-import type { SearchContext } from '../search-context'
 import type { EntityConnections } from '../sync/connections'
 import { hides, isHiddenRowsError } from '../sync/hidden-rows'
 import { readDocuments, targetsOf, type ReadDocuments, type Targets } from '../sync/read-documents'
 import { EVERYTHING, OWN_ROWS, STORED_ONLY } from '../sync/routes'
 import { keyPages, readRows } from '../sync/row-pages'
 import { documentsWithoutRows, followRoute } from '../sync/touched-documents'
-import type { Visibility } from '../sync/visibility'
+import type { Workplace } from '../sync/workplace'
 import { backlogRanges, visibleEntries } from './captured'
 import { takeEntries, type OutboxEntry } from './outbox'
 
 /** Up to `limit` entries of the index's backlog that are due, and that concern rows which the connection can see. */
 export async function readBacklog(
-  context: SearchContext,
-  data: Reader,
+  place: Workplace,
   index: IndexDefinition,
-  visibility: Visibility,
   limit: number,
 ): Promise<OutboxEntry[]> {
-  const filter = { ...visibleEntries(context, index, visibility), dueAt: Date.now() }
+  const { context, reader: data } = place
+  const filter = { ...visibleEntries(place, index), dueAt: Date.now() }
   let entries: OutboxEntry[] = []
   for (const range of backlogRanges(context, index)) {
     if (entries.length >= limit) break
@@ -37,11 +34,11 @@ export async function readBacklog(
 
 /** The documents that may differ from their rows because of `entries`, in pages. */
 export async function* documentsBehind(
-  data: Reader,
+  place: Workplace,
   store: IndexReader,
   index: IndexDefinition,
-  visibility: Visibility,
   entries: readonly OutboxEntry[],
+  data = place.reader,
 ): AsyncGenerator<Targets> {
   const byRoute = groupBy(
     entries.flatMap(({ touch }) => touch ?? []),
@@ -51,7 +48,7 @@ export async function* documentsBehind(
   if (comparisons) {
     const addsRows = comparisons.some(({ key }) => key[0] !== STORED_ONLY)
     const copiesOf = earlierCopies(store, index.id)
-    if (!hides(visibility, index.metadata)) yield* documentsWithoutRows(data, store, index)
+    if (!hides(place, index.metadata)) yield* documentsWithoutRows(data, store, index)
     for await (const keys of keyPages(data, { key: index.keys.columns, where: [] })) {
       const targets = targetsOf(index, keys)
       const copies = addsRows ? undefined : await copiesOf([...targets.keys()])

@@ -8,7 +8,7 @@ import type { SearchContext } from '../search-context'
 import { hides } from '../sync/hidden-rows'
 import { joinsAlong } from '../sync/route-joins'
 import { EVERYTHING, watchesOf, type Route } from '../sync/routes'
-import type { Visibility } from '../sync/visibility'
+import type { Workplace } from '../sync/workplace'
 import type { EntryFilter } from './outbox'
 
 /*
@@ -64,15 +64,15 @@ export function hasBacklog(context: SearchContext, index: IndexDefinition): Sql 
  * security, and those of a route that only another version of the application knows, unless they are `obsolete`.
  */
 export function visibleEntries(
-  context: SearchContext,
+  place: Workplace,
   index: IndexDefinition,
-  visibility: Visibility,
   { obsolete = false } = {},
 ): EntryFilter {
+  const { context } = place
   const o = context.tables.queue.as('o')
   const routes = watchesOf(index).flatMap(({ row, link }) => (link ? [row, link.route] : [row]))
   const conditions = obsolete ? [] : [isIn(o.route, [EVERYTHING, ...routes.map(({ id }) => id)])]
-  if (hides(visibility, index.metadata)) {
+  if (hides(place, index.metadata)) {
     const cases = routes.map(
       (route) => sql`WHEN ${route.id} THEN ${leadsToRow(context.dialect, route, o.key)}`,
     )

@@ -1,15 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { QueryRunner } from 'typeorm'
 import type { IndexDefinition } from '../../definition/index-definition'
-import { Connection } from '../../dialects/connection'
 import { reportError } from '../../util/report'
 import { SearchError } from '../../util/search-error'
-import type { CatchUp } from '../backlog'
-import type { SearchContext } from '../search-context'
-import { inUpkeepTransaction } from '../sync/connections'
+import type { CatchUp } from '../index-activity'
 import { hidesAnyOf } from '../sync/hidden-rows'
-import { asUpkeep, inBackground, sharedRunnerIn, withRunner } from '../sync/transactions'
-import { hasAssumedRole, pinned, pinnedToSchema, visibilityOf, type Visibility } from '../sync/visibility'
+import { asUpkeep, inBackground, sharedRunnerIn } from '../sync/transactions'
+import { hasAssumedRole, pinnedToSchema } from '../sync/visibility'
+import type { Workplace } from '../sync/workplace'
 import { renew } from '../upkeep/renew'
 import { workOff, type WorkOffOptions } from './work-off'
 
@@ -31,26 +29,25 @@ const POLL_MS = 100
 
 /** A backlog, as a search has met it. */
 export interface MetBacklog {
-  context: SearchContext
+  /** That of the search. */
+  place: Workplace
   index: IndexDefinition
-  /** That of the search's connection. */
-  visibility: Visibility
   /** Set where the work is not on captured entries, but on an index that is outdated or has not been built. */
   renews?: boolean
 }
 
 /** Whether a small backlog is worth working off now. */
-export function isRested({ context, index, visibility }: MetBacklog): boolean {
-  const { catchUps, restsUntil } = context.backlogOf(index.id, visibility.tableSet)
+export function isRested({ place, index }: MetBacklog): boolean {
+  const { catchUps, restsUntil } = place.activityOf(index.id)
   return catchUps.size === 0 && Date.now() >= restsUntil
 }
 
 /** Starts to work the backlog off, unless this process is at it. Only a large one waits for other upkeep. */
 export function startCatchUp(met: MetBacklog, isLarge: boolean): CatchUp {
-  const { context, index, visibility } = met
-  const backlog = context.backlogOf(index.id, visibility.tableSet)
+  const { place, index } = met
+  const activity = place.activityOf(index.id)
   const name = nameOf(met, isLarge)
-  const running = backlog.catchUps.get(name)
+  const running = activity.catchUps.get(name)
   if (running) return running
 
   const startedAt = Date.now()
@@ -60,17 +57,17 @@ export function startCatchUp(met: MetBacklog, isLarge: boolean): CatchUp {
     steps.add(own)
     return step().finally(() => steps.delete(own))
   }
-  const ended = inBackground(context, () => catchUp(met, { waits: isLarge, watch })).then(
+  const ended = inBackground(place.context, () => catchUp(met, { waits: isLarge, watch })).then(
     () =>
-      void (backlog.restsUntil = Date.now() + Math.min(REST_FACTOR * (Date.now() - startedAt), MAX_REST_MS)),
+      void (activity.restsUntil = Date.now() + Math.min(REST_FACTOR * (Date.now() - startedAt), MAX_REST_MS)),
     (error: unknown) => {
-      backlog.restsUntil = Date.now() + REST_AFTER_FAILURE_MS
+      activity.restsUntil = Date.now() + REST_AFTER_FAILURE_MS
       reportOnce(met, error)
       return error
     },
   )
-  const started = { steps, ended: ended.finally(() => backlog.catchUps.delete(name)) }
-  backlog.catchUps.set(name, started)
+  const started = { steps, ended: ended.finally(() => activity.catchUps.delete(name)) }
+  activity.catchUps.set(name, started)
   return started
 }
 
@@ -84,7 +81,8 @@ export async function awaitCatchUp(
   runner: QueryRunner | undefined,
   signal: AbortSignal | undefined,
 ): Promise<unknown> {
-  const { context, index, visibility } = met
+  const { place, index } = met
+  const { context } = place
   // Work in the background would wait for the caller's own turn at SQLite's connection.
   if (sharedRunnerIn(context)?.isTaken) {
     if (!isLarge) return void startCatchUp(met, false)
@@ -111,13 +109,13 @@ export async function awaitCatchUp(
     }
   }
   // Work that began earlier may have passed the entries that this search has met.
-  const earlier = context.backlogOf(index.id, visibility.tableSet).catchUps.get(nameOf(met, isLarge))
+  const earlier = place.activityOf(index.id).catchUps.get(nameOf(met, isLarge))
   return (earlier && (await wait(earlier))) ?? wait(startCatchUp(met, isLarge))
 }
 
 /** Tenants see different rows, so each has work of its own. */
-function nameOf({ visibility, renews }: MetBacklog, isLarge: boolean): string {
-  return JSON.stringify([isLarge, renews, visibility.settings])
+function nameOf({ place, renews }: MetBacklog, isLarge: boolean): string {
+  return JSON.stringify([isLarge, renews, place.visibility.settings])
 }
 
 /**
@@ -125,48 +123,47 @@ function nameOf({ visibility, renews }: MetBacklog, isLarge: boolean): string {
  * So that is tried first.
  */
 async function catchUp(
-  { context, index, visibility, renews }: MetBacklog,
+  met: MetBacklog,
   options: Pick<WorkOffOptions, 'waits' | 'watch' | 'goOn'>,
 ): Promise<void> {
+  const { index, renews } = met
+  const place = met.place.on(undefined)
+  const { context, visibility } = place
   const { dialect, tables } = context
   const { watch = (step) => step(), goOn = () => !context.isClosing } = options
   const step = <Result>(work: (runner: QueryRunner) => Promise<Result>): Promise<Result> =>
-    watch(() => withRunner(context, undefined, work))
-  const run = async (own: Visibility): Promise<void> => {
-    if (!renews)
-      return void (await workOff(context, index, { ...options, goOn, visibility: own, dueAt: Date.now() }))
+    watch(() => place.step(work))
+  const run = async (own: Workplace): Promise<void> => {
+    if (!renews) return void (await workOff(own, index, { ...options, goOn, dueAt: Date.now() }))
     // This step shows whether a connection is to be had.
     await step((runner) => runner.connect())
-    await renew(context, index, own, goOn)
+    await renew(own, index, goOn)
   }
 
   if (!options.waits && dialect.isLockedElsewhere) {
     const isLocked = await step((runner) => dialect.isLockedElsewhere!(runner, tables.queue.name))
     if (isLocked) return
   }
-  if (!dialect.session) return run(visibility)
+  if (!dialect.session) return run(place)
 
   try {
-    const own = await step((runner) =>
-      inUpkeepTransaction(context, runner, pinnedToSchema(visibility), () =>
-        visibilityOf(context, new Connection(runner), [index]),
-      ),
-    )
+    const own = await watch(() => place.under(pinnedToSchema(visibility)).lookingAt([index]))
     // "$user" in the search path leads each role to a schema of its own.
-    if (own.tableSet === visibility.tableSet && !hidesAnyOf(own, index)) return await run(pinned(own))
+    if (own.visibility.tableSet === visibility.tableSet && !hidesAnyOf(own, index))
+      return await run(own.pinned())
   } catch (error) {
     if (!hasAssumedRole(visibility) || dialect.classify(error) !== 'read-only') throw error
   }
-  return run(pinned(visibility))
+  return run(place.pinned())
 }
 
 /** Searches go on without this work, so a failure is only printed, and only if somebody could mend it. */
-function reportOnce({ context, index, renews }: MetBacklog, cause: unknown): void {
-  const { dialect, dataSource, settled } = context
+function reportOnce({ place: { context }, index, renews }: MetBacklog, cause: unknown): void {
+  const { dialect, dataSource } = context
   const isBusy = cause instanceof SearchError && cause.code === 'DATABASE_BUSY'
   if (isBusy || ['read-only', 'retryable'].includes(dialect.classify(cause)) || !dataSource.isInitialized)
     return
-  if (settled.size === settled.add(`${index.id} catch-up`).size) return
+  if (!context.isFirstTime(`report a failed catch-up of ${index.id}`)) return
   const work = renews ? 'Building or renewing the index' : 'Indexing the writes that bypassed TypeORM'
   reportError(
     `${work} failed for "${index.name}" (${String(cause)}). Nothing is lost, and a ` +

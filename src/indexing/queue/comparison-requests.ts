@@ -1,12 +1,10 @@
-import type { QueryRunner } from 'typeorm'
 import type { IndexDefinition } from '../../definition/index-definition'
-import { Connection } from '../../dialects/connection'
+import type { Connection } from '../../dialects/connection'
 import { isIn } from '../../sql/conditions'
 import { sql } from '../../sql/sql'
 import type { SearchContext } from '../search-context'
-import { inUpkeepTransaction } from '../sync/connections'
 import { EVERYTHING, STORED_ONLY } from '../sync/routes'
-import type { Visibility } from '../sync/visibility'
+import type { Workplace } from '../sync/workplace'
 import { capturedPrefix } from './captured'
 
 /*
@@ -45,14 +43,10 @@ export async function requestComparisons(
  * Keeps one request of each kind, so that they do not pile up where nobody searches. That one is locked meanwhile. So
  * its comparison starts later, and sees the writes of all the others.
  */
-export function thinOutRequests(
-  context: SearchContext,
-  runner: QueryRunner,
-  visibility: Visibility,
-): Promise<void> {
-  const [{ queue }, connection] = [context.tables, new Connection(runner)]
-  const [o, lock] = [queue.as('o'), connection.dialect.lock('skip-locked')]
-  return inUpkeepTransaction(context, runner, visibility, async () => {
+export function thinOutRequests(place: Workplace): Promise<void> {
+  return place.transact(async ({ context, data: connection }) => {
+    const { queue } = context.tables
+    const [o, lock] = [queue.as('o'), connection.dialect.lock('skip-locked')]
     for (const prefix of context.indexes.flatMap((index) => [
       prefixOf(index, true),
       prefixOf(index, false),

@@ -1,15 +1,14 @@
 import { QueryFailedError, type DataSource, type QueryRunner } from 'typeorm'
-import { Connection } from '../../dialects/connection'
 import { sql } from '../../sql/sql'
 import { inOwningCopy } from '../../typeorm/owning-copy'
 import { keepTriggers } from '../capture/triggers'
 import { contextOf, type SearchContext } from '../search-context'
-import { inIndexTransaction, inUpkeepTransaction, readUnder, withIndexRunner } from '../sync/connections'
+import { withIndexRunner } from '../sync/connections'
 import { hiddenRowsError, hidesAnyOf } from '../sync/hidden-rows'
 import { flushWhatIsDue } from '../sync/segment-upkeep'
 import { isDocument } from '../sync/touches'
-import { asUpkeep, withRunner } from '../sync/transactions'
-import { FULL_VISIBILITY, pinned, visibilityOf, type Visibility } from '../sync/visibility'
+import { asUpkeep } from '../sync/transactions'
+import { Workplace } from '../sync/workplace'
 import { AFTER_CAPTURED, capturedPrefix, idsStartingWith } from './captured'
 import type { DrainResult, QueueFailure } from './drain-result'
 import { indexEntries, isolateFailures, type Errors } from './index-entries'
@@ -24,13 +23,11 @@ export const drainSearchQueue = inOwningCopy(
   async (dataSource: DataSource): Promise<DrainResult> => {
     const context = contextOf(dataSource)
     await keepTriggers(context)
-    return asUpkeep(context, undefined, () => drainAll(context, undefined, {}))
+    return asUpkeep(context, undefined, () => drainAll(new Workplace(context), {}))
   },
 )
 
 export interface DrainOptions {
-  /** The visibility of the transaction that added the entries. Default: the connection's own. */
-  visibility?: Visibility
   /** Asked after each full batch. */
   goOn?: () => boolean
   /** Whether captured entries wait while other upkeep holds the index. Default: true. */
@@ -39,42 +36,40 @@ export interface DrainOptions {
 
 interface Batch extends DrainResult {
   entries: OutboxEntry[]
-  visibility: Visibility
+  /** What the batch has seen. */
+  place: Workplace
 }
 
 /** Drains the ordinary entries, and then works off the captured ones. */
 export async function drainAll(
-  context: SearchContext,
-  given: QueryRunner | undefined,
+  place: Workplace,
   filter: Pick<EntryFilter, 'indexes' | 'dueAt'>,
   options: DrainOptions = {},
 ): Promise<DrainResult> {
-  const ordinary = await drain(context, given, filter, options)
-  const captured = await drainCaptured(context, given, filter, options)
+  const ordinary = await drain(place, filter, options.goOn)
+  const captured = await drainCaptured(place, filter, options)
   return { indexed: ordinary.indexed + captured.indexed, failed: ordinary.failed.concat(captured.failed) }
 }
 
 export async function drainCaptured(
-  context: SearchContext,
-  runner: QueryRunner | undefined,
-  { indexes = context.indexes, dueAt }: Pick<EntryFilter, 'indexes' | 'dueAt'>,
-  { visibility: given = FULL_VISIBILITY, goOn, waits = true }: DrainOptions = {},
+  given: Workplace,
+  { indexes = given.context.indexes, dueAt }: Pick<EntryFilter, 'indexes' | 'dueAt'>,
+  { goOn, waits = true }: DrainOptions = {},
 ): Promise<DrainResult> {
+  const { context, reader } = given
   const result: DrainResult = { indexed: 0, failed: [] }
-  const read = <Result>(work: (data: Connection) => Promise<Result>): Promise<Result> =>
-    withRunner(context, runner, (own) => readUnder(context, own, given, work))
   const hasEntries = async (filter: EntryFilter): Promise<boolean> =>
-    (await read((data) => takeEntries(context, data, { ...filter, dueAt }, 1))).length > 0
+    (await takeEntries(context, reader, { ...filter, dueAt }, 1)).length > 0
   if (!(await hasEntries({ indexes, before: AFTER_CAPTURED }))) return result
 
   for (const index of indexes) {
     const own = { indexes: [index], ...idsStartingWith(capturedPrefix(index)) }
     if (!(await hasEntries(own))) continue
-    const visibility = pinned(await read((data) => visibilityOf(context, data, [index])))
-    const mayHide = hidesAnyOf(visibility, index)
+    const place = (await given.lookingAt([index])).pinned()
+    const mayHide = hidesAnyOf(place, index)
     let cause: unknown
     try {
-      const { indexed, failed } = await workOff(context, index, { runner, visibility, waits, dueAt, goOn })
+      const { indexed, failed } = await workOff(place, index, { waits, dueAt, goOn })
       result.indexed += indexed
       result.failed = result.failed.concat(failed)
     } catch (error) {
@@ -84,13 +79,12 @@ export async function drainCaptured(
     }
     if (!mayHide || !(await hasEntries(own))) continue
     // These entries are not postponed, because their tenants' searches must go on seeing them. So a worker says it once.
-    const { settled } = context
-    if (waits || settled.size < settled.add(`${index.id} hidden`).size)
+    if (waits || context.isFirstTime(`report hidden rows of ${index.id}`))
       result.failed.push({
         index: index.name,
         key: undefined,
         attempts: 1,
-        error: hiddenRowsError(visibility, index, cause),
+        error: hiddenRowsError(place, index, cause),
       })
   }
   return result
@@ -98,25 +92,19 @@ export async function drainCaptured(
 
 /** Indexes ordinary entries, as pending documents. */
 export async function drain(
-  context: SearchContext,
-  given: QueryRunner | undefined,
+  place: Workplace,
   filter: EntryFilter,
-  { visibility = FULL_VISIBILITY, goOn = () => true }: DrainOptions = {},
+  goOn: DrainOptions['goOn'] = () => true,
 ): Promise<DrainResult> {
   const result: DrainResult = { indexed: 0, failed: [] }
   let failedAfter = ''
   for (let more = true; more; more &&= goOn()) {
-    more = await withRunner(context, given, async (runner) => {
-      const batch = await drainBatch(
-        context,
-        runner,
-        { ...filter, after: AFTER_CAPTURED, failedAfter },
-        visibility,
-      )
+    more = await place.step(async (runner) => {
+      const batch = await drainBatch(place.on(runner), { ...filter, after: AFTER_CAPTURED, failedAfter })
       result.indexed += batch.indexed
       result.failed.push(...batch.failed)
       for (const { id } of batch.entries) if (id > failedAfter) failedAfter = id
-      if (batch.entries.length > 0) await flushWhatIsDue(context, runner, batch.visibility)
+      if (batch.entries.length > 0) await flushWhatIsDue(batch.place, runner)
       return (
         batch.entries.length === ENTRIES_PER_BATCH || batch.entries.some(({ touch }) => !isDocument(touch))
       )
@@ -126,37 +114,31 @@ export async function drain(
 }
 
 /** Entries are deleted in the transaction that locks them, so a worker that dies loses none. */
-function drainBatch(
-  context: SearchContext,
-  runner: QueryRunner,
-  filter: EntryFilter,
-  given: Visibility,
-): Promise<Batch> {
-  const data = new Connection(runner)
-  const outbox = new Outbox(context, data)
+function drainBatch(given: Workplace, filter: EntryFilter): Promise<Batch> {
+  // The writer's own entries are indexed with what it saw. Others may name any index, so the batch has to look.
+  const { isWriters } = given.visibility
   const attempt = (isolated: boolean): Promise<Batch> =>
-    inUpkeepTransaction(context, runner, given, async () => {
-      if (!given.isWriters) await data.assertSeesOwnRows()
+    given.transact(async ({ context, data }) => {
+      const outbox = new Outbox(context, data)
+      if (!isWriters) await data.assertSeesOwnRows()
       const entries = await outbox.take(filter, ENTRIES_PER_BATCH, true)
-      if (entries.length === 0) return { entries, visibility: given, indexed: 0, failed: [] }
+      if (entries.length === 0) return { entries, place: given, indexed: 0, failed: [] }
       const indexes = entries.flatMap(({ touch }) => touch?.route.index ?? [])
-      const visibility = given.isWriters ? given : await visibilityOf(context, data, new Set(indexes))
+      const place = isWriters ? given : await Workplace.of(context, data, new Set(indexes))
       const handle = (some: OutboxEntry[]): Promise<Errors> =>
-        inIndexTransaction(context, runner, visibility, (connections) =>
-          indexEntries(connections, outbox, some, filter.group),
-        )
-      if (isolated) await assertIndexAnswers(context, runner)
+        place.transactOnIndex((connections) => indexEntries(connections, outbox, some, filter.group))
+      if (isolated) await assertIndexAnswers(context, data.runner)
       const errors = await (isolated
-        ? isolateFailures(context, runner, visibility, entries, handle)
+        ? place.read((connections) => isolateFailures(connections, entries, handle))
         : handle(entries))
       for (const [entry, error] of errors) await outbox.postpone(entry, error)
       const done = entries.filter((entry) => !errors.has(entry))
       await outbox.remove(done)
       const failed = [...errors].map(([entry, error]) => failureOf(entry, error))
-      return { entries, visibility, indexed: done.filter(({ touch }) => isDocument(touch)).length, failed }
+      return { entries, place, indexed: done.filter(({ touch }) => isDocument(touch)).length, failed }
     })
   return attempt(false).catch((error: unknown) => {
-    if (context.dialect.classify(error) === 'retryable') throw error
+    if (given.context.dialect.classify(error) === 'retryable') throw error
     return attempt(true)
   })
 }

@@ -1,14 +1,11 @@
-import type { QueryRunner } from 'typeorm'
 import { withTrueDepth } from '../../typeorm/transaction-state'
-import type { SearchContext } from '../search-context'
 import { inBatches } from '../sync/batches'
-import type { Connections } from '../sync/connections'
+import type { Connections, EntityConnections } from '../sync/connections'
 import { hiddenRowsError, hidesAnyOf, mayLeadToHidden } from '../sync/hidden-rows'
 import { OWN_ROWS, routeOf } from '../sync/routes'
 import { syncDocuments } from '../sync/sync-documents'
 import { deletedDocuments, touchedDocuments } from '../sync/touched-documents'
 import { isDocument, Touches } from '../sync/touches'
-import type { Visibility } from '../sync/visibility'
 import type { Outbox, OutboxEntry } from './outbox'
 
 /** The entries that failed, each with its error. */
@@ -45,8 +42,8 @@ export async function indexEntries(
       if (entry.touch?.route.index !== index) continue
       const document = isDocument(entry.touch) ? index.keys.documentOf(entry.touch.key) : undefined
       if (document !== undefined && failures.has(document)) errors.set(entry, failures.get(document))
-      else if (mayLeadToHidden(connections.visibility, entry.touch.route))
-        errors.set(entry, hiddenRowsError(connections.visibility, index))
+      else if (mayLeadToHidden(connections, entry.touch.route))
+        errors.set(entry, hiddenRowsError(connections, index))
     }
   }
   return errors
@@ -54,29 +51,25 @@ export async function indexEntries(
 
 /** For an error of the database: halves the entries until those that fail stand alone, each try under a savepoint. */
 export async function isolateFailures(
-  context: SearchContext,
-  runner: QueryRunner,
-  visibility: Visibility,
+  connections: EntityConnections,
   entries: OutboxEntry[],
   handle: (entries: OutboxEntry[]) => Promise<Errors>,
 ): Promise<Errors> {
+  const { runner, dialect } = connections.data
   try {
     return await withTrueDepth(runner, () => runner.manager.transaction(() => handle(entries)))
   } catch (error) {
-    if (context.dialect.classify(error) === 'retryable') throw error
+    if (dialect.classify(error) === 'retryable') throw error
     if (entries.length === 1) {
       const index = entries[0].touch?.route.index
       return new Map(
         index && [
-          [entries[0], hidesAnyOf(visibility, index) ? hiddenRowsError(visibility, index, error) : error],
+          [entries[0], hidesAnyOf(connections, index) ? hiddenRowsError(connections, index, error) : error],
         ],
       )
     }
     const middle = entries.length >> 1
-    const first = await isolateFailures(context, runner, visibility, entries.slice(0, middle), handle)
-    return new Map([
-      ...first,
-      ...(await isolateFailures(context, runner, visibility, entries.slice(middle), handle)),
-    ])
+    const first = await isolateFailures(connections, entries.slice(0, middle), handle)
+    return new Map([...first, ...(await isolateFailures(connections, entries.slice(middle), handle))])
   }
 }

@@ -4,6 +4,7 @@ import { readRecord } from '../../storage/index-record'
 import { keepTriggers } from '../capture/triggers'
 import type { SearchContext } from '../search-context'
 import { outOfStep } from '../sync/differences'
+import { Workplace } from '../sync/workplace'
 import { indexedAmong } from '../upkeep/complete'
 import { Upkeep } from '../upkeep/upkeep'
 
@@ -54,7 +55,7 @@ function compareSlowly(
   index: IndexDefinition,
   { signal, onMended }: PatrolOptions,
 ): Promise<void> {
-  const upkeep = new Upkeep(context, index.metadata, undefined, undefined, [index])
+  const upkeep = new Upkeep(new Workplace(context), index.metadata, undefined, [index])
   return upkeep.run(async () => {
     const inspected = await upkeep.inspect(index, 'ignore')
     const record = await readRecord(inspected.access, index.id)

@@ -1,4 +1,3 @@
-import type { QueryRunner } from 'typeorm'
 import type { IndexDefinition } from '../../definition/index-definition'
 import { Connection, type Reader } from '../../dialects/connection'
 import { earlierCopies } from '../../storage/contents'
@@ -14,17 +13,14 @@ import { isInTransaction } from '../../typeorm/transaction-state'
 import { chunks } from '../../util/collections'
 import type { SearchContext } from '../search-context'
 import { inBatches } from '../sync/batches'
-import { inUpkeepTransaction, readUnder } from '../sync/connections'
 import { differencesOf } from '../sync/differences'
 import type { DocumentFailure } from '../sync/document-sources'
 import { hides, isHiddenRowsError, mayLeadToHidden } from '../sync/hidden-rows'
-import { accessTo } from '../sync/index-access'
 import type { Targets } from '../sync/read-documents'
 import { EVERYTHING } from '../sync/routes'
 import { mergeInBackground } from '../sync/segment-upkeep'
 import { isDocument } from '../sync/touches'
-import { withRunner } from '../sync/transactions'
-import type { Visibility } from '../sync/visibility'
+import type { Workplace } from '../sync/workplace'
 import { Adoption } from './adoption'
 import { documentsBehind, readBehind } from './backlog-documents'
 import { AFTER_CAPTURED, backlogRanges, visibleEntries } from './captured'
@@ -44,10 +40,6 @@ import { Outbox, takeEntries, type EntryFilter, type OutboxEntry } from './outbo
 const ENTRIES_PER_PAGE = 1000
 
 export interface WorkOffOptions {
-  /** Default: a connection for each step. */
-  runner?: QueryRunner
-  /** What the steps see of the tables that the index reads. */
-  visibility: Visibility
   /** Whether it waits while another holds the lease. If not, it leaves the backlog as it is. */
   waits: boolean
   /** Leaves out failed entries that are not yet due at this time. */
@@ -72,38 +64,40 @@ class Stopped extends Error {}
 
 /** Indexes the documents of an index's backlog. Safe beside writers and other calls, and if it is killed. */
 export async function workOff(
-  context: SearchContext,
+  place: Workplace,
   index: IndexDefinition,
   options: WorkOffOptions,
 ): Promise<DrainResult> {
-  const { runner, visibility, watch = (step) => step(), dueAt } = options
-  const access = await accessTo(context, runner, visibility, index.id)
+  const { watch = (step) => step(), dueAt } = options
+  const access = await place.accessTo(index.id)
   // In a rolling deploy, a route that this process does not know may be the newer version's.
   const record = await watch(() => readRecord(access, index.id))
   const obsolete = record?.definition.fingerprint === index.fingerprint
-  const filter = { ...visibleEntries(context, index, visibility, { obsolete }), dueAt }
-  return new WorkOff(context, index, access, filter, { ...options, watch }).run()
+  const filter = { ...visibleEntries(place, index, { obsolete }), dueAt }
+  return new WorkOff(place, index, access, filter, { ...options, watch }).run()
 }
 
 class WorkOff {
   private readonly result: DrainResult = { indexed: 0, failed: [] }
   private readonly adoption: Adoption
+  private readonly context: SearchContext
   private readonly data: Reader
   private removed = 0
 
   constructor(
-    private readonly context: SearchContext,
+    private readonly place: Workplace,
     private readonly index: IndexDefinition,
     private readonly access: IndexAccess,
     private readonly filter: EntryFilter,
     private readonly options: WorkOffOptions & Required<Pick<WorkOffOptions, 'watch'>>,
   ) {
-    this.adoption = new Adoption(context, index)
-    this.data = { dialect: context.dialect, query: (statement) => this.read((data) => data.query(statement)) }
+    this.context = place.context
+    this.adoption = new Adoption(place.context, index)
+    this.data = { ...place.reader, query: (statement) => options.watch(() => place.reader.query(statement)) }
   }
 
   async run(): Promise<DrainResult> {
-    const { context, index, options } = this
+    const { place, index } = this
     try {
       // Only a round that is not full has seen all entries, because others may move them between the rounds.
       while ((await this.hasEntries()) && (await this.round()) === thresholds.segmentDocuments);
@@ -111,7 +105,7 @@ class WorkOff {
       if (!(error instanceof Stopped)) throw error
     }
     if (this.removed > 0 && nextMerge(await readSegments(this.access, index.id)).length > 0)
-      mergeInBackground(context, options.visibility, index.id)
+      mergeInBackground(place, index.id)
     if (this.removed >= ENTRIES_PER_PAGE) await this.tidyQueue()
     return this.result
   }
@@ -170,14 +164,12 @@ class WorkOff {
 
   /** A tenant leaves the entry of a row that other tenants' documents may share. Its own were filtered to be visible. */
   private canFinish({ touch }: OutboxEntry): boolean {
-    const { visibility } = this.options
-    const isWriters = hides(visibility, this.index.metadata)
-    return !touch || !mayLeadToHidden({ ...visibility, isWriters }, touch.route)
+    const { place, index } = this
+    return !touch || !mayLeadToHidden(place, touch.route, hides(place, index.metadata))
   }
 
   private async write(lease: Lease, entries: readonly OutboxEntry[]): Promise<Outcome> {
-    const { context, index, adoption } = this
-    const { visibility } = this.options
+    const { place, index, adoption, options } = this
     const outcome: Outcome = { indexed: 0, failures: new Map(), left: new Map(), mended: [] }
     const failing = await this.entriesByDocument(adoption.failing)
     // Whoever drains an ordinary entry may have loaded its row before the raw write, and may store that at any time.
@@ -192,7 +184,7 @@ class WorkOff {
     })
     let segment = await open()
 
-    await inBatches(documentsBehind(this.data, lease, index, visibility, entries), async (all) => {
+    await inBatches(documentsBehind(place, lease, index, entries, this.data), async (all) => {
       const rest = [...all]
       let characters = 0
       while (rest.length > 0) {
@@ -205,7 +197,9 @@ class WorkOff {
         const batch: Targets = new Map()
         for (const [id, key] of rest.splice(0, writer.room))
           (locked.has(id) || inFlight.has(id) ? outcome.left : batch).set(id, key)
-        const read = await this.read((data) => readBehind({ context, data, visibility }, index, batch))
+        const read = await options.watch(() =>
+          place.read((connections) => readBehind(connections, index, batch)),
+        )
         for (const write of (await differencesOf(copiesOf, index, read)).writes) writer.add(write)
         for (const failure of read.failures) {
           const id = index.keys.documentOf(failure.key)
@@ -277,7 +271,7 @@ class WorkOff {
   /** Every search looks into the queue, and must not wade through the entries that were just deleted. */
   private async tidyQueue(): Promise<void> {
     const { dialect, tables } = this.context
-    await withRunner(this.context, this.options.runner, async (runner) => {
+    await this.place.step(async (runner) => {
       const data = new Connection(runner)
       // A search path that ended with the search's transaction may have led to another queue than the connection's.
       if (isInTransaction(runner) || (await data.columnNamesOf(tables.queue.metadata)).size === 0) return
@@ -286,16 +280,6 @@ class WorkOff {
   }
 
   private transact<Result>(work: (data: Connection) => Promise<Result>): Promise<Result> {
-    return this.step((runner) =>
-      inUpkeepTransaction(this.context, runner, this.options.visibility, () => work(new Connection(runner))),
-    )
-  }
-
-  private read<Result>(work: (data: Connection) => Promise<Result>): Promise<Result> {
-    return this.step((runner) => readUnder(this.context, runner, this.options.visibility, work))
-  }
-
-  private step<Result>(work: (runner: QueryRunner) => Promise<Result>): Promise<Result> {
-    return this.options.watch(() => withRunner(this.context, this.options.runner, work))
+    return this.options.watch(() => this.place.transact(({ data }) => work(data)))
   }
 }

@@ -6,6 +6,7 @@ import { reportError } from '../../util/report'
 import { SearchError } from '../../util/search-error'
 import { contextOf } from '../search-context'
 import { inBackground, sharedRunnerIn } from '../sync/transactions'
+import { Workplace } from '../sync/workplace'
 import { renewAll } from '../upkeep/renew'
 import { drainAll } from './drain'
 import type { DrainResult, QueueFailure } from './drain-result'
@@ -43,7 +44,7 @@ export const startSearchWorker = inOwningCopy(
     const stopping = new AbortController()
     const isRunning = (): boolean => !stopping.signal.aborted && dataSource.isInitialized
     const pass = (): Promise<DrainResult> =>
-      drainAll(context, undefined, { dueAt: Date.now() }, { goOn: isRunning, waits: false })
+      drainAll(new Workplace(context), { dueAt: Date.now() }, { goOn: isRunning, waits: false })
     let renewsAt = 0
     const run = async (): Promise<void> => {
       while (isRunning()) {

@@ -1,10 +1,9 @@
 import type { QueryRunner } from 'typeorm'
 import { Connection } from '../../dialects/connection'
 import type { IndexStore } from '../../storage/index-store'
-import { isInTransaction } from '../../typeorm/transaction-state'
 import type { SearchContext } from '../search-context'
-import { inTransaction, withRunner } from './transactions'
-import { FULL_VISIBILITY, needsRestoring, restore, type Visibility } from './visibility'
+import { withRunner } from './transactions'
+import { FULL_VISIBILITY, type Visibility } from './visibility'
 
 /** A connection to the entities, with what it can see of them. */
 export interface EntityConnections {
@@ -56,56 +55,4 @@ export async function withIndexRunner<Result>(
       indexContext,
     )
   return indexContext === context ? use(runner) : withRunner(indexContext, undefined, use, mode)
-}
-
-/**
- * Runs `work` in the runner's transaction. If there is none, it starts one that has the settings of `visibility`, and
- * in which each statement sees the latest commits.
- */
-export function inUpkeepTransaction<Result>(
-  context: SearchContext,
-  runner: QueryRunner,
-  visibility: Visibility,
-  work: () => Promise<Result>,
-): Promise<Result> {
-  const restores = needsRestoring(context.dialect, visibility) && !isInTransaction(runner)
-  const connection = new Connection(runner)
-  const restoreAndWork = async (): Promise<Result> => {
-    if (restores) await restore(connection, visibility)
-    return connection.keepingLastInsertId(work)
-  }
-  // With one writer at a time, every transaction that writes sees the latest commits.
-  const isolation = context.dialect.hasSingleConnection ? undefined : 'READ COMMITTED'
-  return inTransaction(context, runner, restoreAndWork, isolation)
-}
-
-/** Runs `work`, which only reads. It needs such a transaction only to restore the settings of an earlier one. */
-export function readUnder<Result>(
-  context: SearchContext,
-  runner: QueryRunner,
-  visibility: Visibility,
-  work: (data: Connection) => Promise<Result>,
-): Promise<Result> {
-  const read = (): Promise<Result> => work(new Connection(runner))
-  return needsRestoring(context.dialect, visibility)
-    ? inUpkeepTransaction(context, runner, visibility, read)
-    : read()
-}
-
-/** Runs `work` in such a transaction on the database of the index. */
-export function inIndexTransaction<Result>(
-  context: SearchContext,
-  runner: QueryRunner,
-  visibility: Visibility,
-  work: (connections: Connections) => Promise<Result>,
-): Promise<Result> {
-  return withIndexRunner(context, runner, (store, indexContext) => {
-    const connections = { context, data: new Connection(runner), store, visibility }
-    return inUpkeepTransaction(
-      indexContext,
-      store.connection.runner,
-      indexContext === context ? visibility : FULL_VISIBILITY,
-      () => work(connections),
-    )
-  })
 }

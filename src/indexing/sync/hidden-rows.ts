@@ -10,44 +10,50 @@ import type { EntityConnections } from './connections'
 import { hopCondition, joinsAlong } from './route-joins'
 import { EVERYTHING, OWN_ROWS, watchesOf, type Route } from './routes'
 import { keyPages } from './row-pages'
-import type { Visibility } from './visibility'
+import type { Viewer } from './visibility'
 
 /*
  * Under row-level security a row that a statement does not find may still exist. What depends on such a row is
  * left as it is, and reported. Where two related tables both have policies, their rows are taken to go together.
  */
 
-export function hides({ restricted }: Visibility, table: EntityMetadata): boolean {
-  return restricted.includes(table.tablePath)
+export function hides({ visibility }: Viewer, table: EntityMetadata): boolean {
+  return visibility.restricted.includes(table.tablePath)
 }
 
-export function hidesAnyOf(visibility: Visibility, index: IndexDefinition): boolean {
-  return watchesOf(index).some(({ table }) => hides(visibility, table))
+export function hidesAnyOf(viewer: Viewer, index: IndexDefinition): boolean {
+  return watchesOf(index).some(({ table }) => hides(viewer, table))
 }
 
-/** Whether a written row may belong to documents that cannot be found from here. */
-export function mayLeadToHidden(visibility: Visibility, { id, index, hops, sharedTables }: Route): boolean {
+/**
+ * Whether a written row may belong to documents that cannot be found from here. A viewer who `ownsRow` sees all
+ * documents of it, unless tenants share a table on the way.
+ */
+export function mayLeadToHidden(
+  viewer: Viewer,
+  { id, index, hops, sharedTables }: Route,
+  ownsRow = viewer.visibility.isWriters,
+): boolean {
   if (id === OWN_ROWS) return false
-  if (id === EVERYTHING) return hidesAnyOf(visibility, index)
-  if (![index.metadata, ...hops.map(({ table }) => table)].some((table) => hides(visibility, table)))
-    return false
-  return !visibility.isWriters || sharedTables.some((table) => !hides(visibility, table))
+  if (id === EVERYTHING) return hidesAnyOf(viewer, index)
+  if (![index.metadata, ...hops.map(({ table }) => table)].some((table) => hides(viewer, table))) return false
+  return !ownsRow || sharedTables.some((table) => !hides(viewer, table))
 }
 
 /** Those of `keys` whose documents may lack a related row. */
 export async function withHiddenRelatives(
-  { data, visibility }: EntityConnections,
+  viewer: EntityConnections,
   index: IndexDefinition,
   keys: readonly Key[],
 ): Promise<Key[]> {
-  const { columns } = index.keys
+  const [{ data }, { columns }] = [viewer, index.keys]
   const found: Key[] = []
   for (const { table, row } of watchesOf(index)) {
     const [hop, before] = [row.hops.at(-1), row.hops.slice(0, -1)]
-    if (!hop || !hides(visibility, table)) continue
+    if (!hop || !hides(viewer, table)) continue
     if (!hop.refers) {
       // A hidden row may refer to a visible one, and no query can find that out.
-      if (hides(visibility, before.at(-1)?.table ?? index.metadata)) continue
+      if (hides(viewer, before.at(-1)?.table ?? index.metadata)) continue
       return [...keys]
     }
     const target = sql`${quotedTable(table)} ${quotedAlias(dataSourceOf(table), `t${row.hops.length}`)}`
@@ -70,13 +76,9 @@ export async function withHiddenRelatives(
 }
 
 /** `cause` is the database's error, for a policy that fails without its setting. */
-export function hiddenRowsError(
-  visibility: Visibility,
-  index: IndexDefinition,
-  cause?: unknown,
-): SearchError {
+export function hiddenRowsError(viewer: Viewer, index: IndexDefinition, cause?: unknown): SearchError {
   const tables = unique(
-    watchesOf(index).flatMap(({ table }) => (hides(visibility, table) ? `"${table.tablePath}"` : [])),
+    watchesOf(index).flatMap(({ table }) => (hides(viewer, table) ? `"${table.tablePath}"` : [])),
   )
   const failure = cause instanceof Error ? ` (${cause.message})` : ''
   return new SearchError(

@@ -38,22 +38,21 @@ export async function readDocuments(
   targets: Targets,
   { deleted, readsLatest }: ReadOptions = {},
 ): Promise<ReadDocuments> {
-  const { visibility } = connections
   const keys = [...targets.values()].filter((key) => key !== undefined)
   const sources = await loadSources(connections, index, keys, readsLatest)
   const incomplete = targetsOf(index, await withHiddenRelatives(connections, index, keys))
-  const hiddenRows = hidesAnyOf(visibility, index) ? hiddenRowsError(visibility, index) : undefined
+  const hiddenRows = hidesAnyOf(connections, index) ? hiddenRowsError(connections, index) : undefined
 
   const read: ReadDocuments = { writes: [], failures: [], strangers: [], characters: 0 }
   for (const [id, key] of targets) {
     const source = sources.get(id)
     sources.delete(id)
-    const isUnseen = key && !source && hides(visibility, index.metadata) && !deleted?.has(id)
+    const isUnseen = key && !source && hides(connections, index.metadata) && !deleted?.has(id)
     const isIncomplete = source && incomplete.has(id)
     if (key && (isUnseen || isIncomplete)) read.failures.push({ key, error: hiddenRows })
     // Upkeep leaves a document alone if related rows are hidden. A writer has just changed the row, so it indexes what
     // it can see.
-    if (isUnseen || (isIncomplete && !visibility.isWriters)) continue
+    if (isUnseen || (isIncomplete && !connections.visibility.isWriters)) continue
     const { document, failure } = source?.build() ?? {}
     if (failure) read.failures.push(failure)
     else read.writes.push({ key: id, content: document && { document, layout: index.layout } })

@@ -11,12 +11,11 @@ import { thresholds } from '../../storage/thresholds'
 import { isInTransaction } from '../../typeorm/transaction-state'
 import { reportError } from '../../util/report'
 import { SearchError } from '../../util/search-error'
-import type { Backlog } from '../backlog'
+import type { IndexActivity } from '../index-activity'
 import type { SearchContext } from '../search-context'
 import { withIndexRunner } from './connections'
-import { accessTo } from './index-access'
 import { inBackground, withRunner } from './transactions'
-import type { Visibility } from './visibility'
+import type { Workplace } from './workplace'
 
 /** Processes that are ended right after each write finish no merge. With this many small segments, the writer waits for one. */
 const MAX_SMALL_SEGMENTS = 100
@@ -29,41 +28,40 @@ const IDLE_LEASES = 6
  * After a commit, flushes each index to which this process has written enough. It waits neither for a merge nor for
  * another process: that work goes on in the background.
  */
-export async function flushWhatIsDue(
-  context: SearchContext,
-  runner: QueryRunner,
-  visibility: Visibility,
-): Promise<void> {
+export async function flushWhatIsDue(place: Workplace, runner: QueryRunner): Promise<void> {
   // Inside a user's transaction, a flush would hold other writers' rows for as long as the user likes.
   if (isInTransaction(runner)) return
-  for (const { id } of context.indexes) {
-    const backlog = context.backlogOf(id, visibility.tableSet)
-    if (!backlog.isDue || backlog.merging) continue
+  for (const { id } of place.context.indexes) {
+    const activity = place.activityOf(id)
+    if (!activity.isFlushDue || activity.merging) continue
     let isTidy = false
-    await ifLeaseIsFree(await accessTo(context, runner, visibility, id), async (lease) => {
-      await flushBacklog(lease, backlog)
+    await ifLeaseIsFree(await place.on(runner).accessTo(id), async (lease) => {
+      await flushWrites(lease, activity)
       const segments = await readSegments(lease, id)
       isTidy = nextMerge(segments).length === 0
       if (countSmall(segments) > MAX_SMALL_SEGMENTS) await mergeNext(lease)
     })
-    if (!isTidy) mergeInBackground(context, visibility, id)
+    if (!isTidy) mergeInBackground(place, id)
   }
 }
 
-/** Starts the merges that are due, unless this process is at them. */
-export function mergeInBackground(context: SearchContext, visibility: Visibility, indexId: string): void {
-  const backlog = context.backlogOf(indexId, visibility.tableSet)
-  backlog.merging ??= mergeOrReport(context, visibility, indexId).finally(() => (backlog.merging = undefined))
+/** Starts the merges that are due on connections of their own, unless this process is at them. */
+export function mergeInBackground(place: Workplace, indexId: string): void {
+  const activity = place.activityOf(indexId)
+  activity.merging ??= mergeOrReport(place.on(undefined), indexId).finally(
+    () => (activity.merging = undefined),
+  )
 }
 
-function flushBacklog(lease: Lease, backlog: Backlog): Promise<unknown> {
-  backlog.writes = 0
+function flushWrites(lease: Lease, activity: IndexActivity): Promise<unknown> {
+  activity.writes = 0
   return flush(lease)
 }
 
-async function mergeOrReport(context: SearchContext, visibility: Visibility, indexId: string): Promise<void> {
+async function mergeOrReport(place: Workplace, indexId: string): Promise<void> {
+  const { context } = place
   try {
-    await inBackground(context, () => mergeWhatIsDue(context, visibility, indexId))
+    await inBackground(context, () => mergeWhatIsDue(place, indexId))
   } catch (cause) {
     const isBusy = cause instanceof SearchError && cause.code === 'DATABASE_BUSY'
     if (isBusy || !(context.settings.indexDataSource ?? context.dataSource).isInitialized) return
@@ -72,21 +70,17 @@ async function mergeOrReport(context: SearchContext, visibility: Visibility, ind
   }
 }
 
-async function mergeWhatIsDue(
-  context: SearchContext,
-  visibility: Visibility,
-  indexId: string,
-): Promise<void> {
-  const backlog = context.backlogOf(indexId, visibility.tableSet)
-  const access = withIdleLimit(await accessTo(context, undefined, visibility, indexId))
-  for (let [hasMerged, retries] = [true, 0]; hasMerged || backlog.isDue;) {
+async function mergeWhatIsDue(place: Workplace, indexId: string): Promise<void> {
+  const activity = place.activityOf(indexId)
+  const access = withIdleLimit(await place.accessTo(indexId))
+  for (let [hasMerged, retries] = [true, 0]; hasMerged || activity.isFlushDue;) {
     const hasRun = await ifLeaseIsFree(access, async (lease) => {
-      if (backlog.isDue) await flushBacklog(lease, backlog)
+      if (activity.isFlushDue) await flushWrites(lease, activity)
       hasMerged = await mergeNext(lease)
     })
-    if (hasRun && !hasMerged) await reclaimSpace(context, access)
+    if (hasRun && !hasMerged) await reclaimSpace(place.context, access)
     if (hasRun) continue
-    if (context.isClosing || ++retries > MAX_RETRIES) return
+    if (place.context.isClosing || ++retries > MAX_RETRIES) return
     await sleep(RETRY_MS)
   }
 }

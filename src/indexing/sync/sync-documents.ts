@@ -35,7 +35,7 @@ export async function syncDocuments(
     options,
   )
   await writePending(store, index.id, writes)
-  context.backlogOf(index.id, visibility.tableSet).add(writes.length, characters)
+  context.activityOf(index.id, visibility.tableSet).noteWrites(writes.length, characters)
   if (strangers.length > 0)
     failures.push(...(await syncDocuments(connections, index, targetsOf(index, strangers), options)).failures)
   return { failures, characters }

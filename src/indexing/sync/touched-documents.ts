@@ -42,8 +42,8 @@ export function deletedDocuments(index: IndexDefinition, touches: readonly Touch
 
 /** Compares all of the index with the table, and gives the documents that differ. */
 async function* changedDocuments(connections: Connections, index: IndexDefinition): AsyncGenerator<Targets> {
-  const { data, store, visibility } = connections
-  if (!hides(visibility, index.metadata)) yield* documentsWithoutRows(data, store, index)
+  const { data, store } = connections
+  if (!hides(connections, index.metadata)) yield* documentsWithoutRows(data, store, index)
   const copiesOf = earlierCopies(store, index.id)
   for await (const keys of keyPages(data, { key: index.keys.columns, where: [] })) {
     const changed: Targets[] = []

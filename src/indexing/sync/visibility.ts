@@ -10,7 +10,7 @@ import { watchesOf } from './routes'
 /*
  * On PostgreSQL, a connection's search path and role decide which tables and rows a statement reaches. Work on the index
  * must see what its writer or searcher saw, even later and on another connection. Only this file reads and restores those
- * settings, and hidden-rows.ts deals with the rows that they hide. All other work just hands a `Visibility` on.
+ * settings, and hidden-rows.ts deals with the rows that they hide. Other work has them in its `Workplace` or its `Connections`.
  */
 
 /** Which tables and rows some work on the index can see. */
@@ -23,9 +23,9 @@ export interface Visibility extends SessionState {
   isPinned?: boolean
 }
 
-/** Whether it was read in another transaction than the one that the work runs in. */
-export function isCarried({ isWriters, isPinned }: Visibility): boolean {
-  return isWriters || isPinned === true
+/** A `Workplace`, or some `Connections`. */
+export interface Viewer {
+  readonly visibility: Visibility
 }
 
 /** The same visibility, for work that goes on in other transactions or on other connections. */
@@ -39,8 +39,8 @@ export function pinnedToSchema(visibility: Visibility): Visibility {
 }
 
 /** Whether the work needs a transaction even to read, because only that can hold the settings of another. */
-export function needsRestoring({ session }: Dialect, visibility: Visibility): boolean {
-  return session !== undefined && isCarried(visibility)
+export function needsRestoring({ session }: Dialect, { isWriters, isPinned }: Visibility): boolean {
+  return session !== undefined && (isWriters || isPinned === true)
 }
 
 /** Gives the connection's transaction the settings of `visibility`. */

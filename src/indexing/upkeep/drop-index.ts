@@ -1,5 +1,4 @@
 import type { DataSource, QueryRunner } from 'typeorm'
-import { Connection } from '../../dialects/connection'
 import { sql } from '../../sql/sql'
 import { deleteIndex } from '../../storage/contents'
 import { inOwningCopy } from '../../typeorm/owning-copy'
@@ -7,9 +6,8 @@ import { describe } from '../../util/arguments'
 import { SearchError } from '../../util/search-error'
 import { removeTriggers } from '../capture/triggers'
 import { contextOf } from '../search-context'
-import { inIndexTransaction, inUpkeepTransaction } from '../sync/connections'
 import { asUpkeep, withRunner } from '../sync/transactions'
-import { FULL_VISIBILITY } from '../sync/visibility'
+import { Workplace } from '../sync/workplace'
 import { searchStatus } from './status'
 
 /** Deletes all that the tables hold of an index which `searchStatus` lists as `abandoned`, by the id that it gives. */
@@ -29,10 +27,10 @@ export const dropSearchIndex = inOwningCopy(
     }
     const drop = async (runner: QueryRunner): Promise<void> => {
       await removeTriggers(context, runner, id)
-      await inIndexTransaction(context, runner, FULL_VISIBILITY, ({ store }) => deleteIndex(store, id))
-      const { queue } = context.tables
-      await inUpkeepTransaction(context, runner, FULL_VISIBILITY, () =>
-        new Connection(runner).query(sql`DELETE FROM ${queue.name} WHERE ${queue.column('indexId')} = ${id}`),
+      const [place, { queue }] = [new Workplace(context, runner), context.tables]
+      await place.transactOnIndex(({ store }) => deleteIndex(store, id))
+      await place.transact(({ data }) =>
+        data.query(sql`DELETE FROM ${queue.name} WHERE ${queue.column('indexId')} = ${id}`),
       )
     }
     await asUpkeep(context, undefined, () => withRunner(context, undefined, drop))

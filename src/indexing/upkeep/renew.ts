@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { IndexDefinition, IndexLayout } from '../../definition/index-definition'
-import { Connection } from '../../dialects/connection'
 import { liveCountOf, type LiveSegment } from '../../engine/segment/segment'
 import { changeRecord, isBuilt, readRecord, type StampedRecord } from '../../storage/index-record'
 import { outlastingMerges } from '../../storage/pages'
@@ -10,9 +9,7 @@ import { sumOf } from '../../util/collections'
 import { orderedId } from '../../util/ordered-id'
 import type { SearchContext } from '../search-context'
 import { hidesAnyOf } from '../sync/hidden-rows'
-import { accessTo } from '../sync/index-access'
-import { withRunner } from '../sync/transactions'
-import { visibilityOf, type Visibility } from '../sync/visibility'
+import { Workplace } from '../sync/workplace'
 import { doDueWork } from './complete'
 import { areFew, haveKeyOf, layoutOf, outdatedIn, targetsIn } from './outdated'
 import { adopted, hasAnalyserOf, withDue } from './record-changes'
@@ -77,20 +74,15 @@ function onlyAddsTo(
 
 class Stopped extends Error {}
 
-/** Does what the index needs now, for as long as it may `goOn`. Where `visibility` may hide rows, it does nothing. */
-export async function renew(
-  context: SearchContext,
-  index: IndexDefinition,
-  visibility: Visibility,
-  goOn: () => boolean,
-): Promise<void> {
-  if (hidesAnyOf(visibility, index)) return
-  const upkeep = new Upkeep(context, index.metadata, undefined, undefined, [index])
+/** Does what the index needs now, for as long as it may `goOn`. Where rows may be hidden from it, it does nothing. */
+export async function renew(place: Workplace, index: IndexDefinition, goOn: () => boolean): Promise<void> {
+  if (hidesAnyOf(place, index)) return
+  const upkeep = new Upkeep(place, index.metadata, undefined, [index])
   const stopIfAsked = (): void => {
     if (!goOn()) throw new Stopped()
   }
   try {
-    await upkeep.runUnder(visibility, async () => {
+    await upkeep.runAsPart(async () => {
       const inspected = await upkeep.inspect(index, 'ignore')
       while (!(await outlastingMerges(() => meetNeed(upkeep, inspected, stopIfAsked))))
         await sleep(POLL_MS).then(stopIfAsked)
@@ -102,13 +94,11 @@ export async function renew(
 
 /** For a worker, which may be the only process that can write, or that sees every row. */
 export async function renewAll(context: SearchContext, goOn: () => boolean): Promise<void> {
-  const visibility = await withRunner(context, undefined, (runner) =>
-    visibilityOf(context, new Connection(runner), context.indexes),
-  )
+  const place = await new Workplace(context).lookingAt(context.indexes)
   for (const index of context.indexes) {
-    const record = await readRecord(await accessTo(context, undefined, visibility, index.id), index.id)
+    const record = await readRecord(await place.accessTo(index.id), index.id)
     // Only a search shows that a former definition is wanted again. A worker may just have been forgotten.
-    if (!record?.former.includes(index.fingerprint)) await renew(context, index, visibility, goOn)
+    if (!record?.former.includes(index.fingerprint)) await renew(place, index, goOn)
   }
 }
 

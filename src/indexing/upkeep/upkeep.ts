@@ -7,7 +7,7 @@ import {
 } from 'typeorm'
 import type { IndexDefinition } from '../../definition/index-definition'
 import type { Key } from '../../definition/key-parts'
-import type { Connection, Reader } from '../../dialects/connection'
+import type { Reader } from '../../dialects/connection'
 import { whereAll } from '../../sql/conditions'
 import { sql, type Sql } from '../../sql/sql'
 import { currentCopies, earlierCopies } from '../../storage/contents'
@@ -18,23 +18,21 @@ import type { IndexAccess } from '../../storage/index-store'
 import { withLease } from '../../storage/lease'
 import { eraseDead, mergeAll, uncached } from '../../storage/merge'
 import { quotedAlias, quotedTable } from '../../typeorm/metadata'
-import { isInTransaction } from '../../typeorm/transaction-state'
 import { warn } from '../../util/report'
 import { upkeepCondition } from '../filter/upkeep-filter'
 import { drainAll, drainCaptured } from '../queue/drain'
 import type { SearchContext } from '../search-context'
 import { inBatches } from '../sync/batches'
-import { inIndexTransaction, readUnder, withIndexRunner } from '../sync/connections'
+import { withIndexRunner } from '../sync/connections'
 import { differencesOf, outOfStep, type Differences } from '../sync/differences'
 import { hiddenRowsError, hides, hidesAnyOf } from '../sync/hidden-rows'
-import { accessTo } from '../sync/index-access'
 import { readDocuments, targetsOf, type Targets } from '../sync/read-documents'
 import { keyPages, readRows } from '../sync/row-pages'
 import { flushWhatIsDue } from '../sync/segment-upkeep'
 import { syncDocuments } from '../sync/sync-documents'
 import { documentsWithoutRows } from '../sync/touched-documents'
-import { asUpkeep, withRunner } from '../sync/transactions'
-import { FULL_VISIBILITY, isCarried, pinned, visibilityOf, type Visibility } from '../sync/visibility'
+import { asUpkeep } from '../sync/transactions'
+import type { Workplace } from '../sync/workplace'
 import { BacklogBeside } from './backlog-beside'
 import { FailedRows } from './failed-rows'
 import { rebuild, type RebuildSteps } from './rebuild'
@@ -61,18 +59,13 @@ export type DamageMode = 'ignore' | 'find' | 'repair' | 'replace'
 export type UpkeepMode = 'check' | 'mend' | 'remove'
 
 /** Runs a task after the commit of the runner's transaction. */
-type AfterCommit = (
-  runner: QueryRunner,
-  task: (runner: QueryRunner, visibility: Visibility) => Promise<void>,
-) => Promise<void>
+type AfterCommit = (runner: QueryRunner, task: (place: Workplace) => Promise<void>) => Promise<void>
 
 /**
  * The steps that rebuilding, removing and verifying share. Each takes a connection only while it runs, so
  * searches and writes go on in between, even where there is just one.
  */
 export class Upkeep {
-  readonly data: Reader
-  private visibility = FULL_VISIBILITY
   private failures = new FailedRows()
   /** The indexes of which this run writes every document. */
   private covered: Inspected[] = []
@@ -80,45 +73,48 @@ export class Upkeep {
   private doubtful: [IndexDefinition, Targets][] = []
 
   constructor(
-    private readonly context: SearchContext,
+    private place: Workplace,
     private readonly metadata: EntityMetadata,
-    private readonly runner: QueryRunner | undefined,
     private readonly afterCommit?: AfterCommit,
-    readonly indexes: readonly IndexDefinition[] = context.indexesOf(metadata),
-  ) {
-    this.data = {
-      dialect: context.dialect,
-      query: (statement) => this.read((data) => data.query(statement)),
-    }
+    readonly indexes: readonly IndexDefinition[] = place.context.indexesOf(metadata),
+  ) {}
+
+  get data(): Reader {
+    return this.place.reader
+  }
+
+  private get context(): SearchContext {
+    return this.place.context
   }
 
   /** Runs `work` on the rows that the connection can see, and then reports those that it could not index. */
   run<Result>(work: () => Promise<Result>): Promise<Result> {
-    return asUpkeep(this.context, this.runner, async () =>
-      this.runUnder(await visibilityOf(this.context, this.data, this.indexes), work),
-    )
+    return asUpkeep(this.context, this.place.runner, async () => {
+      this.place = await this.place.lookingAt(this.indexes)
+      return this.runAsPart(work)
+    })
   }
 
-  /** The same inside other upkeep, which knows what its steps see. */
-  async runUnder<Result>(visibility: Visibility, work: () => Promise<Result>): Promise<Result> {
+  /** The same as a part of other upkeep, whose place already knows what it sees. */
+  async runAsPart<Result>(work: () => Promise<Result>): Promise<Result> {
+    const { place } = this
     this.failures = new FailedRows()
     this.covered = []
     this.doubtful = []
-    this.visibility = visibility
-    const restricted = this.indexes.find((index) => hidesAnyOf(visibility, index))
-    const hidesOwnRows = hides(visibility, this.metadata)
+    const restricted = this.indexes.find((index) => hidesAnyOf(place, index))
+    const hidesOwnRows = hides(place, this.metadata)
     try {
       const query = { key: this.metadata.primaryColumns, where: [] }
       if (hidesOwnRows && (await readRows(this.data, query, undefined, 1)).length === 0)
-        throw hiddenRowsError(visibility, restricted!)
+        throw hiddenRowsError(place, restricted!)
       const result = await work()
       this.failures.assertNone()
-      if (hidesOwnRows) warn(hiddenRowsError(visibility, restricted!).message)
+      if (hidesOwnRows) warn(hiddenRowsError(place, restricted!).message)
       return result
     } catch (error) {
       const mayBePolicy =
         restricted && error instanceof QueryFailedError && this.context.dialect.classify(error) === 'other'
-      throw mayBePolicy ? hiddenRowsError(visibility, restricted, error) : error
+      throw mayBePolicy ? hiddenRowsError(place, restricted, error) : error
     }
   }
 
@@ -138,28 +134,28 @@ export class Upkeep {
 
   /** Writes a few documents as a writer does, which waits for no lease. */
   async write(index: IndexDefinition, targets: Targets): Promise<void> {
-    const { context, runner, visibility } = this
+    const { place } = this
     await inBatches([targets], async (batch) => {
-      const outcome = await syncApart(context, runner, visibility, index, batch)
+      const outcome = await syncApart(place, index, batch)
       this.failures.add(index, outcome.failures)
       return outcome
     })
-    await withRunner(context, runner, (own) => flushWhatIsDue(context, own, visibility))
+    await place.step((runner) => flushWhatIsDue(place, runner))
   }
 
   /** Indexes what the outbox holds for the index. */
   async drain(index: IndexDefinition): Promise<void> {
-    await drainAll(this.context, this.runner, { indexes: [index] }, { visibility: this.visibility })
+    await drainAll(this.place, { indexes: [index] })
   }
 
   /** The same for only the writes that bypassed the subscriber. */
   async drainCaptured(index: IndexDefinition): Promise<void> {
-    await drainCaptured(this.context, this.runner, { indexes: [index] }, { visibility: this.visibility })
+    await drainCaptured(this.place, { indexes: [index] })
   }
 
   /** Reads all of the index to find what is damaged. After a `repair` or a `replace`, the caller must write every document. */
   async inspect(index: IndexDefinition, damage: DamageMode): Promise<Inspected> {
-    const access = uncached(await accessTo(this.context, this.runner, this.visibility, index.id), CACHE_BYTES)
+    const access = uncached(await this.place.accessTo(index.id), CACHE_BYTES)
     const found = damage === 'ignore' ? undefined : await findDamage(access, index.id, damage === 'replace')
     const ids = [...(found?.segments ?? []), ...(found?.pending ?? []).map(({ id }) => id)]
     const inspected: Inspected = {
@@ -170,7 +166,7 @@ export class Upkeep {
     }
     if (!found || damage === 'find') return inspected
     // A user's transaction takes the lease only where it must, because it would keep it until its end.
-    if (ids.length > 0 || !(await this.isInTransaction()))
+    if (ids.length > 0 || !(await this.place.isInTransaction()))
       await removeDamage(access, found, (record) => withDue(adopted(record, index), 'repair'))
     inspected.record = await changeRecord(access, (record) => adopted(record, index))
     this.covered.push(inspected)
@@ -179,17 +175,16 @@ export class Upkeep {
 
   /** The index's documents whose rows are gone. None where a row that is not found may only be hidden. */
   async *orphans({ index, access, damaged }: Inspected): AsyncGenerator<Targets> {
-    if (!hides(this.visibility, index.metadata))
-      yield* documentsWithoutRows(this.data, access, index, damaged)
+    if (!hides(this.place, index.metadata)) yield* documentsWithoutRows(this.data, access, index, damaged)
   }
 
   backlogOf(index: IndexDefinition): BacklogBeside {
-    return new BacklogBeside(this.context, this.runner, this.data, this.visibility, index)
+    return new BacklogBeside(this.place, index)
   }
 
   /** Whether `where` and row-level security leave none of the index's rows out. */
   coversAll(index: IndexDefinition, where: unknown): boolean {
-    return where === undefined && index.metadata === this.metadata && !hides(this.visibility, index.metadata)
+    return where === undefined && index.metadata === this.metadata && !hides(this.place, index.metadata)
   }
 
   async *rows(
@@ -217,13 +212,13 @@ export class Upkeep {
     onBatch: (differences: Differences, batch: Targets) => unknown,
     stored?: RebuildSteps['stored'],
   ): Promise<void> {
-    const { context, runner, visibility } = this
+    const { context, place } = this
     const pages = mode === 'remove' ? withoutKeys(given) : given
-    const inTransaction = await this.isInTransaction()
+    const inTransaction = await this.place.isInTransaction()
     const copiesOf = (inTransaction ? earlierCopies : currentCopies)(access, index.id, damaged)
     const steps: RebuildSteps = {
       inspect: async (batch) => {
-        const read = await this.read((data) => readDocuments({ context, data, visibility }, index, batch))
+        const read = await place.read((connections) => readDocuments(connections, index, batch))
         // SQLite's driver never yields to the event loop by itself.
         await new Promise(setImmediate)
         return differencesOf(copiesOf, index, read)
@@ -232,7 +227,7 @@ export class Upkeep {
         this.failures.add(index, differences.failures)
         await onBatch(differences, batch)
       },
-      sync: (batch) => syncApart(context, runner, visibility, index, batch),
+      sync: (batch) => syncApart(place, index, batch),
       stored,
     }
     if (mode !== 'check' && !inTransaction) return rebuild(access, pages, steps)
@@ -259,7 +254,7 @@ export class Upkeep {
     swept: readonly IndexDefinition[],
     rebuilt: readonly IndexDefinition[] = [],
   ): Promise<void> {
-    const { context, runner, doubtful } = this
+    const { context, place, doubtful } = this
     for (const { index, access, record: begun } of this.failures.hasHiddenRows ? [] : this.covered) {
       await changeRecord(access, (record) =>
         record && record.due?.id === begun!.due?.id
@@ -267,41 +262,30 @@ export class Upkeep {
           : undefined,
       )
     }
-    const indexes = rebuilt.filter((index) => !hidesAnyOf(this.visibility, index))
-    const tidy = async (given: QueryRunner | undefined, visibility: Visibility): Promise<void> => {
+    const indexes = rebuilt.filter((index) => !hidesAnyOf(this.place, index))
+    const tidy = async (later: Workplace): Promise<void> => {
       // The transaction knows the policies only of tables that it wrote. Without them, a hidden row would pass for deleted.
-      const own = pinned(this.visibility)
-      for (const [index, targets] of doubtful) await syncApart(context, given, own, index, targets)
-      if (indexes.length > 0) await drainAll(context, given, { indexes }, { visibility })
+      const own = place.pinned().on(later.runner)
+      for (const [index, targets] of doubtful) await syncApart(own, index, targets)
+      if (indexes.length > 0) await drainAll(later, { indexes })
       for (const index of this.indexes) {
-        const access = await accessTo(context, given, visibility, index.id)
+        const access = await later.accessTo(index.id)
         await withLease(access, flush)
         await mergeAll(access)
         if (swept.includes(index)) await eraseDead(access)
       }
     }
-    if (await this.isInTransaction())
-      return withRunner(context, runner, async (own) => this.afterCommit?.(own, tidy))
-    await tidy(runner, this.visibility)
+    if (await this.place.isInTransaction()) return place.step(async (own) => this.afterCommit?.(own, tidy))
+    await tidy(place)
     if (changed < 1000) return
-    await withRunner(context, runner, (own) =>
+    await place.step((own) =>
       withIndexRunner(context, own, async ({ connection, tables }) => {
         // The search path of the transaction that asked for this work may have led to other tables.
-        if (isCarried(this.visibility) && (await connection.columnNamesOf(tables.pages.metadata)).size === 0)
-          return
+        if ((await connection.columnNamesOf(tables.pages.metadata)).size === 0) return
         const statements = Object.values(tables).flatMap(({ name }) => connection.dialect.afterBulkLoad(name))
         for (const statement of statements) await connection.query(statement)
       }),
     )
-  }
-
-  private read<Result>(work: (data: Connection) => Promise<Result>): Promise<Result> {
-    const { context, runner, visibility } = this
-    return withRunner(context, runner, (own) => readUnder(context, own, visibility, work))
-  }
-
-  private isInTransaction(): Promise<boolean> {
-    return withRunner(this.context, this.runner, (own) => Promise.resolve(isInTransaction(own)))
   }
 
   private conditions(where: FindOptionsWhere<ObjectLiteral>[] | undefined): Sql[] {
@@ -313,15 +297,11 @@ export class Upkeep {
 
 /** Writes documents as a writer does, in a transaction of their own unless the runner has one. */
 function syncApart(
-  context: SearchContext,
-  runner: QueryRunner | undefined,
-  visibility: Visibility,
+  place: Workplace,
   index: IndexDefinition,
   targets: Targets,
 ): ReturnType<typeof syncDocuments> {
-  return withRunner(context, runner, (own) =>
-    inIndexTransaction(context, own, visibility, (connections) => syncDocuments(connections, index, targets)),
-  )
+  return place.transactOnIndex((connections) => syncDocuments(connections, index, targets))
 }
 
 async function* withoutKeys(pages: AsyncIterable<Targets> | Targets[]): AsyncGenerator<Targets> {

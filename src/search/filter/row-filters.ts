@@ -1,7 +1,7 @@
 import type { Searcher } from '../../engine/reader/searcher'
 import { hides } from '../../indexing/sync/hidden-rows'
 import { keyPages } from '../../indexing/sync/row-pages'
-import { visibilityOf } from '../../indexing/sync/visibility'
+import { Workplace } from '../../indexing/sync/workplace'
 import type { Search } from '../search'
 import { sharesDatabase } from './field-source'
 import { entityCondition, type Filters } from './filters'
@@ -26,7 +26,7 @@ export async function obeyingPolicies(
 ): Promise<Filters> {
   const { connections, index, metadata, filters } = search
   if (sharesDatabase(connections)) return isRestricted ? requiringRows(search, 'with') : filters
-  if (!hides(await visibilityOf(connections.context, connections.data, [index]), metadata)) return filters
+  if (!hides(await Workplace.of(connections.context, connections.data, [index]), metadata)) return filters
   const visible: string[] = []
   for await (const keys of keyPages(connections.data, { key: index.keys.columns, where: [] }))
     visible.push(...keys.map((key) => index.keys.documentOf(key)))

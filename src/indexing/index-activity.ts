@@ -12,7 +12,7 @@ export interface CatchUp {
 }
 
 /** What one process has written to one index since it last flushed, and the upkeep that it has running for it. */
-export class Backlog {
+export class IndexActivity {
   // A random start, or processes that write once and exit would never flush.
   writes = Math.floor(Math.random() * thresholds.writesPerFlush)
   /** The merges that run in the background. It never rejects. */
@@ -21,11 +21,11 @@ export class Backlog {
   /** Until then, searches start no catch-up that they can do without. */
   restsUntil = 0
 
-  add(documents: number, characters: number): void {
+  noteWrites(documents: number, characters: number): void {
     this.writes += documents + Math.floor(characters / CHARACTERS_PER_WRITE)
   }
 
-  get isDue(): boolean {
+  get isFlushDue(): boolean {
     return this.writes >= thresholds.writesPerFlush
   }
 }
