@@ -10,21 +10,13 @@ import { filterDialectFor } from './filter-dialect'
 import { deniedError } from './missing-rights'
 import { ROLE_COLUMN } from './rights'
 import type { ResultRow } from './send-query'
+import { serverOf } from './server'
 
 /** Something that runs SELECT statements. */
 export type Reader = Pick<Connection, 'dialect' | 'query'>
 
 // Keeps a statement under MariaDB's default packet size of 16 MB, at three bytes a character and with escapes.
 const MAX_CHARACTERS_PER_STATEMENT = 1_500_000
-
-const ownTables = new WeakMap<DataSource, readonly EntityMetadata[]>()
-/** The role that each runner was last seen to have, and that a DataSource's runners have outside transactions. */
-const roles = new WeakMap<QueryRunner | DataSource, string>()
-
-/** Tells the DataSource's connections which tables are the library's. */
-export function registerOwnTables(dataSource: DataSource, tables: readonly EntityMetadata[]): void {
-  ownTables.set(dataSource, tables)
-}
 
 /** Runs the library's own SQL on one of TypeORM's query runners. */
 export class Connection {
@@ -69,7 +61,8 @@ export class Connection {
       // A transaction that TypeORM does not know of may have ended all the same.
       await this.query(sql`SELECT ${rights.currentRole} AS ${raw(ROLE_COLUMN)}`).catch(() => undefined)
     }
-    const role = roles.get(this.runner) ?? roles.get(this.dataSource) ?? '<role>'
+    const server = serverOf(this.dataSource)
+    const role = server.runnerRoles.get(this.runner) ?? server.role ?? '<role>'
     throw deniedError(denial, this.ownTables, role, cause)
   }
 
@@ -135,12 +128,13 @@ export class Connection {
   }
 
   private noteRole(role: string): void {
-    roles.set(this.runner, role)
-    if (!isInTransaction(this.runner)) roles.set(this.dataSource, role)
+    const server = serverOf(this.dataSource)
+    server.runnerRoles.set(this.runner, role)
+    if (!isInTransaction(this.runner)) server.role = role
   }
 
   private get ownTables(): readonly EntityMetadata[] {
-    return ownTables.get(this.dataSource) ?? []
+    return serverOf(this.dataSource).ownTables
   }
 
   private *batches(rows: Iterable<Row>): Generator<Row[]> {

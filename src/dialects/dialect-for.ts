@@ -6,6 +6,7 @@ import { mariadb, mysql } from './mysql'
 import { postgres } from './postgres'
 import { carryingEveryByte } from './sample'
 import type { SendQuery } from './send-query'
+import { serverOf } from './server'
 import { sqlServer } from './sql-server'
 import { sqlite } from './sqlite'
 
@@ -29,11 +30,9 @@ export function dialectFor(options: { type: string }): Dialect {
   )
 }
 
-const adapted = new WeakMap<DataSource, Dialect>()
-
 /** The dialect of the server that answers, as `adaptDialect` has left it. Every `dialect` property holds this one. */
 export function dialectOf(dataSource: DataSource): Dialect {
-  return adapted.get(dataSource) ?? dialectByVersion(dataSource)
+  return serverOf(dataSource).dialect ?? dialectByVersion(dataSource)
 }
 
 /** Learns at start-up how the driver and the server are set up. */
@@ -43,7 +42,7 @@ export async function adaptDialect(
 ): Promise<void> {
   const known = dialectByVersion(dataSource)
   const dialect = (await known.adaptTo?.(queryIn(known))) ?? known
-  adapted.set(dataSource, await carryingEveryByte(dialect, queryIn))
+  serverOf(dataSource).dialect = await carryingEveryByte(dialect, queryIn)
 }
 
 function dialectByVersion(dataSource: DataSource): Dialect {

@@ -1,6 +1,7 @@
 import type { DataSource, DataSourceOptions } from 'typeorm'
-import { Connection, registerOwnTables } from '../dialects/connection'
+import { Connection } from '../dialects/connection'
 import { adaptDialect } from '../dialects/dialect-for'
+import { serverOf } from '../dialects/server'
 import { searchEntityMetadata } from '../entities/search-tables'
 import { installTriggers, lookAtTriggers } from '../indexing/capture/triggers'
 import { SearchContext } from '../indexing/search-context'
@@ -19,7 +20,8 @@ import { SearchSubscriber } from '../subscriber/search-subscriber'
 import { withUpkeep } from '../subscriber/with-upkeep'
 import { WriteInterceptor } from '../subscriber/write-interceptor'
 import { assertInstanceInternals } from '../typeorm/assert-internals'
-import { interceptTypeorm, type Interceptor } from '../typeorm/interception'
+import type { Hooks, Lifecycle } from '../typeorm/hooks'
+import { interceptTypeorm } from '../typeorm/interception'
 import { followLifecycle } from '../typeorm/lifecycle'
 import { assertOptions } from '../util/arguments'
 import { restoreAdditions, settingsIn, withAdditions } from './additions'
@@ -42,7 +44,7 @@ export function withSearch(
   assertOptions('a DataSource', options)
   const resolved = resolveSettings(settings)
   const searchOptions = withAdditions(options, resolved)
-  interceptTypeorm({ prepare: restoreAdditions, interceptorFor })
+  interceptTypeorm({ prepare: restoreAdditions, hooksFor })
   if (resolved.indexDataSource?.isInitialized === false) setUpIndexSource(resolved.indexDataSource, resolved)
   return searchOptions
 }
@@ -55,7 +57,7 @@ function setUpIndexSource(source: DataSource, { tablePrefix, encryptionKey }: Re
   )
 }
 
-function interceptorFor(dataSource: DataSource): Interceptor | undefined {
+function hooksFor(dataSource: DataSource): Hooks | undefined {
   const settings = settingsIn(dataSource.options)
   if (!settings) return undefined
   assertInstanceInternals(dataSource)
@@ -66,8 +68,25 @@ function interceptorFor(dataSource: DataSource): Interceptor | undefined {
   const context = new SearchContext(dataSource, settings)
   for (const { options } of context.indexes) checkSearchOptions(options.defaults ?? {})
   assertNoEntityOnOurTables(dataSource)
-  registerOwnTables(dataSource, searchEntityMetadata(dataSource))
-  followLifecycle(dataSource, {
+  serverOf(dataSource).ownTables = searchEntityMetadata(dataSource)
+  followLifecycle(dataSource)
+  const writes = new WriteInterceptor(context)
+  return {
+    insert: (statement) => writes.insert(statement),
+    change: (statement) => writes.change(statement),
+    embedding: (statement) => writes.embedding(statement),
+    clear: (table, runner, clear) => writes.clear(table, runner, clear),
+    persist: (runner, persist) => writes.inTurn(runner, persist),
+    transaction: (runner, transact) => writes.transaction(runner, transact),
+    compareSchema: (compare) => leavingOutUnmigratedTables(dataSource, compare),
+    statement: (runner, text, parameters, send) => writes.raw.around(runner, text, parameters, send),
+    lifecycle: lifecycleOf(context),
+  }
+}
+
+function lifecycleOf(context: SearchContext): Lifecycle {
+  const { dataSource } = context
+  return {
     connected: () =>
       withRunner(context, undefined, async (runner) => {
         await adaptDialect(
@@ -88,15 +107,5 @@ function interceptorFor(dataSource: DataSource): Interceptor | undefined {
         withUpkeep(context, given, index.metadata, work, [index]),
       )
     },
-  })
-  const writes = new WriteInterceptor(context)
-  return {
-    insert: (statement) => writes.insert(statement),
-    change: (statement) => writes.change(statement),
-    embedding: (statement) => writes.embedding(statement),
-    clear: (table, runner, clear) => writes.clear(table, runner, clear),
-    persist: (runner, persist) => writes.inTurn(runner, persist),
-    transaction: (runner, transact) => writes.transaction(runner, transact),
-    compareSchema: (compare) => leavingOutUnmigratedTables(dataSource, compare),
   }
 }

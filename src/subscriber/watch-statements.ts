@@ -3,6 +3,7 @@ import { findContext, type SearchContext } from '../indexing/search-context'
 import { sharedRunnerOf } from '../indexing/sync/shared-runner'
 import { SqlText } from '../sql/sql-text'
 import { isEntityWrite } from '../typeorm/entity-writes'
+import { hooks } from '../typeorm/hooks'
 import { wrap } from '../typeorm/interception'
 import { connectionStateOf, isInTransaction, mendNegativeDepth } from '../typeorm/transaction-state'
 import { isFirstTime } from '../util/once'
@@ -10,7 +11,6 @@ import { exclusively } from '../util/reentrant-lock'
 import { ControlQuery } from './control-query'
 import { hidePausedStatements } from './paused-statements'
 import { PendingTouches } from './pending-touches'
-import type { RawWrites } from './raw-writes'
 
 /** Nearly all queries are a single read or write of rows. They may be megabytes long, and are not cut into tokens. */
 const READS_ROWS = /^\s*(SELECT|WITH|EXPLAIN (QUERY PLAN |FORMAT=\w+ )?SELECT)\b/i
@@ -19,14 +19,10 @@ const WRITES_ROWS = /^\s*(INSERT|UPDATE|DELETE|REPLACE|MERGE|SET STATEMENT)\b/i
 const CHANGES_TABLES = /\b(ALTER|DROP|RENAME|CREATE (UNIQUE|TABLE))\s/i
 const HAS_FURTHER_STATEMENT = /;\s*[^\s;]/
 
-const rawWritesByDriver = new WeakMap<object, RawWrites>()
-
 /** Follows the statements of all runners that bear on transactions, TypeORM's own and raw ones alike. */
-export function watchStatements(dataSource: DataSource, rawWrites: RawWrites): void {
+export function watchStatements(dataSource: DataSource): void {
   const { driver } = dataSource
-  const isWatched = rawWritesByDriver.has(driver)
-  rawWritesByDriver.set(driver, rawWrites)
-  if (isWatched) return
+  if (!isFirstTime(driver, 'watch')) return
   const create = driver.createQueryRunner.bind(driver)
   driver.createQueryRunner = (mode) => {
     const runner = create(mode)
@@ -44,9 +40,9 @@ function watchRunner({ dataSource, dialect }: SearchContext, runner: QueryRunner
   hidePausedStatements(runner, () => findContext(dataSource)!)
   // A DataSource gets a new context whenever it builds its metadata.
   wrap(runner, 'query', (_, query, [text, parameters]) =>
-    rawWritesByDriver
-      .get(dataSource.driver)!
-      .around(runner, String(text), parameters, () =>
+    hooks
+      .get(dataSource)!
+      .statement(runner, String(text), parameters, () =>
         runQuery(findContext(dataSource)!, runner, String(text), parameters, () => query()),
       ),
   )

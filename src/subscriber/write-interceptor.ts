@@ -19,6 +19,7 @@ import { isSyncPaused } from './without-search-sync'
 
 /** Sees each write of one DataSource before it runs. A write that concerns no index passes through unchanged. */
 export class WriteInterceptor {
+  readonly raw: RawWrites
   private readonly watched: WatchedTables
   private readonly followed: FollowedWrites
   private readonly shared: SharedRunner | undefined
@@ -26,7 +27,8 @@ export class WriteInterceptor {
   constructor(private readonly context: SearchContext) {
     this.watched = new WatchedTables(context)
     this.followed = new FollowedWrites(context, this.watched)
-    watchStatements(context.dataSource, new RawWrites(context, this.watched))
+    this.raw = new RawWrites(context, this.watched)
+    watchStatements(context.dataSource)
     this.shared = sharedRunnerIn(context)
   }
 

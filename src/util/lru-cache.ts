@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache'
 /** What an entry takes in memory beside its value. */
 const BYTES_PER_ENTRY = 200
 
-/** A map that drops its least recently used entries once their sizes add up to more than its capacity, in bytes. */
+/** `lru-cache` with sizes in bytes, for values of several types under one budget. */
 export class LruCache {
   private readonly entries: LRUCache<string, NonNullable<unknown>>
 

@@ -3,7 +3,7 @@ import type { IndexDefinition } from '../../definition/index-definition'
 import { readEachValue } from '../../definition/property-path'
 import type { TableUse } from '../../definition/table-use'
 import { loadedPropertyOf, type RelationMetadata } from '../../typeorm/metadata'
-import { entryOf } from '../../util/collections'
+import { memoized } from '../../util/once'
 import { SearchError } from '../../util/search-error'
 
 /** A property that the index neither loads nor follows. Read all the same, it would give a wrong document. */
@@ -17,7 +17,7 @@ interface Unfollowed {
   message: string
 }
 
-const unfollowedByIndex = new WeakMap<IndexDefinition, Unfollowed[]>()
+const unfollowedIn = memoized((index: IndexDefinition) => unfollowedUnder(index, index.use))
 
 /** Runs `build`, and fails it if a getter or `when` reads what is not followed, even one that catches the error. */
 export function refusingUnfollowedReads<Result>(
@@ -26,7 +26,7 @@ export function refusingUnfollowedReads<Result>(
   build: () => Result,
 ): Result {
   let refusal: SearchError | undefined
-  for (const unfollowed of entryOf(unfollowedByIndex, index, () => unfollowedUnder(index, index.use))) {
+  for (const unfollowed of unfollowedIn(index)) {
     const refuse = (): never => {
       throw (refusal = new SearchError('INVALID_DEFINITION', unfollowed.message))
     }
