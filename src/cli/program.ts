@@ -15,7 +15,7 @@ export function createProgram(): Command {
     .requiredOption('-d, --dataSource <file>', 'the file that exports the DataSource, TypeScript or compiled')
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({ outputError: (message, write) => write(`${message.trim().replaceAll('\n', ' ')}\n`) })
-    // 1 is for drift alone.
+    // Exit code 1 means that `verify` found drift, so a usage error must exit with 2.
     .exitOverride(({ exitCode }) => process.exit(exitCode && 2))
   const run = (work: (dataSource: DataSource) => Promise<void>): Promise<void> =>
     withDataSource(program.opts<{ dataSource: string }>().dataSource, work)

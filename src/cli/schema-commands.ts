@@ -10,7 +10,8 @@ export async function schema(dataSource: DataSource, options: SchemaScriptOption
 
 export async function complete(dataSource: DataSource): Promise<void> {
   await afterForeignMigrations(dataSource)
-  // A migration passes over an index whose tables a later one may add. Here none follows.
+  // An index whose tables are missing is skipped, in case a later migration adds them. No migration follows this
+  // command, so it reports such an index.
   const unfinished = (await searchStatus(dataSource)).find(
     ({ unindexed, outdated }) => unindexed || outdated > 0,
   )

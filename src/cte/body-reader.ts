@@ -49,7 +49,7 @@ export class BodyReader {
     return bodies.flatMap((body) => {
       const read = this.read(body, false)
       if (read.length === 1) return [{ ...standingAlone(this.dialect, read[0], this.name), distinct }]
-      // An inner union melts into this one, unless it removes repeats that this one would keep.
+      // A nested union is flattened into this one, unless it removes duplicates that this one would keep.
       if (distinct || !read.slice(1).some((member) => member.distinct)) {
         return read.map((member) => ({ ...member, distinct }))
       }

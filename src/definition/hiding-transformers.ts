@@ -9,7 +9,10 @@ import { isNumeric } from './sortable-text'
  * gives the database, as after encryption, hashing or encoding.
  */
 
-/** Their letters differ and are in order, so they survive a transformer that takes a text for a list and tidies it. */
+/**
+ * Test words. The letters of each are distinct and sorted, so they survive a transformer that sorts a text or removes
+ * its duplicates.
+ */
 const PROBES = ['almost', 'chintz']
 
 /** Shorter than any usual hash or ciphertext. */

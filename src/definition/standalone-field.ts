@@ -60,7 +60,8 @@ export class StandaloneFieldDefinition extends ValueCodec {
     const itemOf = (one: unknown): string => this.itemOf(one) ?? this.refuseRow(entity, one)
     if (!Array.isArray(value)) return itemOf(value)
     const items = unique(presentItems(value).map(itemOf))
-    // Where nothing declares a list, an empty one must differ from a NULL, which passes no negation.
+    // An empty list passes `Not(x)` and a NULL does not. So unless the field is known to be a list, the two are
+    // stored differently.
     if (items.length === 0) return this.mayBeList ? null : EMPTY_LIST
     return `${LIST} ${items.sort().join(' ')} `
   }

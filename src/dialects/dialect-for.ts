@@ -4,7 +4,7 @@ import { SearchError } from '../util/search-error'
 import type { Dialect } from './dialect'
 import { mariadb, mysql } from './mysql'
 import { postgres } from './postgres'
-import { carryingEveryByte } from './sample'
+import { withWorkingTransport } from './sample'
 import type { SendQuery } from './send-query'
 import { serverOf } from './server'
 import { sqlServer } from './sql-server'
@@ -42,7 +42,7 @@ export async function adaptDialect(
 ): Promise<void> {
   const known = dialectByVersion(dataSource)
   const dialect = (await known.adaptTo?.(queryIn(known))) ?? known
-  serverOf(dataSource).dialect = await carryingEveryByte(dialect, queryIn)
+  serverOf(dataSource).dialect = await withWorkingTransport(dialect, queryIn)
 }
 
 function dialectByVersion(dataSource: DataSource): Dialect {

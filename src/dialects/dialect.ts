@@ -51,11 +51,14 @@ export type FailureKind = 'retryable' | 'missing-table' | 'missing-column' | 're
 export interface Transport {
   /** `value` with the type that a column of the library's would give it. */
   asStored(value: Sql, type: 'code' | 'text' | 'bytes'): Sql
-  /** Slower ways to send or to read values, for the set-ups that spoil the usual one. The cheapest comes first. */
+  /**
+   * Fallbacks for sending or reading values, for driver settings that corrupt them on the usual way. Start-up takes
+   * the first that works.
+   */
   readonly detours: readonly Partial<Pick<Dialect, 'parameter' | 'readBytes'>>[]
   /** Whether text beyond ASCII is left out of the sample, because the database's encoding may rightly lack it. */
   readonly mayLackCharacters?: boolean
-  /** A condition that does not hold, where the library reads the values of conditions. */
+  /** A false condition, which start-up selects to check that the driver returns booleans unchanged. */
   readonly falsehood?: Sql
   /** What to change if no detour helps. */
   readonly cure: string
@@ -97,11 +100,14 @@ export interface Dialect {
   page(order: Sql | undefined, limit: number | undefined): Sql
   /** What goes after a SELECT's table and at its end to lock the rows that it reads. */
   lock(lock: RowLock): { afterTable: Sql; atEnd: Sql }
-  /** Waits for the right to write, where a transaction that has read first would be refused it instead. */
+  /**
+   * A statement that waits for the write lock. SQLite does not wait for it once a transaction has read, so this goes
+   * first.
+   */
   awaitWriteAccess?(table: Sql): Sql
   /** Whether `awaitWriteAccess` would have to wait now. */
   isLockedElsewhere?(runner: QueryRunner, table: Sql): Promise<boolean>
-  /** Has a column of bytes stored in its row as it is, where the server would spend time on compressing it. */
+  /** Turns off compression and out-of-row storage for a column of bytes. */
   storeInRow?(query: SendQuery, column: ColumnMetadata): Promise<void>
   /** Refreshes what the planner knows of a table, outside any transaction. */
   afterBulkLoad(table: Sql): Sql[]

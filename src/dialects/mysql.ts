@@ -133,7 +133,7 @@ export const mariadb: Dialect = {
     const list = Object.entries(columns).map(
       ([name, type], i) => `${name} ${JSON_TABLE_TYPES[type]} PATH '$[${i}]'`,
     )
-    // A rowset may be bound by one of TypeORM's builders, which knows no detour.
+    // TypeORM's builders may bind this rowset, and do not call `parameter`. So it is applied here.
     return sql`JSON_TABLE(${this.parameter(JSON.stringify(rows))}, '$[*]' COLUMNS (${raw(list.join(', '))})) ${raw(alias)}`
   },
   lookupJoin: (table, alias, on) => sql`STRAIGHT_JOIN ${table} ${raw(alias)} ON ${on}`,

@@ -15,7 +15,7 @@ const CODE = 'aZ09_-'
 const ASCII_TEXT = ' a"Z\\ '
 
 /** `dialect`, with the first detour that it needs for the sample to come back whole. Throws if none will do. */
-export async function carryingEveryByte(
+export async function withWorkingTransport(
   dialect: Dialect,
   queryIn: (dialect: Dialect) => SendQuery,
 ): Promise<Dialect> {

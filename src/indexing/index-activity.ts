@@ -1,6 +1,9 @@
 import { thresholds } from '../storage/thresholds'
 
-/** Every process reads all pending documents before it searches, so a long one counts as a write for each this many. */
+/**
+ * Every process reads all pending documents before it searches, so long ones should be flushed sooner. This many
+ * characters count as one more write.
+ */
 const CHARACTERS_PER_WRITE = 16_000
 
 /** Work on the captured entries of an index, which some search has started. */

@@ -10,7 +10,7 @@ import { inOwningCopy, takeOwnership } from '../typeorm/owning-copy'
 import { assertFromSameTypeorm } from '../typeorm/same-typeorm'
 import { describe } from '../util/arguments'
 import { entryOf } from '../util/collections'
-import { LruCache } from '../util/lru-cache'
+import { ByteCache } from '../util/byte-cache'
 import { SearchError } from '../util/search-error'
 
 import { CaptureState } from './capture/state'
@@ -39,7 +39,7 @@ export class SearchContext {
   ) {
     this.tables = searchTablesOf(dataSource)
     this.indexes = resolveIndexes(dataSource, this.dialect, settings.encryptionKey !== undefined)
-    this.memory = { cache: new LruCache(settings.cacheBytes), seal: new Seal(settings.encryptionKey) }
+    this.memory = { cache: new ByteCache(settings.cacheBytes), seal: new Seal(settings.encryptionKey) }
     this.capture = new CaptureState(settings.capture)
     contexts.set(dataSource, this)
     takeOwnership(dataSource)

@@ -33,10 +33,11 @@ export function assertNoEntityOnOurTables(dataSource: DataSource): void {
     return [database, schema, tableName].join()
   }
   const ours = new Set(searchEntityMetadata(dataSource).map(placeOf))
-  const rival = dataSource.entityMetadatas.find(
+  const namesake = dataSource.entityMetadatas.find(
     (one) => !isSearchEntity(one.target) && ours.has(placeOf(one)),
   )
-  if (rival) throw takenError(rival, `belongs to the entity ${rival.name}, but search needs that name`)
+  if (namesake)
+    throw takenError(namesake, `belongs to the entity ${namesake.name}, but search needs that name`)
 }
 
 function takenError({ tablePath }: EntityMetadata, cause: string): SearchError {

@@ -4,8 +4,8 @@ import type { SearchOptions } from '../decorators/search-options'
 import type { FieldFilter } from '../indexing/filter/read-filter'
 import { documentsOfKey } from '../search/document-of-key'
 import { explain, type Explanation } from '../search/present/explain'
-import { applySearch } from '../search/present/join-hits'
 import { suggest } from '../search/suggest/suggest'
+import { applySearch } from '../search/apply-to'
 import { queriesOf } from '../search/queries'
 import type {
   BoostOptions,

@@ -10,7 +10,7 @@ import { mergeRelations } from '../search/present/relations'
 import { assertRankTogether } from '../search/rank-together'
 import type { SearchRequest } from '../search/request'
 import type { Search } from '../search/search'
-import { outlastingMerges } from '../storage/pages'
+import { retryingAfterMerges } from '../storage/pages'
 import { PendingTouches } from '../subscriber/pending-touches'
 import { dataSourceOf } from '../typeorm/data-source-of'
 import { isInTransaction } from '../typeorm/transaction-state'
@@ -105,7 +105,7 @@ async function retrying<Result>(
   const { dialect, runner } = store.connection
   for (let attempt = 1; ; attempt++) {
     try {
-      return await outlastingMerges(work)
+      return await retryingAfterMerges(work)
     } catch (error) {
       const mayRetry = attempt < context.settings.transactionAttempts && !isInTransaction(runner)
       if (!mayRetry || dialect.classify(error) !== 'retryable') throw error

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { documentsBehind, readBacklog, readBehind } from '../indexing/queue/backlog-documents'
 import { hasBacklog } from '../indexing/queue/captured'
-import { awaitCatchUp, isRested, startCatchUp, type MetBacklog } from '../indexing/queue/catch-up'
+import { awaitCatchUp, isRested, startCatchUp, type CatchUpRequest } from '../indexing/queue/catch-up'
 import type { OutboxEntry } from '../indexing/queue/outbox'
 import { inBatches } from '../indexing/sync/batches'
 import type { Targets } from '../indexing/sync/read-documents'
@@ -73,14 +73,14 @@ async function storedSnapshot(
   return snapshot
 }
 
-async function caughtUp(search: Search, met: MetBacklog): Promise<Snapshot> {
+async function caughtUp(search: Search, request: CatchUpRequest): Promise<Snapshot> {
   const { connections, index, awaited, options } = search
   const { context, data } = connections
   const [small, large] = [`a small backlog of ${index.id}`, `a large backlog of ${index.id}`]
   const interruption = (isLarge: boolean): Interruption =>
     new Interruption(
       isLarge ? large : small,
-      (runner) => awaitCatchUp(met, isLarge, runner, options.signal),
+      (runner) => awaitCatchUp(request, isLarge, runner, options.signal),
       isLarge,
     )
   // A transaction waits only where it must, because it holds a connection and perhaps locks.
@@ -89,8 +89,8 @@ async function caughtUp(search: Search, met: MetBacklog): Promise<Snapshot> {
   const limit = mayWait ? thresholds.smallBacklog : thresholds.searchRows
   try {
     const find = async (): Promise<Behind> => {
-      const behind = await findBehind(search, met, limit)
-      if (mayWait && behind.entries.length > 0 && !awaited.has(small) && isRested(met))
+      const behind = await findBehind(search, request, limit)
+      if (mayWait && behind.entries.length > 0 && !awaited.has(small) && isRested(request))
         throw interruption(false)
       return behind
     }
@@ -99,7 +99,7 @@ async function caughtUp(search: Search, met: MetBacklog): Promise<Snapshot> {
     const snapshot = await (hasSnapshots && !isOpen
       ? inSnapshotTransaction(context, data.runner, () => readOnce(search, find))
       : readWhole(search, find))
-    if (isRested(met)) startCatchUp(met, false)
+    if (isRested(request)) startCatchUp(request, false)
     return snapshot
   } catch (error) {
     if (!(error instanceof TooLarge)) throw error
@@ -133,7 +133,7 @@ async function readWhole(search: Search, find: () => Promise<Behind>): Promise<S
 
 async function findBehind(
   { connections: { store }, options }: Search,
-  { place, index }: MetBacklog,
+  { place, index }: CatchUpRequest,
   limit: number,
 ): Promise<Behind> {
   const entries = await readBacklog(place, index, limit + 1)

@@ -19,7 +19,7 @@ export async function openSearch(prepared: Search): Promise<OpenSearch> {
   const { similarTo } = given.request
   const model = similarTo && (await readModel(given, snapshot, similarTo.key))
   const scoped = model ? { ...given, ...model } : given
-  // If the caller may not see the document that others are to be like, the search has no words.
+  // If the caller may not see the document given to `similar()`, the search reads no partition, and finds nothing.
   const partitions = similarTo && !model ? [] : partitionsOf(scoped.scopes, given.request.deleted)
   const searcher = await Searcher.open(
     snapshot,

@@ -86,7 +86,7 @@ function bindRequest(target: Target, request: SearchRequest): Omit<Search, 'word
   const { connections, metadata, index } = target
   const options = resolveOptions(index, request.options, connections.context.settings.defaults)
   options.signal?.throwIfAborted()
-  // A document that others are to be like has a scope of its own.
+  // `similar()` takes its scope from the given document.
   const needsNoScope = request.acrossScopes || request.similarTo !== undefined
   const filter = new FilterReader(metadata, connections.context.settings.limits).read(request.filters)
   assertNoGeoGetterIn(target, filter)

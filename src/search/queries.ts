@@ -26,7 +26,7 @@ export async function queriesOf(searches: readonly Search[]): Promise<Query[]> {
 
 /** The matches of each query, ready to be ranked together. `withTotal` says that they will be counted too. */
 export async function scoreAll(queries: readonly Query[], withTotal = false): Promise<Scored<Query>[]> {
-  const forWords = async (query: Query): Promise<Query> => (withTotal ? settled(query) : query)
+  const forWords = async (query: Query): Promise<Query> => (withTotal ? withFiltersApplied(query) : query)
   if (queries.some(({ nearest }) => nearest)) return scoreHybrid(queries, forWords)
   const scored: Scored<Query>[] = []
   for (const query of queries) scored.push(await scoreMatches(await forWords(query)))
@@ -47,7 +47,7 @@ async function withDemands(strict: readonly Query[]): Promise<Query[]> {
  * The same query, in which the index decides every filter. It is for a page with its total, which needs a verdict on
  * each match anyway. Those that fail are then not scored, and the table is not asked twice.
  */
-async function settled(query: Query): Promise<Query> {
+async function withFiltersApplied(query: Query): Promise<Query> {
   if (query.filters.onEntity.length === 0) return query
   const { matches } = await decided({ query, matches: await findMatches(query, query.slots) })
   return { ...query, filters: { ...query.filters, onEntity: [], visible: matches.documents } }

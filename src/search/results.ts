@@ -20,7 +20,7 @@ export interface Ranking {
   ranked: Ranked[]
 }
 
-/** `withTotal` says that `totalOf` follows. */
+/** Ranks the matches in `slice`. Set `withTotal` if `totalOf` will be called on the result. */
 export async function rankingOf(
   searches: readonly Search[],
   slice: Slice,

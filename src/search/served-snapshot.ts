@@ -80,7 +80,7 @@ async function renewed(
   }
   if (outdated.length === 0) return snapshot
   const read = isReadable ? await withOutdatedRows(search, snapshot, outdated) : undefined
-  // What is left after that are the rows that give no document under this definition.
+  // Any documents that are still outdated belong to rows that cannot be indexed under this definition.
   return asTheyAre(
     search,
     read ?? snapshot,
@@ -88,18 +88,21 @@ async function renewed(
   )
 }
 
-/** Has the index's need met on other connections. If the search is to wait for that, this interrupts it, but only once. */
+/**
+ * Starts the build or renewal that the index needs, on other connections. If the search is to wait for that, this
+ * interrupts it, but only once.
+ */
 async function askForUpkeep(search: Search, waits: 'in background' | 'briefly' | 'whole'): Promise<void> {
   const { connections, index, awaited, options } = search
   const { context, data } = connections
   if (awaited.has(topicOf(index))) return
-  const met = { place: await Workplace.of(context, data, [index]), index, renews: true }
+  const request = { place: await Workplace.of(context, data, [index]), index, renews: true }
   const isWhole = waits === 'whole'
-  if (!isWhole && !isRested(met)) return
-  if (waits === 'in background') return void startCatchUp(met, false)
+  if (!isWhole && !isRested(request)) return
+  if (waits === 'in background') return void startCatchUp(request, false)
   throw new Interruption(
     topicOf(index),
-    (runner) => awaitCatchUp(met, isWhole, runner, options.signal),
+    (runner) => awaitCatchUp(request, isWhole, runner, options.signal),
     isWhole,
   )
 }

@@ -9,9 +9,9 @@ import { nearestTo } from './meaning/nearest'
 import type { Search } from './search'
 
 /**
- * The document that others are to be like, with the scopes to search. Undefined if it is not indexed, if the caller
- * cannot read its row, or if it lies outside the scopes that were named. A segment cannot list the words of one
- * document, so they come from the entity.
+ * The document given to `similar()`, with the scopes to search. Undefined if it is not indexed, if the caller cannot
+ * read its row, or if it lies outside the scopes that were named. A segment cannot list the words of one document, so
+ * they come from the entity.
  */
 export async function readModel(
   search: Search,

@@ -7,7 +7,7 @@ import { countBelow } from '../engine/segment/string-blocks'
 import { sql } from '../sql/sql'
 import { chunks } from '../util/collections'
 import type { IndexReader, IndexStore } from './index-store'
-import { filesOf, outlastingMerges } from './pages'
+import { filesOf, retryingAfterMerges } from './pages'
 import { readSnapshot, type Snapshot } from './snapshot'
 
 /** What the index has for one key. */
@@ -26,7 +26,7 @@ export function currentCopies(
   ignored?: ReadonlySet<string>,
 ): FindCopies {
   return (keys) =>
-    outlastingMerges(async () =>
+    retryingAfterMerges(async () =>
       copiesIn(await readSnapshot(store, indexId, { ignored, allowsGaps: true }), keys),
     )
 }
@@ -42,7 +42,7 @@ export function earlierCopies(
 ): FindCopies {
   let kept: Snapshot | undefined
   return (keys) =>
-    outlastingMerges(async () => {
+    retryingAfterMerges(async () => {
       const snapshot = kept ?? (await readSnapshot(store, indexId, { ignored, allowsGaps: true }))
       kept = undefined
       const copies = await copiesIn({ ...snapshot, files: filesOf(store, indexId) }, keys)
@@ -85,7 +85,7 @@ export async function* storedKeys(
   // is read only if one that it may have replaced has gone unread.
   let wanted: Set<string> | undefined
   for (;;) {
-    const keys = await outlastingMerges(async () => {
+    const keys = await retryingAfterMerges(async () => {
       const { files, segments } = await readSnapshot(store, indexId, { ignored, allowsGaps: true })
       const ids = new Set(segments.map(({ segment }) => segment.id))
       if (!wanted || [...wanted].some((id) => !ids.has(id)))

@@ -1,12 +1,12 @@
 import type { Connection, Reader } from '../dialects/connection'
 import type { SearchTables } from '../entities/search-tables'
-import type { LruCache } from '../util/lru-cache'
+import type { ByteCache } from '../util/byte-cache'
 import type { Seal } from './seal'
 
 /** What a process has for reading and writing indexes, whichever connection it uses. */
 export interface StorageMemory {
   /** All that it keeps between searches. No result depends on it. */
-  readonly cache: LruCache
+  readonly cache: ByteCache
   readonly seal: Seal
 }
 

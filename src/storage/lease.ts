@@ -73,7 +73,8 @@ async function attempt<Result>(
     return row
   })
   if (!before) return 'held'
-  // Any expiry but 0 tells the next holder to look for stray pages.
+  // The expiry that is stored at the end. 0 means that the work finished. Any other value makes the next holder look
+  // for stray pages.
   let expires = 1
   try {
     if (before.expires !== 0) await deleteStrayPages(transact, indexId)

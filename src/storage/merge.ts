@@ -1,6 +1,6 @@
 import type { LiveSegment } from '../engine/segment/segment'
 import { SegmentBuilder } from '../engine/segment/segment-builder'
-import { LruCache } from '../util/lru-cache'
+import { ByteCache } from '../util/byte-cache'
 import { Pacer } from '../util/pacer'
 import type { IndexAccess, IndexReader } from './index-store'
 import { withLease, type Lease } from './lease'
@@ -34,7 +34,7 @@ export async function eraseDead(access: IndexAccess): Promise<void> {
 
 /** The same reader without the process's cache, for pages that are read once. */
 export function uncached<Store extends IndexReader>(store: Store, bytes = 0): Store {
-  return { ...store, memory: { ...store.memory, cache: new LruCache(bytes) } }
+  return { ...store, memory: { ...store.memory, cache: new ByteCache(bytes) } }
 }
 
 async function merge(lease: Lease, sources: readonly LiveSegment[]): Promise<void> {

@@ -18,7 +18,7 @@ export class MissingPage extends Error {
 }
 
 /** Runs `read` again, on a new snapshot, whenever a merge took a segment from under it. */
-export async function outlastingMerges<Result>(read: () => Promise<Result>): Promise<Result> {
+export async function retryingAfterMerges<Result>(read: () => Promise<Result>): Promise<Result> {
   for (const missed = new Set<string>(); ;) {
     try {
       return await read()

@@ -13,7 +13,7 @@ import { orderedId } from '../util/ordered-id'
 import { reportError, warn } from '../util/report'
 import { SearchError } from '../util/search-error'
 
-/** What a transaction leaves for after its commit, for each visibility under which it wrote. */
+/** Work that a transaction leaves for after its commit. There is one for each visibility under which it wrote. */
 export interface Leftover {
   /** Default: that of the connection. */
   visibility?: Visibility

@@ -26,7 +26,7 @@ export class FollowedWrites {
     private readonly watched: WatchedTables,
   ) {}
 
-  /** For an update or a delete. `rows` tells the indexes that get the written rows. */
+  /** The mark for an update or a delete. The written rows count as followed for the indexes that watch `rows`. */
   markOf(change: TableChange, rows = change): Rewrite | undefined {
     const dialect = this.marking
     if (!dialect) return undefined

@@ -9,7 +9,10 @@ import { syncDocuments } from '../indexing/sync/sync-documents'
 import { deletedDocuments, touchedDocuments } from '../indexing/sync/touched-documents'
 import { isDocument, type Touch } from '../indexing/sync/touches'
 
-/** Writes the documents of `touches` in the writer's transaction. What needs another look after it goes to `leave`. */
+/**
+ * Writes the documents of `touches` in the writer's transaction. Touches that must be checked again after the commit
+ * are passed to `leave`, which puts them into the outbox.
+ */
 export async function indexTouches(
   connections: Connections,
   index: IndexDefinition,
@@ -19,10 +22,12 @@ export async function indexTouches(
   // Another transaction may be changing a related row that this one cannot see yet. So both check their documents again
   // after their commits, and the later one sees both changes.
   const racesWithRelatives = index.use.joins.size > 0 && !connections.data.dialect.hasSingleConnection
-  // The same goes for any row that this one reads from an old snapshot. It can read its own rows as they are now.
+  // On MySQL a plain read shows the transaction's snapshot, which may be out of date. Rows that it has written itself
+  // can be read as they are now, by `latestRead`.
   const readsSnapshot = connections.data.dialect.transactions.latestRead !== undefined
   const areOwn = touches.every(isDocument)
-  // And for rows that it has not written itself, which raw SQL may change before this commits.
+  // A document is also checked again if this transaction did not write its row, because raw SQL may change that
+  // before the commit.
   const checksAgain = racesWithRelatives || (!areOwn && !connections.data.dialect.hasSingleConnection)
   await leave(touches.filter(({ route }) => checksAgain || mayLeadToHidden(connections, route)))
   const areNew = areOwn && touches.every(({ isNew }) => isNew)

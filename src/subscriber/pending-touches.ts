@@ -4,7 +4,7 @@ import type { Touch } from '../indexing/sync/touches'
 import { entryOf } from '../util/collections'
 import { SearchError } from '../util/search-error'
 import type { Leftover } from './after-commit'
-import { HandOver } from './hand-over'
+import { TouchIndexer } from './touch-indexer'
 import { SavepointStack } from './savepoint-stack'
 
 const MAX_IN_MEMORY = 10_000
@@ -18,7 +18,7 @@ const byRunner = new WeakMap<QueryRunner, PendingTouches>()
  */
 export class PendingTouches {
   readonly savepoints = new SavepointStack()
-  private readonly handOver: HandOver
+  private readonly indexer: TouchIndexer
   /** A write to the index broke off, so the transaction must not commit. */
   private failure: Error | undefined
   private isCommitting = false
@@ -29,7 +29,7 @@ export class PendingTouches {
     readonly context: SearchContext,
     runner: QueryRunner,
   ) {
-    this.handOver = new HandOver(context, runner)
+    this.indexer = new TouchIndexer(context, runner)
   }
 
   static open(context: SearchContext, runner: QueryRunner): PendingTouches {
@@ -48,7 +48,7 @@ export class PendingTouches {
 
   /** What is left for after the commit. */
   get leftovers(): Leftover[] {
-    return [...this.handOver.leftovers.values()]
+    return [...this.indexer.leftovers.values()]
   }
 
   /** Whether a statement comes from the library, or from a hook inside one of its writes. */
@@ -69,10 +69,10 @@ export class PendingTouches {
   }
 
   async add(touches: readonly Touch[]): Promise<void> {
-    const { savepoints, handOver } = this
-    for (const { route } of touches) handOver.indexes.add(route.index)
+    const { savepoints, indexer } = this
+    for (const { route } of touches) indexer.indexes.add(route.index)
     savepoints.add(touches)
-    if (savepoints.size > MAX_IN_MEMORY) savepoints.clear(await handOver.park(savepoints.since().touches))
+    if (savepoints.size > MAX_IN_MEMORY) savepoints.clear(await indexer.park(savepoints.since().touches))
   }
 
   async flush(): Promise<void> {
@@ -80,19 +80,19 @@ export class PendingTouches {
     if (this.savepoints.isEmpty) return
     // A write records its rows before it changes them. If a hook searches in between, the touches are kept, to be
     // indexed again afterwards.
-    await this.handOverAll(this.isBusy)
+    await this.indexAll(this.isBusy)
   }
 
   /** Rows must be loaded under the role, tenant and search path that they were written under. */
   aroundChange<Result>(change: string, statement: () => Promise<Result>): Promise<Result> {
-    const { handOver } = this
+    const { indexer } = this
     this.noteChange(change)
     if (this.savepoints.isEmpty || this.failure) return statement()
-    return this.whileBusy(() => handOver.acrossChange(statement, () => this.handOverAll(false)))
+    return this.whileBusy(() => indexer.acrossChange(statement, () => this.indexAll(false)))
   }
 
   noteChange(change: string): void {
-    const { changes } = this.handOver
+    const { changes } = this.indexer
     if (changes.size < MAX_CHANGES) changes.add(change)
   }
 
@@ -102,14 +102,14 @@ export class PendingTouches {
   }
 
   afterCommit(task: Leftover['task']): Promise<void> {
-    return this.whileBusy(() => this.handOver.postpone(task))
+    return this.whileBusy(() => this.indexer.postpone(task))
   }
 
   /** A row that cannot be indexed fails its own savepoint, where the caller can catch that, and not the commit. */
   async checkSavepoint(name: string): Promise<void> {
     if (this.context.usesOutbox) return
     const { touches, hasParked } = this.savepoints.since(name)
-    await (hasParked ? this.flush() : this.whileBusy(() => this.handOver.check(touches)))
+    await (hasParked ? this.flush() : this.whileBusy(() => this.indexer.check(touches)))
   }
 
   rolledBackTo(name: string): void {
@@ -117,10 +117,10 @@ export class PendingTouches {
     this.failure = undefined
   }
 
-  private async handOverAll(keepsTouches: boolean): Promise<void> {
+  private async indexAll(keepsTouches: boolean): Promise<void> {
     const { touches, hasParked } = this.savepoints.since()
     try {
-      await this.whileBusy(() => this.handOver.flush(touches, hasParked, this.isCommitting))
+      await this.whileBusy(() => this.indexer.flush(touches, hasParked, this.isCommitting))
     } catch (error) {
       throw (this.failure = this.explain(error))
     }

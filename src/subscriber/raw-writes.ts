@@ -111,7 +111,8 @@ export class RawWrites {
   private async request(runner: QueryRunner, comparisons: Comparisons, isPlain: boolean): Promise<void> {
     const { context } = this
     const connection = new Connection(runner)
-    // Before the first migration there is no index to compare. And who calls a procedure may only be reading.
+    // The request may fail harmlessly. Before the first migration there is no index to compare, and a role that calls
+    // a procedure may have no right to write.
     const isHarmless = (error: unknown): boolean =>
       (error as { code?: string }).code === 'MIGRATION_NOT_RUN' ||
       (!isPlain && context.dialect.classify(error) === 'read-only')
@@ -136,7 +137,9 @@ export class RawWrites {
     })
   }
 
-  /** Each with whether the write may add a document to it. An index may come more than once. */
+  /**
+   * The indexes that the write may change, each with whether it may add a document. An index may come more than once.
+   */
   private *indexesChangedBy({
     kind,
     table: name,

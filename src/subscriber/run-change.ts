@@ -15,7 +15,8 @@ export async function runChange(
 ): Promise<unknown> {
   const { runner, dialect } = recorder.connection
   await recorder.noteAbsentColumns(change.table)
-  // This saves a round trip. SQLite has none, and libSQL needs the parameter that is added below.
+  // When `save()` names the key, the SELECT for the keys can be left out. Not on SQLite, where that saves no round
+  // trip, and where libSQL needs the parameter that is added below.
   const saved = dialect.entities.inlinesNumbers ? undefined : savedKeyOf(statement, change, recorder)
   if (saved) {
     const result = await statement.executeWhere(runner, undefined)

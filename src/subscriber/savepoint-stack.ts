@@ -40,7 +40,7 @@ export class SavepointStack {
     return this.size === 0 && !this.levels.some(({ hasParked }) => hasParked)
   }
 
-  /** Forgets all touches, which have been indexed or else `parked`. */
+  /** Forgets all touches. They have been indexed, or if `parked` moved to the outbox. */
   clear(parked: boolean): void {
     const before = this.levels
     this.levels = before.map(({ name, hasParked, beforeClearing = before }, i) => ({

@@ -7,7 +7,9 @@ import { afterCommit, type Leftover } from './after-commit'
 import { postponedByMigrations } from './migrating'
 import { PendingTouches } from './pending-touches'
 
-/** What committed transactions have left. It waits here while a further one is open, as after COMMIT AND CHAIN. */
+/**
+ * The after-commit work of each runner. It waits here while a further transaction is open, as after COMMIT AND CHAIN.
+ */
 const owed = new WeakMap<QueryRunner, Leftover[]>()
 
 /** Forgets a transaction that has committed, and keeps what it left for `settle`. */
@@ -17,7 +19,7 @@ export function closeCommitted(runner: QueryRunner): PendingTouches | undefined 
   return pending
 }
 
-/** Does what the runner's transactions have left. For the moment at which one has just ended. */
+/** Runs the runner's after-commit work. Call it when a transaction has just ended. */
 export function settle(context: SearchContext, runner: QueryRunner): Promise<void> | undefined {
   const [leftovers, state] = [owed.get(runner), connectionStateOf(runner)]
   if (!leftovers || state.open || runner.isTransactionActive) return undefined

@@ -8,7 +8,7 @@ import { SegmentBuilder } from '../../src/engine/segment/segment-builder'
 import { SegmentFiles } from '../../src/engine/segment/segment-files'
 import { PLACES_PER_FIELD } from '../../src/engine/segment/shapes'
 import { forEachList, type PostingsList } from '../../src/engine/segment/term-dictionary'
-import { LruCache } from '../../src/util/lru-cache'
+import { ByteCache } from '../../src/util/byte-cache'
 import { Pacer } from '../../src/util/pacer'
 
 const RUNS = { seed: 1, numRuns: 25 }
@@ -48,7 +48,7 @@ function build(documents: readonly Document[]): Promise<Segment> {
 
 /** These segments are in memory, so no page is fetched. */
 const newFiles = () =>
-  new SegmentFiles(() => Promise.reject(new Error('fetched')), new LruCache(0), new Pacer())
+  new SegmentFiles(() => Promise.reject(new Error('fetched')), new ByteCache(0), new Pacer())
 
 test('postings give each document and its hits, after any mix of steps and seeks', async () => {
   // A move steps to the next posting, or seeks that far ahead. Hits that are not read must be skipped.

@@ -16,7 +16,7 @@ import { defineSearchable, searchable, searchStatus, withSearch } from '../../sr
 import { unionAll, withCte } from '../../src/cte'
 import { Connection } from '../../src/dialects/connection'
 import { finishStatement } from '../../src/cte/dialects/whole-statement'
-import { carryingEveryByte } from '../../src/dialects/sample'
+import { withWorkingTransport } from '../../src/dialects/sample'
 import { Adoption } from '../../src/indexing/queue/adoption'
 import { readBacklog } from '../../src/indexing/queue/backlog-documents'
 import { Outbox } from '../../src/indexing/queue/outbox'
@@ -152,7 +152,7 @@ async function sentStatements(): Promise<Statement[]> {
   const connections = writerConnections(context, runner)
   const { store, data } = connections
 
-  const sample = carryingEveryByte(data.dialect, (dialect) => async (statement) => [
+  const sample = withWorkingTransport(data.dialect, (dialect) => async (statement) => [
     ...(await new Connection(runner, dialect).query(statement)),
     {},
   ])

@@ -37,7 +37,8 @@ export class RowSelection {
     private readonly write: Builder,
     private readonly dialect: ExpressionHost['dialect'],
   ) {
-    // As their parent, the write gets every parameter, and the two never generate the same name.
+    // The write becomes the parent builder of this SELECT. So it gets all its parameters, and the two never generate
+    // the same name.
     this.rows = Object.assign(plainCopyOf(source), { parentQueryBuilder: write })
   }
 
@@ -72,7 +73,7 @@ export class RowSelection {
       ),
       ...values.map((value, i) => add(value, `cte_value_${i}`)),
     ]
-    // Elsewhere, values go without DISTINCT, because not every type can be compared.
+    // Selected values get no DISTINCT unless the database needs it, because not every type can be compared.
     const isDistinct = values.length === 0 || this.dialect.needsUnmergedSelection
     if (!isEnclosed) return `(${this.textOf(rows.distinct(isDistinct))}) ${MATCHED}`
     const select = `SELECT ${isDistinct ? 'DISTINCT ' : ''}${columns.join(', ')}`

@@ -182,7 +182,8 @@ export abstract class HostingSelectBuilder<
     return builder.mergeExpressionMap({ cache, cacheDuration, cacheId: cacheId && `${cacheId}-${purpose}` })
   }
 
-  // Starting a write changes the builder that it starts from.
+  // A copy to start a write from, because TypeORM's `update()` and `delete()` change the builder that they are called
+  // on.
   private plain(): SelectQueryBuilder<Entity> {
     return new SelectQueryBuilder<Entity>(this)
   }

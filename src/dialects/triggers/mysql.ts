@@ -113,7 +113,10 @@ function changing(set: TriggerSet, rows: NotedRows, flag: string): string {
   return upsert(set, idOf(set, 'r', rows, 'search_key'), flag, rows.route, 'search_key')
 }
 
-/** For the row in `search_key` and `search_place`. The upsert keeps the delete from locking a gap. */
+/**
+ * Deletes the entry of the row in `search_key`, and writes one for `search_place`. It upserts the entry first,
+ * because deleting a missing one would lock a gap.
+ */
 function leaving(set: TriggerSet, rows: NotedRows): string {
   const { outbox } = set
   const { route } = rows.link ?? rows
@@ -291,7 +294,7 @@ export const mariadbTriggers: TriggerDialect = {
     }
   },
 
-  async impatiently(runner, change) {
+  async withLockTimeout(runner, change) {
     const [{ seconds }] = (await runner.query('SELECT @@lock_wait_timeout AS seconds')) as {
       seconds: unknown
     }[]

@@ -78,8 +78,9 @@ function stepsFor(set: TriggerSet, rows: NotedRows): string {
   const idOf = (kind: string, text: string): string =>
     `'!${set.indexId}${kind}' || left(encode(sha256(convert_to(${route} || ${text}, 'UTF8')), 'hex'), 24)`
   const keep = `${outbox.flag} = q.${outbox.flag}`
-  // The entry is found by an upsert and its address, because a read would make serializable writers fail each other.
-  // And that of a place is new each time, because updating one that a snapshot does not show would fail too.
+  // The row's entry is located by an upsert that returns its ctid, because a SELECT would make serializable writers
+  // conflict. The entry for the place that it left gets a new id each time, because updating a row that the snapshot
+  // does not show would fail.
   return `
   BEGIN
     IF TG_OP <> 'UPDATE' OR ${differs(set, rows.reads)} THEN
@@ -223,7 +224,7 @@ SET search_path = pg_catalog, pg_temp SET enable_seqscan = off AS $search$${body
     }
   },
 
-  async impatiently(runner, change) {
+  async withLockTimeout(runner, change) {
     await runner.query("SET LOCAL lock_timeout = '1s'")
     await change()
   },

@@ -66,7 +66,7 @@ function changing(set: TriggerSet, rows: NotedRows, flag: 0 | 1, onConflict = 'N
     ON CONFLICT (${outbox.id}) DO ${onConflict};`
 }
 
-/** With one writer, the ring can simply be counted. */
+/** SQLite has one writer at a time, so counting the entries of the ring shows whether it is full. */
 function leaving(set: TriggerSet, rows: NotedRows, key: string, place: string): string {
   const { outbox, indexId } = set
   const { route } = rows.link ?? rows
@@ -203,5 +203,5 @@ END`,
     }
   },
 
-  impatiently: (_, change) => change(),
+  withLockTimeout: (_, change) => change(),
 }

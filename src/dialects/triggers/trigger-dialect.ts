@@ -34,7 +34,7 @@ export interface Place {
 export interface NotedRows extends Place {
   /** An update matters if it changes one of these columns. */
   reads: string[]
-  /** Leads to the documents of a related row that has left. */
+  /** For a related row that was deleted or unlinked: the route to the documents that used to include it. */
   link?: Place
 }
 
@@ -151,7 +151,7 @@ export interface TriggerDialect {
   /** The names of the set's triggers, and the statements that create or replace them. */
   define(set: TriggerSet): { names: string[]; statements: string[] }
   /** Runs `change`, whose statements give up soon if a table is locked. */
-  impatiently(runner: QueryRunner, change: () => Promise<void>): Promise<void>
+  withLockTimeout(runner: QueryRunner, change: () => Promise<void>): Promise<void>
   /** The statement with a mark that the triggers can read while it runs, and no longer. */
   mark?(statement: string, followed: Followed): string
 }

@@ -1,5 +1,5 @@
 import { entryOf } from '../../util/collections'
-import type { LruCache } from '../../util/lru-cache'
+import type { ByteCache } from '../../util/byte-cache'
 import type { Pacer } from '../../util/pacer'
 import { spanOf, type Segment, type Span } from './segment'
 
@@ -38,7 +38,7 @@ export class SegmentFiles {
 
   constructor(
     private readonly fetch: FetchPages,
-    readonly cache: LruCache,
+    readonly cache: ByteCache,
     readonly pacer: Pacer,
   ) {}
 

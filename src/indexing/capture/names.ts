@@ -41,7 +41,10 @@ export function triggerSetName(
   return `${indexTriggerPrefix(context, indexId)}_${hash(8, identityOf(table, schemas), schemas.outbox)}`
 }
 
-/** The same in every version of an application, so that each one's subscriber can speak to the other's triggers. */
+/**
+ * Names an index and a table in a statement's mark. It is the same in every version of an application, so triggers
+ * that one version made understand the marks of another.
+ */
 export function tokenOf(
   context: SearchContext,
   indexId: string,

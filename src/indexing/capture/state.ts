@@ -13,7 +13,7 @@ export interface WitnessMemory {
   related: Map<EntityMetadata, Key[]>
   /** The witnesses that were last found, and a condition that holds while all of them are there. */
   known?: { keys: string; condition: Sql }
-  /** The documents that are known to have no row. */
+  /** Documents whose rows are known to be gone for another reason than a TRUNCATE. They cannot be witnesses. */
   excused: Set<string>
   /** Set when `withoutSearchSync` has deleted rows, whose documents are meant to stay. */
   mayHaveLostRows: boolean

@@ -124,7 +124,10 @@ function canBeNoted(rows: NotedRows, { columns }: TableFacts): boolean {
   return placeColumns(rows).every((name) => columns.has(name.toLowerCase()))
 }
 
-/** Without what the database lacks, and with the table's layout. `references` are all that exist, if known. */
+/**
+ * `needed` without the columns and foreign keys that the database lacks, and with the table's current layout.
+ * `references` are all foreign keys that exist, if known.
+ */
 function fitted(
   capture: Capture,
   facts: TableFacts,

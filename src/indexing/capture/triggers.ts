@@ -34,7 +34,8 @@ export async function lookAtTriggers(context: SearchContext, runner: QueryRunner
 
 /**
  * Gives each index its triggers, after migrations or `synchronize`. Where the database refuses them, the index is
- * followed by comparison. Only the newest version of an application `hasMigrated`, so only then does anything go.
+ * followed by comparison. Triggers that are no longer needed are dropped only if the process `hasMigrated`, which
+ * shows that it is the newest version of the application.
  */
 export async function installTriggers(
   context: SearchContext,
@@ -52,7 +53,7 @@ export async function installTriggers(
     if (refusal) warnOfRefusal(context, refusal)
     const needed = findings.flatMap(({ installed }) => installed)
     const unneeded = triggers.filter((trigger) => hasMigrated && isOwn(trigger) && !needed.includes(trigger))
-    // They do no harm if they stay.
+    // Failing to drop an unneeded trigger is no error, because it only costs time.
     for (const drop of unique(unneeded.map((trigger) => trigger.drop)))
       await changing(context, dialect, runner, () => runner.query(drop)).catch(() => undefined)
     context.capture.nextCheckAt = Date.now() + CHECK_INTERVAL_MS
@@ -139,7 +140,7 @@ async function repair(
           context,
           dialect,
           runner,
-          isImpatient ? () => dialect.impatiently(runner, change) : change,
+          isImpatient ? () => dialect.withLockTimeout(runner, change) : change,
         )
       } catch (error) {
         errors.push(error)
@@ -154,7 +155,7 @@ async function mend(
   runner: QueryRunner,
   { index, mend: statements }: Finding,
 ): Promise<void> {
-  // Marked as ours, or one that runs a block of code would pass for a raw write.
+  // Marked as a statement of the library, or a DO block would be taken for a raw write of the user.
   for (const statement of statements!) await runner.query(statement, noEntityParameters())
   await askForComparison(context, runner, index)
 }
@@ -193,7 +194,7 @@ function changing(
   change: () => Promise<unknown>,
 ): Promise<unknown> {
   if (!dialect.isTransactional) return change()
-  // Inside, SQLite first waits for other writers, which it would not do once the transaction has read.
+  // On SQLite the transaction takes the write lock first, because it would not wait for that lock once it has read.
   return withTrueDepth(runner, () => runner.manager.transaction(() => inTransaction(context, runner, change)))
 }
 

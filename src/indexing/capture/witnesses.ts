@@ -27,7 +27,10 @@ export interface Missing {
   tables: EntityMetadata[]
 }
 
-/** Sends no statement if the witnesses are those of the last search, for which the snapshot's statement has asked. */
+/**
+ * Checks which witnesses are gone. If they are the same as in the last search, the snapshot's statement has checked
+ * them already, and nothing is sent.
+ */
 export async function missingWitnesses(
   data: Reader,
   index: IndexDefinition,

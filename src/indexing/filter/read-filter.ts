@@ -109,7 +109,8 @@ export class FilterReader {
       )
     })
     const where = branch('any', branches)
-    // Where one item is all that it takes, the rows need not be told apart, and a standalone list can answer.
+    // A single condition on one related value is the same as a condition on the list of those values, which a
+    // standalone field can answer.
     if (relations.length === depth || partsOf('any', where).every(needsOneItem)) return where
     return { field: path.field, relations, where, isNegated: false }
   }
@@ -186,7 +187,10 @@ export class FilterReader {
     return { path, comparison, isNegated: false }
   }
 
-  /** The properties of an object. Those of a class's instance have yet to be measured. */
+  /**
+   * The properties of an object. `FilterSize` counted an instance of a class as one value, so its properties are
+   * counted now.
+   */
   private plain(object: object): object {
     if (isPlainObject(object)) return object
     const properties = { ...object }

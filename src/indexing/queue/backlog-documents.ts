@@ -74,8 +74,8 @@ export async function readBehind(
   targets: Targets,
 ): Promise<ReadDocuments> {
   const read = await readApart(connections, index, targets)
-  if (read.strangers.length > 0) {
-    const { writes, failures } = await readApart(connections, index, targetsOf(index, read.strangers))
+  if (read.respeltKeys.length > 0) {
+    const { writes, failures } = await readApart(connections, index, targetsOf(index, read.respeltKeys))
     read.writes.push(...writes)
     read.failures.push(...failures)
   }
@@ -101,13 +101,13 @@ async function readApart(
     await readRows(data, { key: index.keys.columns, where: [] }, undefined, 1)
     const entries = [...targets]
     if (entries.length === 1)
-      return { writes: [], failures: [{ key: entries[0][1]!, error }], strangers: [], characters: 0 }
+      return { writes: [], failures: [{ key: entries[0][1]!, error }], respeltKeys: [], characters: 0 }
     const first = await readApart(connections, index, new Map(entries.splice(0, entries.length >> 1)))
     const second = await readApart(connections, index, new Map(entries))
     return {
       writes: [...first.writes, ...second.writes],
       failures: [...first.failures, ...second.failures],
-      strangers: [...first.strangers, ...second.strangers],
+      respeltKeys: [...first.respeltKeys, ...second.respeltKeys],
       characters: first.characters + second.characters,
     }
   }

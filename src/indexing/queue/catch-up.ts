@@ -27,8 +27,8 @@ const SMALL_PATIENCE_MS = 500
 const [STEP_PATIENCE_MS, TOTAL_PATIENCE_MS] = [5000, 120_000]
 const POLL_MS = 100
 
-/** A backlog, as a search has met it. */
-export interface MetBacklog {
+/** Work that a search wants done on an index: on its backlog, or with `renews` on its documents. */
+export interface CatchUpRequest {
   /** That of the search. */
   place: Workplace
   index: IndexDefinition
@@ -36,17 +36,17 @@ export interface MetBacklog {
   renews?: boolean
 }
 
-/** Whether a small backlog is worth working off now. */
-export function isRested({ place, index }: MetBacklog): boolean {
+/** Whether the pause after the last catch-up is over, so that a small backlog is worth working off now. */
+export function isRested({ place, index }: CatchUpRequest): boolean {
   const { catchUps, restsUntil } = place.activityOf(index.id)
   return catchUps.size === 0 && Date.now() >= restsUntil
 }
 
 /** Starts to work the backlog off, unless this process is at it. Only a large one waits for other upkeep. */
-export function startCatchUp(met: MetBacklog, isLarge: boolean): CatchUp {
-  const { place, index } = met
+export function startCatchUp(request: CatchUpRequest, isLarge: boolean): CatchUp {
+  const { place, index } = request
   const activity = place.activityOf(index.id)
-  const name = nameOf(met, isLarge)
+  const name = nameOf(request, isLarge)
   const running = activity.catchUps.get(name)
   if (running) return running
 
@@ -57,12 +57,12 @@ export function startCatchUp(met: MetBacklog, isLarge: boolean): CatchUp {
     steps.add(own)
     return step().finally(() => steps.delete(own))
   }
-  const ended = inBackground(place.context, () => catchUp(met, { waits: isLarge, watch })).then(
+  const ended = inBackground(place.context, () => catchUp(request, { waits: isLarge, watch })).then(
     () =>
       void (activity.restsUntil = Date.now() + Math.min(REST_FACTOR * (Date.now() - startedAt), MAX_REST_MS)),
     (error: unknown) => {
       activity.restsUntil = Date.now() + REST_AFTER_FAILURE_MS
-      reportOnce(met, error)
+      reportOnce(request, error)
       return error
     },
   )
@@ -76,18 +76,18 @@ export function startCatchUp(met: MetBacklog, isLarge: boolean): CatchUp {
  * it could not, if it knows.
  */
 export async function awaitCatchUp(
-  met: MetBacklog,
+  request: CatchUpRequest,
   isLarge: boolean,
   runner: QueryRunner | undefined,
   signal: AbortSignal | undefined,
 ): Promise<unknown> {
-  const { place, index } = met
+  const { place, index } = request
   const { context } = place
   // Work in the background would wait for the caller's own turn at SQLite's connection.
   if (sharedRunnerIn(context)?.isTaken) {
-    if (!isLarge) return void startCatchUp(met, false)
+    if (!isLarge) return void startCatchUp(request, false)
     const goOn = (): boolean => !signal?.aborted
-    return asUpkeep(context, runner, () => catchUp(met, { waits: true, goOn })).catch(
+    return asUpkeep(context, runner, () => catchUp(request, { waits: true, goOn })).catch(
       (error: unknown) => error,
     )
   }
@@ -108,13 +108,14 @@ export async function awaitCatchUp(
         )
     }
   }
-  // Work that began earlier may have passed the entries that this search has met.
-  const earlier = place.activityOf(index.id).catchUps.get(nameOf(met, isLarge))
-  return (earlier && (await wait(earlier))) ?? wait(startCatchUp(met, isLarge))
+  // A catch-up that began earlier may miss the entries that this search has seen. So it is awaited, and then another
+  // is started.
+  const earlier = place.activityOf(index.id).catchUps.get(nameOf(request, isLarge))
+  return (earlier && (await wait(earlier))) ?? wait(startCatchUp(request, isLarge))
 }
 
 /** Tenants see different rows, so each has work of its own. */
-function nameOf({ place, renews }: MetBacklog, isLarge: boolean): string {
+function nameOf({ place, renews }: CatchUpRequest, isLarge: boolean): string {
   return JSON.stringify([isLarge, renews, place.visibility.settings])
 }
 
@@ -123,11 +124,11 @@ function nameOf({ place, renews }: MetBacklog, isLarge: boolean): string {
  * So that is tried first.
  */
 async function catchUp(
-  met: MetBacklog,
+  request: CatchUpRequest,
   options: Pick<WorkOffOptions, 'waits' | 'watch' | 'goOn'>,
 ): Promise<void> {
-  const { index, renews } = met
-  const place = met.place.on(undefined)
+  const { index, renews } = request
+  const place = request.place.on(undefined)
   const { context, visibility } = place
   const { dialect, tables } = context
   const { watch = (step) => step(), goOn = () => !context.isClosing } = options
@@ -158,7 +159,7 @@ async function catchUp(
 }
 
 /** Searches go on without this work, so a failure is only printed, and only if somebody could mend it. */
-function reportOnce({ place: { context }, index, renews }: MetBacklog, cause: unknown): void {
+function reportOnce({ place: { context }, index, renews }: CatchUpRequest, cause: unknown): void {
   const { dialect, dataSource } = context
   const isBusy = cause instanceof SearchError && cause.code === 'DATABASE_BUSY'
   if (isBusy || ['read-only', 'retryable'].includes(dialect.classify(cause)) || !dataSource.isInitialized)

@@ -145,7 +145,7 @@ class WorkOff {
     if (this.options.goOn?.() === false) throw new Stopped()
   }
 
-  /** Fills `adopted` up. */
+  /** Adopts entries and adds them to `adopted`, until it has a segment's worth or none is left. */
   private async adopt(lease: Lease, adopted: OutboxEntry[]): Promise<void> {
     const { context, data, index, adoption } = this
     for (const range of backlogRanges(context, index)) {
@@ -162,7 +162,10 @@ class WorkOff {
     }
   }
 
-  /** A tenant leaves the entry of a row that other tenants' documents may share. Its own were filtered to be visible. */
+  /**
+   * Under a tenant's policy, the entry of a shared row is left to a worker, because it also leads to other tenants'
+   * documents. The tenant's own rows are known to be visible, since `filter` took only those.
+   */
   private canFinish({ touch }: OutboxEntry): boolean {
     const { place, index } = this
     return !touch || !mayLeadToHidden(place, touch.route, hides(place, index.metadata))
@@ -174,7 +177,8 @@ class WorkOff {
     const failing = await this.entriesByDocument(adoption.failing)
     // Whoever drains an ordinary entry may have loaded its row before the raw write, and may store that at any time.
     const inFlight = await this.entriesByDocument({ after: AFTER_CAPTURED, dueAt: Date.now() })
-    // A comparison of the stored documents would not meet those of them that are new.
+    // A comparison covers only the documents that the index has, and would miss new ones that are in flight. So those
+    // get entries of their own.
     if (entries.some(({ touch }) => touch?.route.id === EVERYTHING))
       for (const [id, { touch }] of inFlight) outcome.left.set(id, touch!.key)
     const open = async () => ({

@@ -6,7 +6,10 @@ import type { EntityConnections } from './connections'
 import { loadSources, type DocumentFailure } from './document-sources'
 import { hiddenRowsError, hides, hidesAnyOf, withHiddenRelatives } from './hidden-rows'
 
-/** Entities by the keys of their documents. One without a key of its own is to be removed. */
+/**
+ * The documents to bring up to date: for each document's key, the primary key of its entity. Undefined means that the
+ * document is to be removed.
+ */
 export type Targets = Map<string, Key | undefined>
 
 /** What some documents should be, going by their entities. */
@@ -15,7 +18,7 @@ export interface ReadDocuments {
   /** What the index has for these stays, unless `writes` has them too. */
   failures: DocumentFailure[]
   /** Entities that were found under another spelling of their key, as 'abc' finds 'ABC' in some collations. */
-  strangers: Key[]
+  respeltKeys: Key[]
   /** How much text was handled, to size the next batch by. */
   characters: number
 }
@@ -43,7 +46,7 @@ export async function readDocuments(
   const incomplete = targetsOf(index, await withHiddenRelatives(connections, index, keys))
   const hiddenRows = hidesAnyOf(connections, index) ? hiddenRowsError(connections, index) : undefined
 
-  const read: ReadDocuments = { writes: [], failures: [], strangers: [], characters: 0 }
+  const read: ReadDocuments = { writes: [], failures: [], respeltKeys: [], characters: 0 }
   for (const [id, key] of targets) {
     const source = sources.get(id)
     sources.delete(id)
@@ -58,6 +61,6 @@ export async function readDocuments(
     else read.writes.push({ key: id, content: document && { document, layout: index.layout } })
     read.characters += charactersIn(document)
   }
-  read.strangers = [...sources.values()].map(({ key }) => key)
+  read.respeltKeys = [...sources.values()].map(({ key }) => key)
   return read
 }

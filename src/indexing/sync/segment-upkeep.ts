@@ -21,7 +21,10 @@ import type { Workplace } from './workplace'
 const MAX_SMALL_SEGMENTS = 100
 /** How often, and how many times, background work asks for a lease that another process holds. */
 const [RETRY_MS, MAX_RETRIES] = [200, 50]
-/** After the length of this many leases, a step in the background that has sent nothing is taken for frozen. */
+/**
+ * A background transaction that sends nothing for this many times `leaseMs` is taken for frozen, and the server ends
+ * it.
+ */
 const IDLE_LEASES = 6
 
 /**

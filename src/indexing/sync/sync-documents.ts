@@ -28,7 +28,7 @@ export async function syncDocuments(
   const { context, store, visibility } = connections
   if (!options.holdsRows && !store.connection.dialect.hasSingleConnection)
     await lockPending(store, index.id, [...targets.keys()])
-  const { writes, failures, strangers, characters } = await readDocuments(
+  const { writes, failures, respeltKeys, characters } = await readDocuments(
     connections,
     index,
     targets,
@@ -36,7 +36,9 @@ export async function syncDocuments(
   )
   await writePending(store, index.id, writes)
   context.activityOf(index.id, visibility.tableSet).noteWrites(writes.length, characters)
-  if (strangers.length > 0)
-    failures.push(...(await syncDocuments(connections, index, targetsOf(index, strangers), options)).failures)
+  if (respeltKeys.length > 0)
+    failures.push(
+      ...(await syncDocuments(connections, index, targetsOf(index, respeltKeys), options)).failures,
+    )
   return { failures, characters }
 }

@@ -1,7 +1,7 @@
 import type { IndexDefinition } from '../../definition/index-definition'
 import { currentCopies } from '../../storage/contents'
 import { changeRecord, readRecord, type DueWork } from '../../storage/index-record'
-import { outlastingMerges } from '../../storage/pages'
+import { retryingAfterMerges } from '../../storage/pages'
 import { readSnapshot } from '../../storage/snapshot'
 import { hasCode } from '../../util/search-error'
 import { targetsOf, type Targets } from '../sync/read-documents'
@@ -22,7 +22,7 @@ export async function completeIndex(
   onProgress?: (progress: ReindexProgress) => void,
 ): Promise<void> {
   const inspected = await upkeep.inspect(index, 'ignore')
-  const verdict = await outlastingMerges(() => check(upkeep, inspected)).catch((error: unknown) => {
+  const verdict = await retryingAfterMerges(() => check(upkeep, inspected)).catch((error: unknown) => {
     if (hasCode(error, 'INDEX_DAMAGED')) return 'differs'
     throw error
   })
@@ -35,7 +35,8 @@ export async function completeIndex(
 
 async function check(upkeep: Upkeep, inspected: Inspected): Promise<'complete' | 'due' | 'differs'> {
   const { index, access } = inspected
-  // This comes first, because it fails under a wrong key. The record would pass for lost.
+  // The snapshot is read first, because it fails under a wrong encryption key. The record alone would only look lost,
+  // and be overwritten.
   const snapshot = await readSnapshot(access, index.id, { allowsGaps: true })
   const rows = targetsOf(index, await firstKeys(upkeep.data, index.keys.columns, SAMPLE_SIZE))
   const isEmpty = rows.size === 0 && snapshot.segments.length === 0
@@ -62,7 +63,7 @@ async function differs(upkeep: Upkeep, inspected: Inspected, sample: Targets): P
   await upkeep.sync(inspected, [sample], 'check', ({ missing, stale, orphaned }) => {
     count += missing + stale + orphaned
   })
-  // A row that gives no document now is the business of whoever wrote it.
+  // A sampled row that cannot be indexed does not fail the migration. Its writer has been told.
   upkeep.forgetFailures()
   return count > 0
 }

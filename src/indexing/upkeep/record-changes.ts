@@ -7,10 +7,10 @@ import { orderedId } from '../../util/ordered-id'
 /** No deploy keeps more versions than this running. */
 const MAX_FORMER = 20
 
-/** Each kind of work does all that those before it do. */
+/** From the least work to the most. Each kind includes those before it. */
 const KINDS: readonly DueWork['kind'][] = ['renewal', 'build', 'repair']
 
-/** The record with `index` as its definition. If that is news, all rows are to be compared. */
+/** The record with `index` as its current definition. If it had another, a comparison of all rows becomes due. */
 export function adopted(record: IndexRecord | undefined, index: IndexDefinition): IndexRecord {
   const definition = recordedDefinitionOf(index)
   if (!record) return withDue({ definition, former: [] }, 'build')
@@ -18,7 +18,7 @@ export function adopted(record: IndexRecord | undefined, index: IndexDefinition)
   const former = [...record.former, record.definition.fingerprint].filter((one) => one !== index.fingerprint)
   const hasReturned = record.former.includes(index.fingerprint) || undefined
   const hasSameKey = isDeepStrictEqual(record.definition.key, definition.key)
-  // With other rows or keys, a row that the index lacks may not be one that was taken out.
+  // If the key or `when` has changed, a row may be missing for that reason, and not because `unindex()` took it out.
   const leavesOut =
     hasSameKey && record.definition.hasWhen === definition.hasWhen ? record.leavesOut : undefined
   return withDue(

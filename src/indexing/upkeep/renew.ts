@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { IndexDefinition, IndexLayout } from '../../definition/index-definition'
 import { liveCountOf, type LiveSegment } from '../../engine/segment/segment'
 import { changeRecord, isBuilt, readRecord, type StampedRecord } from '../../storage/index-record'
-import { outlastingMerges } from '../../storage/pages'
+import { retryingAfterMerges } from '../../storage/pages'
 import { readSnapshot, type Snapshot } from '../../storage/snapshot'
 import { thresholds } from '../../storage/thresholds'
 import { sumOf } from '../../util/collections'
@@ -20,8 +20,9 @@ import { Upkeep, type Inspected } from './upkeep'
  * other's documents, so they never undo each other's work. A migration makes its definition the current one. So does
  * a search under a definition that the record has never named.
  *
- * A deploy may also be rolled back without a migration. So a former definition now and then marks the record as
- * questioned, and the current one removes that mark. If the mark stays, the former one takes over.
+ * A deploy may also be rolled back without a migration. So a process with a former definition now and then sets the
+ * record's flag `isQuestioned` (a `question`), and one with the current definition clears it (an `answer`). If the
+ * flag stays, nobody runs the current definition any more, and the former one takes over.
  */
 
 const POLL_MS = 250
@@ -84,7 +85,7 @@ export async function renew(place: Workplace, index: IndexDefinition, goOn: () =
   try {
     await upkeep.runAsPart(async () => {
       const inspected = await upkeep.inspect(index, 'ignore')
-      while (!(await outlastingMerges(() => meetNeed(upkeep, inspected, stopIfAsked))))
+      while (!(await retryingAfterMerges(() => meetNeed(upkeep, inspected, stopIfAsked))))
         await sleep(POLL_MS).then(stopIfAsked)
     })
   } catch (error) {

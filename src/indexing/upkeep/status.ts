@@ -6,7 +6,7 @@ import { sql } from '../../sql/sql'
 import { storedIndexIds } from '../../storage/contents'
 import { isBuilt, readRecord } from '../../storage/index-record'
 import type { IndexReader } from '../../storage/index-store'
-import { filesOf, outlastingMerges } from '../../storage/pages'
+import { filesOf, retryingAfterMerges } from '../../storage/pages'
 import { isUnreadable } from '../../storage/seal'
 import { readSnapshot } from '../../storage/snapshot'
 import { inOwningCopy } from '../../typeorm/owning-copy'
@@ -66,7 +66,7 @@ export const searchStatus = inOwningCopy(
           ...[...stored, ...queues.keys()].sort(),
         ])) {
           const index = context.indexes.find((one) => one.id === id)
-          const size = await outlastingMerges(() => sizeOf(store, id, index?.fingerprint)).catch(
+          const size = await retryingAfterMerges(() => sizeOf(store, id, index?.fingerprint)).catch(
             (error: unknown) => {
               // An abandoned index must be listed even so, or it could not be dropped.
               if (index || !isUnreadable(error)) throw error

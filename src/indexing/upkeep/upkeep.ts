@@ -33,7 +33,7 @@ import { syncDocuments } from '../sync/sync-documents'
 import { documentsWithoutRows } from '../sync/touched-documents'
 import { asUpkeep } from '../sync/transactions'
 import type { Workplace } from '../sync/workplace'
-import { BacklogBeside } from './backlog-beside'
+import { UpkeepBacklog } from './upkeep-backlog'
 import { FailedRows } from './failed-rows'
 import { rebuild, type RebuildSteps } from './rebuild'
 import { adopted, withDue } from './record-changes'
@@ -127,7 +127,7 @@ export class Upkeep {
     this.failures.assertNone()
   }
 
-  /** After a look at rows that says nothing about the outcome. */
+  /** For after a sample, whose failures must not fail the whole run. */
   forgetFailures(): void {
     this.failures = new FailedRows()
   }
@@ -178,8 +178,8 @@ export class Upkeep {
     if (!hides(this.place, index.metadata)) yield* documentsWithoutRows(this.data, access, index, damaged)
   }
 
-  backlogOf(index: IndexDefinition): BacklogBeside {
-    return new BacklogBeside(this.place, index)
+  backlogOf(index: IndexDefinition): UpkeepBacklog {
+    return new UpkeepBacklog(this.place, index)
   }
 
   /** Whether `where` and row-level security leave none of the index's rows out. */
@@ -264,7 +264,8 @@ export class Upkeep {
     }
     const indexes = rebuilt.filter((index) => !hidesAnyOf(this.place, index))
     const tidy = async (later: Workplace): Promise<void> => {
-      // The transaction knows the policies only of tables that it wrote. Without them, a hidden row would pass for deleted.
+      // `later` knows the policies only of the tables that its transaction wrote. It could take a hidden row for a
+      // deleted one, so this uses what the upkeep itself saw.
       const own = place.pinned().on(later.runner)
       for (const [index, targets] of doubtful) await syncApart(own, index, targets)
       if (indexes.length > 0) await drainAll(later, { indexes })

@@ -15,7 +15,7 @@ export async function verifyIndex(upkeep: Upkeep, options: VerifyOptions): Promi
   assertOneOf('repair', repair, [true, false])
   const drift: IndexDrift = { missing: 0, stale: 0, orphaned: 0 }
   for (const index of upkeep.indexes) {
-    // Only who sees every row can write all that a damaged segment held.
+    // A damaged segment is deleted only if the caller can see every row, and so can write all its documents again.
     const mayRepair = upkeep.coversAll(index, undefined) ? 'repair' : 'ignore'
     const inspected = await upkeep.inspect(index, repair ? mayRepair : 'find')
     let unreadable = inspected.damagedDocuments

@@ -45,7 +45,9 @@ export interface Filters extends IndexFilters {
   readonly sorts: boolean
 }
 
-/** Settles who decides each part of the filters, all of which must hold. */
+/**
+ * Decides where each condition is tested: on standalone values, on keys, in SQL or in Node. All `filters` must hold.
+ */
 export function filtersOf(
   target: Target,
   filters: readonly Filter[],
@@ -118,7 +120,7 @@ export function entityCondition(
   return selectedBy(configure(entityBuilder(connections.data.runner.manager, metadata)), metadata)
 }
 
-/** Makes a leaf of each largest part of `filter` that one decider can take whole. */
+/** Cuts `filter` into the largest parts that can each be tested in one place, and makes a leaf of each. */
 function assign(target: Target, filter: Filter): Tree<Leaf> {
   const { connections, index, metadata } = target
   const decider = deciderOf(target, filter)

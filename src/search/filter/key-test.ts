@@ -20,7 +20,10 @@ import type { Target } from './field-source'
 /** A condition that a document's key decides. */
 export interface KeyTest {
   passesKey: (key: string) => boolean
-  /** If every key outside some has one verdict. Then only those need be looked at. */
+  /**
+   * Set if the condition names some keys, and gives all others the same verdict. Only the named ones then need
+   * testing.
+   */
   named?: { keys: KeySet; othersPass: boolean }
 }
 
@@ -58,7 +61,7 @@ export function keyTestOf(target: Target, filter: Filter): KeyTest {
   const sets = leavesOf(filter).map((leaf) => testOf(leaf).parts)
   const passesKey = (key: string): boolean => passes([key])
   if (sets.includes(undefined)) return { passesKey }
-  // No document's key is empty, so that one stands for all which are not named.
+  // No document has an empty key, so testing that key gives the verdict for all that the filter does not name.
   return {
     passesKey,
     named: { keys: KeySet.of(sets.flatMap((set) => [...set!])), othersPass: passesKey('') },

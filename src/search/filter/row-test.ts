@@ -29,7 +29,7 @@ export interface RowTest {
   select: Sql
   names: readonly string[]
   passes: (row: ResultRow) => boolean
-  /** Then none may pass. */
+  /** If set, the entity passes only when none of its rows does. */
   isNegated: boolean
 }
 

@@ -52,7 +52,10 @@ export async function narrowed<Own extends Found>(found: Own, lookups = Infinity
   return rest
 }
 
-/** Applies the trees that the index can decide. One that reads every key waits if only a few matches will be asked about. */
+/**
+ * Applies the conditions that need no table. One that would read every key is put off if only a few matches will be
+ * tested.
+ */
 async function withoutTable<Own extends Found>(found: Own, lookups: number): Promise<Own> {
   const { query, matches } = found
   const mayReadAll = lookups * thresholds.rowsPerLookup >= matches.size

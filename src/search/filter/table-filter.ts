@@ -194,7 +194,7 @@ export async function passingEntities(query: OpenSearch, matches: Matches): Prom
   return (await decided({ query, matches })).matches
 }
 
-/** The same, with a query that has no such filter left. */
+/** Like `passingEntities`, but also returns the query without the filters that it has applied. */
 export async function decided<Own extends Found>(found: Own): Promise<Own> {
   const rest = await narrowed(found)
   if (rest.query.filters.onEntity.length === 0) return rest

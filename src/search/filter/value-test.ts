@@ -74,7 +74,10 @@ function itemTestOf(
   }
 }
 
-/** An item is compared with the reading of the limit that has its type. Without one, it fails. */
+/**
+ * A limit such as '700' can be read as text or as a number. An item is compared with the reading of its own type, and
+ * fails if there is none.
+ */
 function boundTest(
   index: IndexDefinition,
   codec: ValueCodec,

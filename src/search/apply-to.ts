@@ -1,18 +1,18 @@
 import { InstanceChecker, type ObjectLiteral, type SelectQueryBuilder } from 'typeorm'
-import { fixParameters, type CteQueryBuilder } from '../../cte/for-search'
-import { SCORE_UNIT } from '../../engine/scoring/scorer'
-import { dataSourceOf } from '../../typeorm/data-source-of'
-import { describe } from '../../util/arguments'
-import { SearchError } from '../../util/search-error'
-import { HITS, joinHits } from '../collect/joined-hits'
-import { collectTop } from '../collect/top'
-import { sharesDatabase } from '../filter/field-source'
-import { joinedBy, withinJoins } from '../filter/inner-joins'
-import { queriesOf, scoreAll } from '../queries'
-import type { Slice } from '../request'
-import type { Search } from '../search'
+import { fixParameters, type CteQueryBuilder } from '../cte/for-search'
+import { SCORE_UNIT } from '../engine/scoring/scorer'
+import { dataSourceOf } from '../typeorm/data-source-of'
+import { describe } from '../util/arguments'
+import { SearchError } from '../util/search-error'
+import { HITS, joinHits } from './collect/joined-hits'
+import { collectTop } from './collect/top'
+import { sharesDatabase } from './filter/field-source'
+import { joinedBy, withinJoins } from './filter/inner-joins'
+import { queriesOf, scoreAll } from './queries'
+import type { Slice } from './request'
+import type { Search } from './search'
 
-/** A copy of `builder` with only a slice of the search's matches. */
+/** Implements `applyTo()`: a copy of `builder` that is joined to a slice of the search's matches. */
 export async function applySearch<Entity extends ObjectLiteral>(
   search: Search,
   builder: SelectQueryBuilder<Entity>,

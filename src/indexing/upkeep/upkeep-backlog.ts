@@ -14,7 +14,7 @@ const MAX_ENTRIES = 200_000
 const ENTRIES_PER_STATEMENT = 1000
 
 /** What upkeep does about the writes that bypassed the subscriber, and that no search has worked off yet. */
-export class BacklogBeside {
+export class UpkeepBacklog {
   constructor(
     private readonly place: Workplace,
     private readonly index: IndexDefinition,

@@ -4,7 +4,7 @@ import { LRUCache } from 'lru-cache'
 const BYTES_PER_ENTRY = 200
 
 /** `lru-cache` with sizes in bytes, for values of several types under one budget. */
-export class LruCache {
+export class ByteCache {
   private readonly entries: LRUCache<string, NonNullable<unknown>>
 
   constructor(private readonly capacity: number) {

@@ -17,7 +17,7 @@ import { awaitsMigration } from './migrating'
 const ENTRIES_PER_PAGE = 10_000
 
 /** Indexes one transaction's touches, or puts them into the outbox for after the commit. */
-export class HandOver {
+export class TouchIndexer {
   /** What is left for after the commit, by visibility. */
   readonly leftovers = new Map<string, Leftover>()
   /** The indexes that the transaction has touched so far. */
@@ -75,7 +75,7 @@ export class HandOver {
     }
   }
 
-  /** Runs `task` after the commit, with the visibility that the transaction has now. */
+  /** Schedules `task` for after the commit, with the visibility that the transaction has now. */
   async postpone(task: Leftover['task']): Promise<void> {
     this.leftovers.set(orderedId(), { visibility: await this.visibility(), task })
   }
