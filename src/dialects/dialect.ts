@@ -109,10 +109,8 @@ export interface Dialect {
   isLockedElsewhere?(runner: QueryRunner, table: Sql): Promise<boolean>
   /** Turns off compression and out-of-row storage for a column of bytes. */
   storeInRow?(query: SendQuery, column: ColumnMetadata): Promise<void>
-  /** Refreshes what the planner knows of a table, outside any transaction. */
+  /** Refreshes a table's statistics after many writes, and clears away its deleted rows. It runs outside transactions. */
   afterBulkLoad(table: Sql): Sql[]
-  /** Makes the space of deleted rows usable again, outside any transaction, where the server would not. */
-  reclaimSpace?(table: Sql): Sql
 
   /** A `bytes` column in a form that reaches Node unspoilt: as bytes, or as hexadecimal text. */
   readBytes(column: Sql): Sql

@@ -149,11 +149,6 @@ export const postgres: Dialect = {
   session: postgresSession,
   rights: postgresRights,
 
-  async adaptTo(query) {
-    const [{ autovacuum }] = await query(sql`SELECT current_setting('autovacuum') AS autovacuum`)
-    if (autovacuum === 'on') return this
-    return { ...this, reclaimSpace: (table) => sql`VACUUM (SKIP_LOCKED, TRUNCATE false) ${table}` }
-  },
   columnNames: (table) =>
     sql`SELECT attname AS name FROM pg_attribute WHERE attrelid = to_regclass(${tableNameOf(table)}) AND attnum > 0 AND NOT attisdropped`,
   columnOptions: (type) =>

@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { QueryRunner } from 'typeorm'
-import { joinSql } from '../../sql/sql'
 import { flush } from '../../storage/flush'
 import type { IndexAccess } from '../../storage/index-store'
 import { ifLeaseIsFree, type Lease } from '../../storage/lease'
@@ -12,9 +11,7 @@ import { isInTransaction } from '../../typeorm/transaction-state'
 import { reportError } from '../../util/report'
 import { SearchError } from '../../util/search-error'
 import type { IndexActivity } from '../index-activity'
-import type { SearchContext } from '../search-context'
-import { withIndexRunner } from './connections'
-import { inBackground, withRunner } from './transactions'
+import { inBackground } from './transactions'
 import type { Workplace } from './workplace'
 
 /** Processes that are ended right after each write finish no merge. With this many small segments, the writer waits for one. */
@@ -81,7 +78,6 @@ async function mergeWhatIsDue(place: Workplace, indexId: string): Promise<void> 
       if (activity.isFlushDue) await flushWrites(lease, activity)
       hasMerged = await mergeNext(lease)
     })
-    if (hasRun && !hasMerged) await reclaimSpace(place.context, access)
     if (hasRun) continue
     if (place.context.isClosing || ++retries > MAX_RETRIES) return
     await sleep(RETRY_MS)
@@ -99,16 +95,4 @@ function withIdleLimit(access: IndexAccess): IndexAccess {
     ...access,
     transact: (step) => access.transact((store) => store.connection.query(limit).then(() => step(store))),
   }
-}
-
-/** Every search reads the table of pending documents, which must not fill up with the rows that flushes deleted. */
-async function reclaimSpace(context: SearchContext, { tables }: IndexAccess): Promise<void> {
-  await withRunner(context, undefined, (runner) =>
-    withIndexRunner(context, runner, async ({ connection }) => {
-      const { dialect } = connection
-      // A search path that ended with the writer's transaction may have led to other tables than the connection's.
-      if (!dialect.reclaimSpace || (await connection.columnNamesOf(tables.pages.metadata)).size === 0) return
-      await connection.query(dialect.reclaimSpace(joinSql(Object.values(tables).map(({ name }) => name))))
-    }),
-  )
 }
