@@ -11,7 +11,7 @@ test('loading the entry point for expressions loads nothing of search', () => {
     .map((file) => relative(SOURCE, file).replaceAll(sep, '/'))
   const helpers =
     'builder-copies builder-expressions data-source-of named-parameters owning-copy server-type write-order'
-  const shared = new RegExp(`^(cte|sql|util)/|^typeorm/(${helpers.replaceAll(' ', '|')})\.ts$`)
+  const shared = new RegExp(`^(cte|sql|util)/|^typeorm/(${helpers.replaceAll(' ', '|')})[.]ts$`)
   expect(loaded).toContain('cte/index.ts')
   expect(loaded.filter((file) => !shared.test(file))).toEqual([])
 })
