@@ -2,6 +2,7 @@
 // npm run soak -- million   one UPDATE of a million rows
 // npm run soak -- large     documents of 10 MiB in a heap of 256 MB
 // SOAK_WRITES sets the size of the first two. TEST_THRESHOLDS=tiny makes the first flush and merge all the time.
+// On Citus the first also moves shards, and runs SOAK_OUTAGE: a command that kills a worker and starts it again.
 import '../../test/support/thresholds'
 import { once } from 'node:events'
 import { join } from 'node:path'
@@ -12,6 +13,7 @@ import { strayPages } from '../../test/support/own-tables'
 import { resultOf, startChild } from '../child'
 import { markdownTable } from '../markdown'
 import { withScratch } from '../scratch'
+import { Cluster } from './cluster'
 import { largeEntity, TEXTS } from './large-texts'
 import type { SoakEvent } from './repeating'
 import { ANCHORS, Article, ENTITIES, Label, Note, SHARED_ROWS, WRITERS } from './workload'
@@ -21,7 +23,9 @@ const BULK_ROWS = Number(process.env.SOAK_WRITES ?? 1e6)
 const KILLS = 7
 const PROGRAMS = ['writers.ts', 'writers.ts', 'other-program.ts', 'other-program.ts']
 
-async function soak(dataSource: DataSource, setting = '') {
+async function soak(dataSource: DataSource, setting = '', cluster?: Cluster) {
+  // Citus takes no triggers, and the comparisons that replace them would mend the drift that the soak looks for.
+  const programs = cluster ? PROGRAMS.filter((name) => name === 'writers.ts') : PROGRAMS
   const rows = (count: number) => Array.from({ length: count }, (_, i) => ({ id: i + 1, name: 'label' }))
   await dataSource.manager.insert(Label, rows(WRITERS))
   for (const entity of [Note, Article]) await dataSource.manager.insert(entity, rows(SHARED_ROWS))
@@ -35,22 +39,25 @@ async function soak(dataSource: DataSource, setting = '') {
   const reached = (writes: number) =>
     new Promise<void>((resolve) => (onWrite = () => void (counts.write >= writes && resolve())))
   const start = (place: number, life: number) =>
-    startChild(join(__dirname, PROGRAMS[place]), dataSource, place % 2, life, setting).on(
+    startChild(join(__dirname, programs[place]), dataSource, place % 2, life, setting).on(
       'message',
       (event: SoakEvent) => {
         if (typeof event === 'string') counts[event]++
+        else if (cluster?.excuses(event.failure)) return
         else if (counts.failure++ < 5) console.error(event.failure)
         onWrite()
       },
     )
 
   const began = Date.now()
-  const children = PROGRAMS.map((_, place) => start(place, 0))
+  const children = programs.map((_, place) => start(place, 0))
   for (let life = 1; life <= KILLS; life++) {
     await reached((life * WRITES) / (KILLS + 1))
-    const place = (life - 1) % PROGRAMS.length
+    const place = (life - 1) % programs.length
     children[place].kill('SIGKILL')
     children[place] = start(place, life)
+    if (life % 3 === 2) await cluster?.moveShards()
+    if (life % 3 === 0) await cluster?.outage()
   }
   await reached(WRITES)
   await Promise.all(children.map((child) => (child.send('stop'), once(child, 'close'))))
@@ -80,6 +87,8 @@ async function soak(dataSource: DataSource, setting = '') {
     deadlocks: counts.deadlock,
     'conflicts on a row': counts.conflict,
     'other errors': counts.failure,
+    'moved shards': cluster?.moved ?? 0,
+    'errors in an outage': cluster?.excused ?? 0,
   }
 }
 
@@ -125,7 +134,9 @@ async function main() {
     else if (process.argv[2] === 'large')
       await run(database.name, largeDocuments, [largeEntity(database.family)])
     else {
-      await run(database.name, soak)
+      await run(database.name, (dataSource) =>
+        soak(dataSource, '', database.id === 'citus' ? new Cluster(dataSource) : undefined),
+      )
       if (database.id === 'mariadb')
         await run('MariaDB, snapshot isolation', (dataSource) =>
           soak(dataSource, 'innodb_snapshot_isolation = 1'),

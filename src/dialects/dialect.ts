@@ -5,6 +5,7 @@ import type { EntityDialect } from './entity-dialect'
 import type { RightsDialect } from './rights'
 import type { SendQuery } from './send-query'
 import type { SessionDialect } from './session-state'
+import type { ShardDialect } from './shard-dialect'
 import type { TransactionDialect } from './transaction-dialect'
 
 /** `code` is short ASCII text and `text` is long; both compare byte by byte. A `bigint` may be given as a string. */
@@ -74,6 +75,7 @@ export interface Dialect {
   /** Where a connection's settings decide which tables and rows it sees. */
   readonly session?: SessionDialect
   readonly rights?: RightsDialect
+  readonly shards?: ShardDialect
 
   /** Asks the server how it is set up, at start-up. Returns the dialect that suits it, or refuses it by name. */
   adaptTo?(query: SendQuery): Promise<Dialect>

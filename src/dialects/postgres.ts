@@ -11,6 +11,7 @@ import {
   type ColumnMetadata,
 } from '../typeorm/metadata'
 import { groupBy } from '../util/collections'
+import { withCitus } from './citus'
 import type { Delete, Dialect, Insert, Row, Transport, ValueType } from './dialect'
 import type { EntityDialect } from './entity-dialect'
 import { INSUFFICIENT_PRIVILEGE, postgresRights } from './postgres-rights'
@@ -149,6 +150,10 @@ export const postgres: Dialect = {
   session: postgresSession,
   rights: postgresRights,
 
+  async adaptTo(query) {
+    const citus = await query(sql`SELECT 1 FROM pg_extension WHERE extname = 'citus'`)
+    return citus.length > 0 ? withCitus(this) : this
+  },
   columnNames: (table) =>
     sql`SELECT attname AS name FROM pg_attribute WHERE attrelid = to_regclass(${tableNameOf(table)}) AND attnum > 0 AND NOT attisdropped`,
   columnOptions: (type) =>

@@ -18,3 +18,16 @@ export async function finishTables(
       await dialect.storeInRow?.(query, table.findColumnWithPropertyName('data')!)
   }
 }
+
+/**
+ * Spreads the pages, which are nearly all of the index, over the database's shards. It follows the migrations'
+ * transaction, because it would limit what they can do to other tables.
+ */
+export async function spreadPages(runner: QueryRunner): Promise<void> {
+  const connection = new Connection(runner)
+  const pages = searchEntityMetadata(dataSourceOf(runner)).find(({ target }) => target === SearchPage)!
+  await connection.dialect.shards?.spread(
+    (statement) => connection.query(statement),
+    pages.findColumnWithPropertyName('segment')!,
+  )
+}

@@ -9,7 +9,7 @@ import type { ResolvedSettings, SearchSettings } from '../indexing/settings'
 import { withRunner } from '../indexing/sync/transactions'
 import { completeIndexes } from '../migrations/complete-indexes'
 import { assertNoEntityOnOurTables, assertNoForeignTable } from '../migrations/foreign-tables'
-import { finishTables } from '../migrations/finish-tables'
+import { finishTables, spreadPages } from '../migrations/finish-tables'
 // The command of another copy of this library asks this one for it.
 import '../migrations/schema-script'
 import { leavingOutUnmigratedTables } from '../migrations/unmigrated-tables'
@@ -102,6 +102,7 @@ function lifecycleOf(context: SearchContext): Lifecycle {
     beforeDestroy: () => context.close(),
     migrate: (given, migrate) => migrating(context, given, migrate),
     schemaIsCurrent: async (given, hasMigrated = false) => {
+      await withRunner(context, given, spreadPages)
       await installTriggers(context, given, hasMigrated)
       await completeIndexes(context, given, (index, work) =>
         withUpkeep(context, given, index.metadata, work, [index]),

@@ -1,9 +1,11 @@
 import { bytesOf } from '../dialects/send-query'
 import type { Segment } from '../engine/segment/segment'
 import { PAGE_SIZE, SegmentFiles, type PageName } from '../engine/segment/segment-files'
+import { isIn, whereAll } from '../sql/conditions'
 import { raw, sql } from '../sql/sql'
-import { chunks } from '../util/collections'
+import { chunks, unique } from '../util/collections'
 import { Pacer } from '../util/pacer'
+import { SearchError } from '../util/search-error'
 import type { IndexReader, IndexStore, Transact } from './index-store'
 import { damagedError } from './seal'
 
@@ -51,8 +53,11 @@ async function readPages(
       { n: 'integer', owner: 'code', place: 'integer' },
       some.map((n) => [n, names[n].segment.id, names[n].number]),
     )
+    // Without this condition, the statement would go to every shard.
+    const inShards = dialect.shards ? [isIn(p.segment, unique(some.map((n) => names[n].segment.id)))] : []
     const rows = await connection.query(
-      sql`SELECT ${raw('q.n')} AS n, ${dialect.readBytes(p.data)} AS data FROM ${wanted} ${dialect.lookupJoin(tables.pages.name, 'p', isWanted)}`,
+      sql`SELECT ${raw('q.n')} AS n, ${dialect.readBytes(p.data)} AS data
+        FROM ${wanted} ${dialect.lookupJoin(tables.pages.name, 'p', isWanted)}${whereAll(inShards)}`,
     )
     for (const { n, data } of rows)
       pages[Number(n)] = memory.seal.open(nameOf(names[Number(n)]), bytesOf(data))
@@ -64,7 +69,7 @@ async function readPages(
 
 /** Stores a segment's file, a few pages in each transaction. No search reads them before the segment is published. */
 export async function writePages(transact: Transact, indexId: string, segment: Segment): Promise<void> {
-  const numbers = Array.from({ length: Math.ceil(segment.size / PAGE_SIZE) }, (_, number) => number)
+  const numbers = Array.from({ length: pageCountOf(segment) }, (_, number) => number)
   for (const some of chunks(numbers, PAGES_PER_STATEMENT)) {
     await transact(({ connection, tables, memory }) => {
       const rows = some.map((number) => {
@@ -74,6 +79,24 @@ export async function writePages(transact: Transact, indexId: string, segment: S
       return connection.insert(tables.pages.insertion(rows))
     })
   }
+}
+
+/** A shard that fails in the middle of a commit shows its part only after its recovery, though the commit succeeds. */
+export async function assertPagesArrived(
+  { connection, tables }: IndexStore,
+  indexId: string,
+  segment: Segment,
+): Promise<void> {
+  if (!connection.dialect.shards) return
+  const p = tables.pages.as('p')
+  const [{ total }] = await connection.query(
+    sql`SELECT COUNT(*) AS total FROM ${tables.pages.name} p WHERE ${p.indexId} = ${indexId} AND ${p.segment} = ${segment.id}`,
+  )
+  if (Number(total) === pageCountOf(segment)) return
+  throw new SearchError(
+    'INDEX_WRITE_FAILED',
+    'A shard has yet to finish the commit of some pages. Nothing is lost. Try again once it has recovered.',
+  )
 }
 
 export async function deletePages(
@@ -102,6 +125,10 @@ export async function deleteStrayPages(transact: Transact, indexId: string): Pro
     return stored.filter((id) => !published.has(id))
   })
   for (const id of strays) await transact((store) => deletePages(store, indexId, id))
+}
+
+function pageCountOf({ size }: Segment): number {
+  return Math.ceil(size / PAGE_SIZE)
 }
 
 function nameOf({ segment, number }: PageName): string {

@@ -5,7 +5,7 @@ import { entryOf, sumOf } from '../util/collections'
 import { Pacer } from '../util/pacer'
 import type { IndexStore } from './index-store'
 import type { Lease } from './lease'
-import { deletePages, filesOf, writePages } from './pages'
+import { assertPagesArrived, deletePages, filesOf, writePages } from './pages'
 import type { DocumentWrite } from './pending-rows'
 import { deleteSegmentRows, readSegments, writeSegmentRows } from './segment-rows'
 import { thresholds } from './thresholds'
@@ -74,6 +74,7 @@ export async function publish(
 ): Promise<void> {
   for (const segment of added) await writePages(transact, indexId, segment)
   await transact(async (store) => {
+    for (const segment of added) await assertPagesArrived(store, indexId, segment)
     const written = [...added.map((segment) => ({ segment, dead: new Uint16Array(0) })), ...changed]
     await writeSegmentRows(store, indexId, written)
     await deleteSegmentRows(store, indexId, removed)

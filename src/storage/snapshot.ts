@@ -70,7 +70,9 @@ export async function readSnapshot(
   const [{ cache }, { pacer, ignored }] = [store.memory, options]
   const newestKey = `${indexId} newest`
   for (let [since, attempt] = [cache.get<string>(newestKey) ?? EARLIEST, 1]; ; attempt++) {
-    const all = await store.connection.query(statementOf(store, indexId, since, options))
+    const all: ResultRow[] = []
+    for (const statement of statementsOf(store, indexId, since, options))
+      for (const row of await store.connection.query(statement)) all.push(row)
     const session = all.find(({ kind }) => Number(kind) === SESSION)
     const listed = all.filter((row) => Number(row.kind) < SESSION && !ignored?.has(String(row.id)))
     // PostgreSQL's search path can lead to another set of tables in each schema.
@@ -161,12 +163,12 @@ function dropSuperseded(pending: Map<string, DocumentWrite>): void {
   }
 }
 
-function statementOf(
+function statementsOf(
   { connection: { dialect }, tables }: IndexReader,
   indexId: string,
   since: string,
   { entity, ownPolicy, backlog, witnesses = raw('NULL') }: SnapshotOptions,
-): Sql {
+): Sql[] {
   const [s, d] = [tables.segments.as('s'), tables.pending.as('d')]
   const ifNew = (stamp: Sql, data: Sql): Sql =>
     since === EARLIEST
@@ -178,15 +180,18 @@ function statementOf(
     sql`SELECT ${raw(PENDING)}, ${d.document}, ${d.part}, ${d.parts}, ${d.stamp}, ${ifNew(d.stamp, d.data)}
       FROM ${tables.pending.name} d WHERE ${d.indexId} = ${indexId} AND ${d.parts} > 0`,
   ]
-  const { session } = dialect
+  const [{ session }, apart] = [dialect, [] as Sql[]]
   if (session) {
-    const flags = [entity && session.isRestricted(entity), ownPolicy].map((condition) =>
+    const [restricted, hasPolicy] = [entity && session.isRestricted(entity), ownPolicy].map((condition) =>
       condition ? sql`CASE WHEN ${condition} THEN 1 END` : raw('NULL'),
     )
     const tableSet = session.tableSetOf(tables.queue.metadata)
-    selects.push(sql`SELECT ${raw(SESSION)}, ${tableSet}, ${joinSql(flags)}, NULL, NULL`)
+    const select = sql`SELECT ${raw(SESSION)} AS kind, ${tableSet} AS id, ${restricted} AS part, ${hasPolicy} AS parts, NULL, NULL`
+    // The tables may all lie on one shard, which would then answer for a session that it does not know.
+    if (dialect.shards) apart.push(select)
+    else selects.push(select)
   }
   if (backlog)
     selects.push(sql`SELECT ${raw(BACKLOG)}, NULL, CASE WHEN ${backlog} THEN 1 END, ${witnesses}, NULL, NULL`)
-  return joinSql(selects, ' UNION ALL ')
+  return [joinSql(selects, ' UNION ALL '), ...apart]
 }

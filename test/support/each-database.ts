@@ -28,6 +28,7 @@ export async function openScratch(
     const dataSource = await new DataSource(configure(scratch.options)).initialize()
     const destroy = dataSource.destroy.bind(dataSource)
     dataSource.destroy = () => destroy().finally(scratch.drop)
+    await scratch.afterSynchronize?.(dataSource)
     return dataSource
   } catch (error) {
     await scratch.drop()

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { setTimeout } from 'node:timers/promises'
 import { DataSource, type DataSourceOptions } from 'typeorm'
+import { onCluster } from './citus'
 import { recordingOptions } from './statement-recorder'
 import type { DatabaseId, TestDatabase } from './test-database'
 
@@ -101,6 +102,7 @@ function server(id: DatabaseId, name: string, type: string, engine: Engine): Tes
 export const serverDatabases: TestDatabase[] = [
   server('postgres', 'PostgreSQL', 'postgres', postgres),
   server('postgres18', 'PostgreSQL 18', 'postgres', postgres),
+  onCluster(server('citus', 'Citus', 'postgres', postgres)),
   server('mariadb', 'MariaDB', 'mariadb', mysql),
   server('mysql', 'MySQL', 'mysql', mysql),
   server('mssql', 'SQL Server', 'mssql', sqlServer),

@@ -1,13 +1,24 @@
-import type { DataSourceOptions } from 'typeorm'
+import type { DataSource, DataSourceOptions } from 'typeorm'
 
 /** An empty database of one test's own. */
 export interface ScratchDatabase {
   options: DataSourceOptions
+  /** What an application does once its tables exist. */
+  afterSynchronize?(dataSource: DataSource): Promise<void>
   drop(): Promise<void>
 }
 
 export type DatabaseId =
-  'sqlite' | 'sqlite3' | 'sqljs' | 'libsql' | 'postgres' | 'postgres18' | 'mariadb' | 'mysql' | 'mssql'
+  | 'sqlite'
+  | 'sqlite3'
+  | 'sqljs'
+  | 'libsql'
+  | 'postgres'
+  | 'postgres18'
+  | 'citus'
+  | 'mariadb'
+  | 'mysql'
+  | 'mssql'
 
 export interface TestDatabase {
   /** What TEST_DATABASES calls it. */

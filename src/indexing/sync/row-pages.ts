@@ -1,11 +1,14 @@
-import { boundKeyPart, toKeyPart, type Key } from '../../definition/key-parts'
+import { boundKeyPart, hasKey, toKeyPart, type Key } from '../../definition/key-parts'
 import type { Reader } from '../../dialects/connection'
 import { NO_LOCK, type RowLock } from '../../dialects/dialect'
-import { allOf, anyOf, whereAll } from '../../sql/conditions'
+import type { ResultRow } from '../../dialects/send-query'
+import type { Sharding } from '../../dialects/shard-dialect'
+import { allOf, anyOf, isIn, whereAll } from '../../sql/conditions'
 import { joinSql, NO_SQL, raw, sql, type Sql } from '../../sql/sql'
 import { kindOf } from '../../typeorm/column-kind'
 import { dataSourceOf } from '../../typeorm/data-source-of'
 import { quotedAlias, quotedColumn, quotedTable, type ColumnMetadata } from '../../typeorm/metadata'
+import { groupBy, unique } from '../../util/collections'
 
 const PAGE_SIZE = 1000
 
@@ -28,13 +31,52 @@ export type RowValues = readonly (string | null)[]
 
 export async function readRows(
   reader: Reader,
-  { key, extra = [], alias, joins = NO_SQL, where, lock }: RowQuery,
+  query: RowQuery,
   order: Sql | undefined,
   limit: number,
 ): Promise<RowValues[]> {
-  const { dialect } = reader
-  const columns = [...key, ...extra]
-  const list = columns.map((column, i) => {
+  const { key, extra = [], lock } = query
+  const sharding =
+    lock && (await reader.dialect.shards?.shardingOf((one) => reader.query(one), key[0].entityMetadata))
+  const rows = sharding
+    ? await lockInShards(reader, query, sharding, order, limit)
+    : await reader.query(selectOf(reader, query, order, limit))
+  return rows.map((row) => partsOf(reader, [...key, ...extra], row))
+}
+
+/**
+ * A lock cannot span shards. So it finds the rows without one, and locks them by key in one shard after another. They may
+ * have changed meanwhile, so it reads again, until it finds only rows that it holds.
+ */
+async function lockInShards(
+  reader: Reader,
+  query: RowQuery,
+  { column, value, shard }: Sharding,
+  order: Sql | undefined,
+  limit: number,
+): Promise<ResultRow[]> {
+  const keyOf = (row: ResultRow): Key => partsOf(reader, query.key, row) as Key
+  const place = [sql`${value} AS search_value`, sql`${shard} AS search_shard`]
+  for (const held = new Set<string>(); ;) {
+    const found = await reader.query(selectOf(reader, { ...query, lock: undefined }, order, limit, place))
+    const fresh = found.filter((row) => held.size < held.add(JSON.stringify(keyOf(row))).size)
+    if (fresh.length === 0) return found
+    for (const own of groupBy(fresh, (row) => row.search_shard).values()) {
+      const values = unique(own.map((row) => row.search_value))
+      const where = [isIn(column, values), hasKey(reader.dialect, query.key, own.map(keyOf), query.alias)]
+      await reader.query(selectOf(reader, { ...query, where }, order))
+    }
+  }
+}
+
+function selectOf(
+  { dialect }: Reader,
+  { key, extra = [], alias, joins = NO_SQL, where, lock }: RowQuery,
+  order: Sql | undefined,
+  limit?: number,
+  further: readonly Sql[] = [],
+): Sql {
+  const list = [...key, ...extra].map((column, i) => {
     const name = quotedColumn(column, alias)
     return sql`${kindOf(column) === 'bigint' ? dialect.entities.bigintToText(name) : name} AS search_${raw(i)}`
   })
@@ -43,13 +85,12 @@ export async function readRows(
     ? sql`${quotedTable(metadata)} ${quotedAlias(dataSourceOf(metadata), alias)}`
     : quotedTable(metadata)
   const { afterTable, atEnd } = lock ? dialect.lock(lock) : NO_LOCK
-  const rows = await reader.query(
-    sql`SELECT ${joinSql(list)} FROM ${table}${afterTable}${joins}${whereAll(where)}${dialect.page(order, limit)}${atEnd}`,
-  )
-  return rows.map((row) =>
-    columns.map((column, i) =>
-      row[`search_${i}`] === null ? null : toKeyPart(dialect, column, row[`search_${i}`]),
-    ),
+  return sql`SELECT ${joinSql([...list, ...further])} FROM ${table}${afterTable}${joins}${whereAll(where)}${dialect.page(order, limit)}${atEnd}`
+}
+
+function partsOf({ dialect }: Reader, columns: readonly ColumnMetadata[], row: ResultRow): RowValues {
+  return columns.map((column, i) =>
+    row[`search_${i}`] === null ? null : toKeyPart(dialect, column, row[`search_${i}`]),
   )
 }
 

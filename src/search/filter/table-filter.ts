@@ -18,6 +18,7 @@ import { leaving, narrowed, type Found } from './smaller-side'
 /** Keeps a statement's rowset within every server's packet, and SQLite from holding the event loop for long. */
 export const CANDIDATES_PER_STATEMENT = 20_000
 
+const CANDIDATES = 'search_candidate'
 /** The values that Node tests may be large JSON, so fewer rows come at a time. */
 const ROWS_PER_READ = 5000
 /** The verdicts that one integer column carries, as its bits. */
@@ -53,7 +54,8 @@ export async function selectPassing(search: OpenSearch, select: CandidateSelect)
   const keyValues = keyValuesOf(search)
   const flagged: (Tree<IndexLeaf> | RowLeaf)[] = []
   const conditionOf = (tree: Tree<Leaf>): Sql => {
-    if ('on' in tree) return tree.on(keyValues)
+    if ('on' in tree)
+      return connections.data.dialect.shards ? isJoinedTo(search, tree.select) : tree.on(keyValues)
     if (isBranch(tree) && !needsNoTable(tree)) {
       const inIndex = tree.parts.filter(needsNoTable)
       const others = tree.parts.filter((part) => !needsNoTable(part))
@@ -70,6 +72,12 @@ export async function selectPassing(search: OpenSearch, select: CandidateSelect)
     : NO_SQL
   const columns = { ...select.columns, ...(await flagsOf(search, select.candidates, flagged)) }
   return selectFrom(search, { ...select, columns }, sql`${join}${where}${select.end ?? NO_SQL}`)
+}
+
+/** The condition that `select` has the candidate's key, in a subquery that refers to nothing outside it. */
+function isJoinedTo(search: OpenSearch, select: Sql): Sql {
+  const candidates = quotedAlias(search.connections.data.dataSource, CANDIDATES)
+  return sql`c.n IN (SELECT c.n FROM ${candidates} c INNER JOIN (${select}) f ON ${hasKeyValues(keyValuesOf(search))})`
 }
 
 /** A candidate's value for each key column. */
@@ -91,14 +99,17 @@ function selectFrom(
     ...index.keys.rowsetValues(key),
     ...further.map(({ valueOf }) => valueOf(n)),
   ])
-  const name = 'search_candidate'
   const materialized = filterDialectFor(dataSource).convertsKeysFirst
   const converted = materialized
     ? index.keys.columnValues('q').map((value, i) => sql`${value} AS key${raw(i)}`)
     : []
   const body = sql`SELECT ${joinSql([raw('*'), ...converted])} FROM ${dialect.rowset('q', { n: 'integer', ...index.keys.rowsetColumns, ...types }, rows)}`
-  const from = quotedAlias(dataSource, name)
-  return selectWith(dataSource, [{ name, body, materialized }], sql`SELECT ${list} FROM ${from} c${rest}`)
+  const from = quotedAlias(dataSource, CANDIDATES)
+  return selectWith(
+    dataSource,
+    [{ name: CANDIDATES, body, materialized }],
+    sql`SELECT ${list} FROM ${from} c${rest}`,
+  )
 }
 
 async function flagsOf(
