@@ -47,6 +47,8 @@ export class IndexDefinition {
   readonly vectors: readonly VectorFieldDefinition[]
   readonly keys: DocumentKeys
   readonly layout: IndexLayout
+  /** Throws for an entity whose document would hold words that a transformer hides. An encrypted index has none. */
+  checkRow?: (entity: object) => void
   private readonly stored: unknown[]
 
   constructor(

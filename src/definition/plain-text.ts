@@ -36,9 +36,7 @@ interface Guard {
   readable: Transformed[]
 }
 
-const guards = new WeakMap<IndexDefinition, Guard>()
-
-/** Refuses a definition that would store hidden words, and lets `assertHidesNoWords` check its rows. */
+/** Refuses a definition that would store hidden words, and gives it a `checkRow` for the rest. */
 export function guardHiddenWords(index: IndexDefinition, declared: FieldDeclarations): void {
   const paths = guardedPathsOf(index, declared)
   const direct = paths.filter(({ path: { source } }) => source && mayHideWords(source))
@@ -49,7 +47,8 @@ export function guardHiddenWords(index: IndexDefinition, declared: FieldDeclarat
   }
   const computed = paths.filter(({ path }) => !path.source)
   const readable = computed.length > 0 ? transformedIn(index.use, []) : []
-  guards.set(index, { direct: direct.filter(({ dimensions }) => !dimensions), computed, readable })
+  const guard = { direct: direct.filter(({ dimensions }) => !dimensions), computed, readable }
+  index.checkRow = (entity) => assertHidesNoWords(index, guard, entity)
 
   const hiding = readable.filter((one) => one.hidesProbes)
   if (hiding.length === 0) return
@@ -64,9 +63,7 @@ export function guardHiddenWords(index: IndexDefinition, declared: FieldDeclarat
 }
 
 /** Refuses an entity whose document would hold words that a transformer hides. */
-export function assertHidesNoWords(index: IndexDefinition, entity: ObjectLiteral): void {
-  const guard = guards.get(index)
-  if (!guard) return
+function assertHidesNoWords(index: IndexDefinition, guard: Guard, entity: ObjectLiteral): void {
   const { direct, computed, readable } = guard
   for (const one of direct) {
     const [column, inside] = [one.path.source!, insideOf(one.path)]

@@ -28,8 +28,8 @@ export class FollowedWrites {
 
   /** The mark for an update or a delete. The written rows count as followed for the indexes that watch `rows`. */
   markOf(change: TableChange, rows = change): Rewrite | undefined {
-    const dialect = this.marking
-    if (!dialect) return undefined
+    const triggerDialect = this.marking
+    if (!triggerDialect) return undefined
     const cascades = this.allCascadesOf(change)
     const { tablePath } = change.table
     const followed: Followed = {
@@ -37,7 +37,7 @@ export class FollowedWrites {
       written: unique([rows, ...cascades].flatMap((own) => this.tokensOf(own, tablePath))),
       cascaded: unique(cascades.flatMap((own) => this.tokensOf(own))),
     }
-    return (statement) => dialect.mark!(statement, followed)
+    return (statement) => triggerDialect.mark!(statement, followed)
   }
 
   /** `overwriting` is what an upsert does to rows that exist. Every index gets the inserted ones. */
@@ -47,10 +47,10 @@ export class FollowedWrites {
 
   /** For a statement after which every index that `tables` reach is compared in full. */
   markOfAll(tables: readonly EntityMetadata[]): Rewrite | undefined {
-    const dialect = this.marking
-    if (!dialect) return undefined
+    const triggerDialect = this.marking
+    if (!triggerDialect) return undefined
     const tokens = unique(tables.flatMap((table) => this.tokensOf({ table, assignments: undefined })))
-    return (statement) => dialect.mark!(statement, { written: tokens, cascaded: tokens })
+    return (statement) => triggerDialect.mark!(statement, { written: tokens, cascaded: tokens })
   }
 
   /** The related rows that this process deletes itself are no sign of a TRUNCATE. */
@@ -95,8 +95,8 @@ export class FollowedWrites {
 
   private get marking(): TriggerDialect | undefined {
     const { settings, dataSource } = this.context
-    const dialect = settings.capture ? triggerDialectFor(dataSource) : undefined
-    return dialect?.mark && dialect
+    const triggerDialect = settings.capture ? triggerDialectFor(dataSource) : undefined
+    return triggerDialect?.mark && triggerDialect
   }
 
   private tokensOf(change: TableChange, table = change.table.tablePath): string[] {

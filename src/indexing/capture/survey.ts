@@ -44,13 +44,13 @@ export interface SurveyOptions {
 /** Compares the database's triggers with those that the indexes need. It only reads. */
 export async function survey(
   context: SearchContext,
-  dialect: TriggerDialect,
+  triggerDialect: TriggerDialect,
   data: Connection,
   { isThorough, isExact }: SurveyOptions = {},
 ): Promise<Survey> {
   const query = data.query.bind(data)
-  const found = isThorough ? await dialect.readReferences?.(query) : undefined
-  const references = dialect.readReferences ? referencesOf(context.dataSource, found) : []
+  const found = isThorough ? await triggerDialect.readReferences?.(query) : undefined
+  const references = triggerDialect.readReferences ? referencesOf(context.dataSource, found) : []
   const needs = context.indexes.flatMap((index) =>
     [...needsOf(index, references)].map(([table, capture]) => ({ index, table, capture })),
   )
@@ -59,7 +59,7 @@ export async function survey(
     table,
     ...capture.cascades.flatMap(({ steps }) => steps.map((step) => step.table)),
   ])
-  const catalogue = await dialect.readCatalogue(query, {
+  const catalogue = await triggerDialect.readCatalogue(query, {
     tables: unique([...own, ...named]),
     prefix: triggerPrefix(context),
     quoteTable: (path) => quotePath(context, path),
@@ -84,7 +84,7 @@ export async function survey(
       catalogue,
       found && references,
     )
-    const { names, statements } = dialect.define({ ...set, capture: wanted })
+    const { names, statements } = triggerDialect.define({ ...set, capture: wanted })
     const misplaced = installed.filter((one) => one.table !== table || !names.includes(one.name))
     const areThere = names.every(
       (name) => count(names, name) === installed.filter(isNamed(name, table)).length,

@@ -62,13 +62,15 @@ export function triggerSetOf(
 /** The statements that create the triggers, for tables that are as the entities declare them. */
 export function triggerStatements(context: SearchContext): string[] {
   const { dataSource, indexes, settings } = context
-  const dialect = settings.capture ? triggerDialectFor(dataSource) : undefined
-  if (!dialect) return []
-  const references = dialect.readReferences ? referencesOf(dataSource) : []
+  const triggerDialect = settings.capture ? triggerDialectFor(dataSource) : undefined
+  if (!triggerDialect) return []
+  const references = triggerDialect.readReferences ? referencesOf(dataSource) : []
   return indexes.flatMap((index) =>
     [...needsOf(index, references)].flatMap(([table, capture]) => {
       const facts = declaredFacts(context, table)
-      return facts ? dialect.define(triggerSetOf(context, index, table, capture, facts)).statements : []
+      return facts
+        ? triggerDialect.define(triggerSetOf(context, index, table, capture, facts)).statements
+        : []
     }),
   )
 }
@@ -76,9 +78,9 @@ export function triggerStatements(context: SearchContext): string[] {
 /** The quoted names of the tables that those statements put triggers on. */
 export function triggeredTables(context: SearchContext): string[] {
   const { dataSource, indexes, settings } = context
-  const dialect = settings.capture ? triggerDialectFor(dataSource) : undefined
-  if (!dialect) return []
-  const references = dialect.readReferences ? referencesOf(dataSource) : []
+  const triggerDialect = settings.capture ? triggerDialectFor(dataSource) : undefined
+  if (!triggerDialect) return []
+  const references = triggerDialect.readReferences ? referencesOf(dataSource) : []
   const tables = new Set(indexes.flatMap((index) => [...needsOf(index, references).keys()]))
   return [...tables]
     .filter((table) => declaredFacts(context, table))

@@ -28,8 +28,8 @@ const REPAIR_INTERVAL_MS = 60_000
 
 /** Finds out how each index is followed. It only reads. */
 export async function lookAtTriggers(context: SearchContext, runner: QueryRunner): Promise<void> {
-  const dialect = dialectIfCapturing(context)
-  if (dialect) await look(context, dialect, runner)
+  const triggerDialect = dialectIfCapturing(context)
+  if (triggerDialect) await look(context, triggerDialect, runner)
 }
 
 /**
@@ -42,20 +42,20 @@ export async function installTriggers(
   given: QueryRunner | undefined,
   hasMigrated: boolean,
 ): Promise<void> {
-  const dialect = triggerDialectFor(context.dataSource)
-  if (!dialect || context.indexes.length === 0) return
+  const triggerDialect = triggerDialectFor(context.dataSource)
+  if (!triggerDialect || context.indexes.length === 0) return
   const isOwn = ({ name }: InstalledTrigger): boolean =>
     context.indexes.some(({ id }) => name.startsWith(indexTriggerPrefix(context, id)))
   await quietly(context, given, async (runner) => {
     if (!context.settings.capture) return dropTriggers(context, runner, isOwn)
     const options = { isThorough: true, isExact: hasMigrated }
-    const { findings, triggers, refusal } = await repair(context, dialect, runner, options)
+    const { findings, triggers, refusal } = await repair(context, triggerDialect, runner, options)
     if (refusal) warnOfRefusal(context, refusal)
     const needed = findings.flatMap(({ installed }) => installed)
     const unneeded = triggers.filter((trigger) => hasMigrated && isOwn(trigger) && !needed.includes(trigger))
     // Failing to drop an unneeded trigger is no error, because it only costs time.
     for (const drop of unique(unneeded.map((trigger) => trigger.drop)))
-      await changing(context, dialect, runner, () => runner.query(drop)).catch(() => undefined)
+      await changing(context, triggerDialect, runner, () => runner.query(drop)).catch(() => undefined)
     context.capture.nextCheckAt = Date.now() + CHECK_INTERVAL_MS
   })
 }
@@ -81,11 +81,13 @@ export function keepTriggers(context: SearchContext, given?: QueryRunner): Promi
   const runner = shared ? dataSource.createQueryRunner() : undefined
   if (isLoadingEntities(dataSource) || (runner && (isInTransaction(runner) || isHolding(runner))))
     return undefined
-  const dialect = dialectIfCapturing(context)
-  if (dialect && !state.checking && !context.isClosing) {
+  const triggerDialect = dialectIfCapturing(context)
+  if (triggerDialect && !state.checking && !context.isClosing) {
     state.nextCheckAt = Date.now() + CHECK_INTERVAL_MS
     const run = (): Promise<void> =>
-      withoutQueryLog(dataSource, () => withRunner(context, undefined, (own) => check(context, dialect, own)))
+      withoutQueryLog(dataSource, () =>
+        withRunner(context, undefined, (own) => check(context, triggerDialect, own)),
+      )
     state.checking = (sharedRunnerIn(context)?.background(run) ?? run())
       // The caller's own statements report a database that does not answer.
       .catch(() => undefined)
@@ -94,25 +96,29 @@ export function keepTriggers(context: SearchContext, given?: QueryRunner): Promi
   return given && !shared ? undefined : state.checking
 }
 
-async function check(context: SearchContext, dialect: TriggerDialect, runner: QueryRunner): Promise<void> {
+async function check(
+  context: SearchContext,
+  triggerDialect: TriggerDialect,
+  runner: QueryRunner,
+): Promise<void> {
   const { capture: state } = context
   // The pool may hand out a connection with a transaction open, which MySQL would commit.
   await runner.connect()
   if (isInTransaction(runner)) return
   const before = state.triggered
-  if (Date.now() < state.nextRepairAt) await look(context, dialect, runner)
-  else if ((await repair(context, dialect, runner, {}, true)).refusal)
+  if (Date.now() < state.nextRepairAt) await look(context, triggerDialect, runner)
+  else if ((await repair(context, triggerDialect, runner, {}, true)).refusal)
     state.nextRepairAt = Date.now() + REPAIR_INTERVAL_MS
   for (const index of before) if (!state.triggered.has(index)) await askForComparison(context, runner, index)
 }
 
 async function look(
   context: SearchContext,
-  dialect: TriggerDialect,
+  triggerDialect: TriggerDialect,
   runner: QueryRunner,
   options?: SurveyOptions,
 ): Promise<Survey> {
-  const found = await survey(context, dialect, new Connection(runner), options)
+  const found = await survey(context, triggerDialect, new Connection(runner), options)
   const lacking = found.findings.filter(({ mend }) => mend?.length !== 0).map(({ index }) => index)
   context.capture.triggered = new Set(context.indexes.filter((index) => !lacking.includes(index)))
   context.capture.hasTriggers = found.triggers.length > 0
@@ -122,14 +128,14 @@ async function look(
 /** Tries twice, because another process may be creating the same triggers. */
 async function repair(
   context: SearchContext,
-  dialect: TriggerDialect,
+  triggerDialect: TriggerDialect,
   runner: QueryRunner,
   options: SurveyOptions,
   isImpatient = false,
 ): Promise<Survey & { refusal?: unknown }> {
   const errors: unknown[] = []
   for (let attempt = 0; ; attempt++) {
-    const found = await look(context, dialect, runner, options)
+    const found = await look(context, triggerDialect, runner, options)
     const lacking = found.findings.filter(({ mend }) => mend?.length)
     if (lacking.length === 0) return found
     if (attempt === (isImpatient ? 1 : 2)) return { ...found, refusal: errors.at(-1) }
@@ -138,9 +144,9 @@ async function repair(
       try {
         await changing(
           context,
-          dialect,
+          triggerDialect,
           runner,
-          isImpatient ? () => dialect.withLockTimeout(runner, change) : change,
+          isImpatient ? () => triggerDialect.withLockTimeout(runner, change) : change,
         )
       } catch (error) {
         errors.push(error)
@@ -189,11 +195,11 @@ export async function askForComparison(
 /** One table at a time is locked. In the caller's transaction, a refusal costs only a savepoint. */
 function changing(
   context: SearchContext,
-  dialect: TriggerDialect,
+  triggerDialect: TriggerDialect,
   runner: QueryRunner,
   change: () => Promise<unknown>,
 ): Promise<unknown> {
-  if (!dialect.isTransactional) return change()
+  if (!triggerDialect.isTransactional) return change()
   // On SQLite the transaction takes the write lock first, because it would not wait for that lock once it has read.
   return withTrueDepth(runner, () => runner.manager.transaction(() => inTransaction(context, runner, change)))
 }
@@ -203,11 +209,11 @@ async function dropTriggers(
   runner: QueryRunner,
   isMeant: (trigger: InstalledTrigger) => boolean,
 ): Promise<void> {
-  const dialect = triggerDialectFor(context.dataSource)
-  if (!dialect) return
+  const triggerDialect = triggerDialectFor(context.dataSource)
+  if (!triggerDialect) return
   const data = new Connection(runner)
   const entities = [context.tables.queue.metadata, ...context.dataSource.entityMetadatas]
-  const { triggers } = await dialect.readCatalogue((statement) => data.query(statement), {
+  const { triggers } = await triggerDialect.readCatalogue((statement) => data.query(statement), {
     tables: unique(entities.map(({ tablePath }) => tablePath)),
     prefix: triggerPrefix(context),
     quoteTable: (path) => quotePath(context, path),

@@ -2,7 +2,6 @@ import type { ObjectLiteral } from 'typeorm'
 import type { IndexDefinition } from '../../definition/index-definition'
 import type { Key } from '../../definition/key-parts'
 import { partitionOf } from '../../definition/partition'
-import { assertHidesNoWords } from '../../definition/plain-text'
 import { toSortableText } from '../../definition/sortable-text'
 import { encodePoint, onGrid } from '../../engine/geo/point'
 import type { Document } from '../../engine/segment/document'
@@ -30,7 +29,7 @@ function documentOf(
   maxBytes: number,
 ): Document | undefined {
   if (index.options.when && !index.options.when(entity as never)) return undefined
-  assertHidesNoWords(index, entity)
+  index.checkRow?.(entity)
   const values = index.standalone.map((field) => field.read(entity))
   const scope = index.scope.map((field) => values[field.position])
   if (scope.some((value) => value?.includes(' '))) {

@@ -21,19 +21,19 @@ const TIMESTAMP = /^\d{4}-\d\d-\d\d ([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,7})?$
 export class ColumnSql {
   private readonly column: ColumnMetadata
   private readonly codec: ValueCodec
-  private readonly dialect: FilterDialect
+  private readonly filterDialect: FilterDialect
   private readonly type: string
 
   constructor(private readonly path: FieldPath) {
     this.column = columnOf(path)
     this.codec = new ValueCodec(path.field, this.column)
-    this.dialect = filterDialectFor(dataSourceOf(path.metadata))
+    this.filterDialect = filterDialectFor(dataSourceOf(path.metadata))
     this.type = String(databaseTypeOf(this.column))
   }
 
   /** `expression` is the column, under its table's alias. */
   condition(expression: Sql, comparison: Comparison): Sql {
-    const { path, column, dialect } = this
+    const { path, column, filterDialect } = this
     const isWhole = comparison.kind === 'sql' || comparison.kind === 'null'
     if (path.inside.length > 0 || (!isWhole && /^json/.test(String(column.type))))
       throw invalid(
@@ -41,10 +41,10 @@ export class ColumnSql {
         'looks into JSON, which SQL cannot do here. Use Raw() or JsonContains() on the whole column',
       )
     if (comparison.kind === 'sql') return this.ownSql(expression, comparison.operator)
-    if (!column.isArray || !dialect.someItem) return this.compare(expression, comparison)
+    if (!column.isArray || !filterDialect.someItem) return this.compare(expression, comparison)
     return comparison.kind === 'null'
-      ? sql`NOT ${dialect.someItem(expression, (item) => sql`${item} IS NOT NULL`)}`
-      : dialect.someItem(expression, (item) => this.compare(item, comparison))
+      ? sql`NOT ${filterDialect.someItem(expression, (item) => sql`${item} IS NOT NULL`)}`
+      : filterDialect.someItem(expression, (item) => this.compare(item, comparison))
   }
 
   private compare(expression: Sql, comparison: Exclude<Comparison, { kind: 'sql' }>): Sql {
@@ -59,8 +59,8 @@ export class ColumnSql {
         return allOf(comparison.bounds.map((bound) => this.within(expression, bound)))
       case 'like': {
         const pattern = likePatternOf(this.codec, comparison.pattern)
-        if (this.dialect.refusesNul && pattern.includes('\0')) return equalsNothing(expression)
-        return this.dialect.like(expression, pattern, comparison.ignoresCase, this.column)
+        if (this.filterDialect.refusesNul && pattern.includes('\0')) return equalsNothing(expression)
+        return this.filterDialect.like(expression, pattern, comparison.ignoresCase, this.column)
       }
     }
   }
@@ -68,7 +68,7 @@ export class ColumnSql {
   private equalsAny(expression: Sql, given: readonly unknown[]): Sql {
     const values = given.map((value) => this.codec.transformed(value))
     const operands = values.flatMap((value) => (value === null ? [] : (this.operand(value) ?? [])))
-    const compared = this.comparesAsText ? this.dialect.asText!(expression) : expression
+    const compared = this.comparesAsText ? this.filterDialect.asText!(expression) : expression
     const equals = operands.length > 0 ? isIn(compared, operands) : equalsNothing(expression)
     return values.includes(null) ? anyOf([equals, sql`${expression} IS NULL`]) : equals
   }
@@ -93,7 +93,7 @@ export class ColumnSql {
 
   /** A value after the column's transformer, bound. Undefined if no row can hold it. */
   private operand(value: unknown): Sql | undefined {
-    const { column, dialect, type } = this
+    const { column, filterDialect, type } = this
     const scalar = this.codec.operandOf(value)
     if (/binary|blob|bytea/.test(type))
       return sql`${value instanceof Uint8Array ? Buffer.from(value) : Buffer.from(String(value))}`
@@ -101,43 +101,47 @@ export class ColumnSql {
       case 'integer':
       case 'bigint':
       case 'decimal':
-        return dialect.number(numberOf(scalar as Decimal), column)
+        return filterDialect.number(numberOf(scalar as Decimal), column)
       case 'boolean':
         return sql`${scalar}`
       case 'date':
-        return dialect.text(scalar as string, column)
+        return filterDialect.text(scalar as string, column)
       case 'timestamp':
         return typeof value === 'string' && TIMESTAMP.test(value) && startsWithDay(value)
-          ? dialect.text(value, column)
+          ? filterDialect.text(value, column)
           : this.time(scalar as Date)
     }
     const text = value instanceof Uint8Array ? (scalar as string) : String(value)
     if (type === 'uuid' || type === 'uniqueidentifier')
       return UUID.test(text) ? sql`${text.replace(UUID, '$1-$2-$3-$4-$5')}` : undefined
-    if (dialect.refusesNul && text.includes('\0')) return undefined
+    if (filterDialect.refusesNul && text.includes('\0')) return undefined
     if (type === 'enum' && column.enum && !column.enum.map(String).includes(text)) return undefined
     if (this.isTimeOfDay && !TIME.test(text))
       throw invalid(this.path, `has the time ${describe(value)}. Pass one such as '09:30:00'`)
     if (scalar instanceof Date) return this.time(scalar)
     const keepsType = !this.comparesAsText && !column.enum && typeof scalar !== 'string'
     if (keepsType) return sql`${scalar instanceof Decimal ? numberOf(scalar) : scalar}`
-    return dialect.text(text, column)
+    return filterDialect.text(text, column)
   }
 
   private time(value: Date): Sql {
     const year = value.getUTCFullYear()
-    if (year >= 1 && year <= 9999) return this.dialect.time(value, this.column)
+    if (year >= 1 && year <= 9999) return this.filterDialect.time(value, this.column)
     throw invalid(this.path, `has the date ${describe(value)}. Pass one from the years 1 to 9999`)
   }
 
   private ownSql(expression: Sql, operator: FindOperator<unknown>): Sql {
-    const { path, dialect } = this
+    const { path, filterDialect } = this
     if (operator.type === 'raw') {
       const column = expression.texts.join('')
       const text = operator.getSql?.(column) ?? `${column} = ${String(operator.value)}`
       return sql`(${bindNamedParameters(text, operator.objectLiteralParameters ?? {})})`
     }
-    if (operator.type !== 'jsonContains' || !dialect.jsonContains || !/json/.test(String(this.column.type)))
+    if (
+      operator.type !== 'jsonContains' ||
+      !filterDialect.jsonContains ||
+      !/json/.test(String(this.column.type))
+    )
       throw invalid(
         path,
         `has the operator ${operator.type}, which this column does not take. For JSON, pass a nested object`,
@@ -145,7 +149,7 @@ export class ColumnSql {
     const json = jsonTextOf(path, this.codec.transformed(parsed(operator.value)))
     // These are the escapes of U+0000 and of lone surrogates, which `jsonb` cannot hold.
     const isHeld = !/\\u(0000|d[89a-f])/.test(json.replaceAll('\\\\', ''))
-    return isHeld ? dialect.jsonContains(expression, json) : equalsNothing(expression)
+    return isHeld ? filterDialect.jsonContains(expression, json) : equalsNothing(expression)
   }
 
   private get isTimeOfDay(): boolean {
@@ -162,7 +166,7 @@ export class ColumnSql {
     const isChecked =
       this.codec.kind !== 'other' || this.isTimeOfDay || /char|text/.test(type) || !!column.enum
     // A view's or a virtual column may have no type.
-    return !!this.dialect.asText && !isChecked && typeof column.type === 'string' && type !== ''
+    return !!this.filterDialect.asText && !isChecked && typeof column.type === 'string' && type !== ''
   }
 }
 
