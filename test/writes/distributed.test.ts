@@ -23,7 +23,7 @@ class Ticket {
   @PrimaryColumn() @StandaloneField({ scope: true }) tenant: number
   @PrimaryColumn() id: number
   @Column() @SearchField() text: string
-  @Column({ default: 'open' }) status: string
+  @Column() status: string
   @OneToMany(() => Reply, (reply) => reply.ticket) @SearchField({ paths: ['text'] }) replies: Reply[]
 }
 
