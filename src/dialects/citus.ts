@@ -6,7 +6,7 @@ import type { ShardDialect } from './shard-dialect'
 const shards: ShardDialect = {
   async shardingOf(query, table) {
     const [row] = await query(
-      sql`SELECT quote_ident(column_to_column_name(logicalrelid, partkey)) AS name, logicalrelid::oid::text AS id
+      sql`SELECT quote_ident(column_to_column_name(logicalrelid, partkey)) AS name, quote_literal(logicalrelid::text) AS literal
         FROM pg_dist_partition WHERE logicalrelid = ${oidOf(table)} AND partkey IS NOT NULL`,
     )
     if (!row) return undefined
@@ -14,7 +14,8 @@ const shards: ShardDialect = {
     return {
       column,
       value: sql`${column}::text`,
-      shard: sql`get_shard_id_for_distribution_column(${raw(Number(row.id))}::regclass, ${column})::text`,
+      // Citus rewrites only a literal name for the workers, whose ids and search path differ.
+      shard: sql`get_shard_id_for_distribution_column(${raw(String(row.literal))}::regclass, ${column})::text`,
     }
   },
 

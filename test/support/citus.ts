@@ -52,8 +52,8 @@ export function onCluster(coordinator: TestDatabase): TestDatabase {
 }
 
 /**
- * Distributes the tables by the first column of their keys. One that others refer to, or that has a further unique index,
- * cannot be, and becomes a reference table.
+ * Distributes the tables by the first column of their keys. One that others refer to, that has a further unique index, or
+ * whose key follows a cascade, cannot be, and becomes a reference table.
  */
 async function distributeEntities(dataSource: DataSource): Promise<void> {
   const tables = dataSource.entityMetadatas.filter(
@@ -63,8 +63,11 @@ async function distributeEntities(dataSource: DataSource): Promise<void> {
   const referenced = new Set(
     tables.flatMap(({ foreignKeys }) => foreignKeys.map((key) => key.referencedTablePath)),
   )
-  const mustBeWhole = ({ tablePath, uniques, indices }: EntityMetadata) =>
-    referenced.has(tablePath) || uniques.length > 0 || indices.some(({ isUnique }) => isUnique)
+  const mustBeWhole = ({ tablePath, uniques, indices, foreignKeys, primaryColumns }: EntityMetadata) =>
+    referenced.has(tablePath) ||
+    uniques.length > 0 ||
+    indices.some(({ isUnique }) => isUnique) ||
+    foreignKeys.some(({ columns, onUpdate }) => onUpdate === 'CASCADE' && columns.includes(primaryColumns[0]))
   const convert = (call: string, { tablePath }: EntityMetadata, ...more: string[]) =>
     dataSource.query(`SELECT ${call} FROM to_regclass($1) t WHERE t IS NOT NULL`, [
       tablePath.replace(/[^.]+/g, '"$&"'),

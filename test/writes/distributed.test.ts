@@ -95,6 +95,8 @@ describeEachDatabase('entities whose keys hold their tenant', (database) => {
       expect(idsOf(await search('toner ink').getMany())).toEqual([13])
       await tickets().update({ id: In([1, 2, 3]) }, { text: 'scanner' })
       expect(idsOf(await search('scanner').getMany())).toEqual([1, 2, 3])
+      await tickets().update({ tenant: 2, id: 2 }, { text: 'scanner feeder' })
+      expect(idsOf(await search('feeder').getMany())).toEqual([2])
       await tickets().update({ text: 'screen flickers' }, { text: 'monitor' })
       expect([await search('monitor').getCount(), await search('screen').getCount()]).toEqual([1170, 0])
       await tickets().delete({ status: 'open' })
