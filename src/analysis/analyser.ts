@@ -107,7 +107,7 @@ export class Analyser {
   irregularFormsOf(word: Word): string[] {
     return this.options.stemmer || this.isStopWord(word)
       ? []
-      : pluralsAndSingularsOf(word.folded, this.language)
+      : pluralsAndSingularsOf(word.folded, this.language).filter((other) => !this.stopWords.has(other))
   }
 
   /**

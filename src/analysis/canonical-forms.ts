@@ -34,9 +34,14 @@ const [MIN_PHONE_DIGITS, MAX_PHONE_DIGITS] = [7, 17]
 const CALLING_CODE = /^(?:00)?(?:[17]|2[07]|3[0-469]|4[013-9]|5[1-8]|6[0-6]|8[1246]|9[0-58]|\d{3})/
 
 const ENGLISH_ORDINAL_ENDING = /(?<=^\d+)(?:(?<=1)st|(?<=2)nd|(?<=3)rd|th)$/
+// º and ª are normalised to letters.
+const ROMANCE_ORDINAL_ENDING = /(?<=^\d+)[oa]$/
 const ORDINAL_ENDINGS: Partial<Record<Language, RegExp>> = {
   dutch: /(?<=^\d+)(?:e|de|ste)$/,
   french: /(?<=^\d+)(?:er|e?re|nde?|e|i?eme)$/,
+  italian: ROMANCE_ORDINAL_ENDING,
+  portuguese: ROMANCE_ORDINAL_ENDING,
+  spanish: ROMANCE_ORDINAL_ENDING,
 }
 
 const MAILBOX = /[\p{sc=Latin}\d][\p{sc=Latin}\d._%+-]*$/u

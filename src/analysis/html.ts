@@ -10,6 +10,7 @@ const HIDDEN_TAGS = new Set(['script', 'style', 'template'])
 const RUBY_TEXT_TAGS = new Set(['rp', 'rt', 'rtc'])
 
 const NUMBERS = /^[[(]?(\d{1,3}(?:[,–-] ?\d{1,3}){0,9})[\])]?$/
+const ZERO_WIDTH_SPACE = '\u200B'
 const SUPERSCRIPT_DIGITS = '⁰¹²³⁴⁵⁶⁷⁸⁹'
 
 /** The text that a reader of `html` sees, with entities decoded and white space collapsed. */
@@ -27,14 +28,14 @@ export function htmlToText(html: string): string {
     if (opens && HIDDEN_TAGS.has(name)) hiddenBy ??= name
     if (!opens && name === hiddenBy) hiddenBy = undefined
     if (name === 'sup') {
-      if (!opens && superscriptStart) raiseNumbers(pieces, superscriptStart)
+      if (!opens && superscriptStart) setOffSuperscript(pieces, superscriptStart)
       superscriptStart = opens ? pieces.length : undefined
     }
     if (RUBY_TEXT_TAGS.has(name)) isInRubyText = opens
     else if (name === 'rb' || name === 'ruby') isInRubyText = false
     else if (!INLINE_TAGS.has(name)) {
       isInRubyText = false
-      add(' ')
+      add(name === 'br' ? '\n' : ' ')
     }
   }
   const ignore = (): void => {}
@@ -61,19 +62,29 @@ export function htmlToText(html: string): string {
   )
   tokenizer.write(html)
   tokenizer.end()
-  return pieces.join('').replace(/\s+/g, ' ').trim()
+  return collapseWhiteSpace(pieces.join('')).trim()
+}
+
+/** A line break stays only after a hyphen, where it may be in the middle of a word. */
+function collapseWhiteSpace(text: string): string {
+  return text.replace(/\s{2,}|[^\S ]/g, (gap, start: number) =>
+    /[-‐‑\u00AD]/.test(text.charAt(start - 1)) && gap.includes('\n') ? '\n' : ' ',
+  )
 }
 
 /**
- * If the pieces from `start` on are numbers straight after other text, writes them in raised digits. The tokenizer can
- * then tell a footnote's mark from a power, as it does in plain text.
+ * Keeps the superscript in the pieces from `start` on from becoming the end of the word before it. Numbers are written
+ * in raised digits, so that the tokenizer can tell a footnote's mark from a power as it does in plain text.
  */
-function raiseNumbers(pieces: string[], start: number): void {
-  const numbers = /\S$/.test(pieces[start - 1].slice(-1)) && NUMBERS.exec(pieces.slice(start).join(''))
+function setOffSuperscript(pieces: string[], start: number): void {
+  const [before, raised] = [pieces[start - 1].slice(-3), pieces.slice(start).join('')]
+  const numbers = /\S$/.test(before) && NUMBERS.exec(raised)?.[1]
   if (numbers)
     pieces.splice(
       start,
       Infinity,
-      numbers[1].replace(/\d/g, (digit) => SUPERSCRIPT_DIGITS[Number(digit)]),
+      numbers.replace(/\d/g, (digit) => SUPERSCRIPT_DIGITS[Number(digit)]),
     )
+  // Letters do end a shorter word or a number, as in Mme and 1st.
+  else if (/\p{L}{3}/u.test(before) && /^\p{L}/u.test(raised)) pieces.splice(start, 0, ZERO_WIDTH_SPACE)
 }

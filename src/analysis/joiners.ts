@@ -12,6 +12,8 @@ export function areJoined(text: string, previousEnd: number, start: number, word
   const between = text[previousEnd]
   if (start === previousEnd + 1) {
     if (JOINERS.has(between)) return true
+    // Hebrew marks an acronym with a quote before its last letter.
+    if (between === '"' || between === '״') return /^\p{sc=Hebrew}{2}$/u.test(text[previousEnd - 1] + word)
     if (between === ',') return /\d/.test(text[previousEnd - 1]) && /^\d{3}(?!\d)/.test(word)
   }
   HYPHEN_AT_LINE_END.lastIndex = previousEnd

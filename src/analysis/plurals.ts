@@ -9,7 +9,6 @@ type Rule = readonly [singular: string, plural: string, start: RegExp]
 const MISLEADING_SINGULARS = new Set(['basis', 'die', 'iliac', 'medium', 'opus', 'that', 'this'])
 /** The word by itself, or at the end of a compound such as "bookshelf". Fewer letters start none: "omen", "ramen". */
 const NOTHING_OR_A_WORD = /^(?:.{3,})?$/
-const ANYTHING = /./
 
 const ENGLISH: readonly Rule[] = [
   ...[...irregularPlurals]
@@ -18,25 +17,37 @@ const ENGLISH: readonly Rule[] = [
     .flatMap(([singular, plural]) =>
       [plural, `${plural}s`].map((form): Rule => [singular, form, NOTHING_OR_A_WORD]),
     ),
-  // The stemmer leaves the s on a word without an earlier vowel, and after u: PDFs, spas, menus.
-  ['', 's', /^(?:[^aeiou]+[^aeious]|[^aeiou]{2,}[aio]|.{2,}u)$/],
+  // The stemmer leaves the s on a word without an earlier vowel, and after u or a digit: PDFs, spas, menus, MP3s.
+  ['', 's', /^(?:[^aeiou\d]+[^aeious\d]|[^aeiou]{2,}[aio]|.{2,}u|\D{2,}\d)$/],
   // And it takes the s of some singulars for a plural's: bus, lens, canvas, iris.
-  ['s', 'ses', /^(?:bu|ga|len|.+[^e]a|.{2,}[iu])$/],
+  ['s', 'ses', /^(?:o|bu|ga|len|.+[^e]a|.{2,}[iu])$/],
+  ...endings('eau/eaux warf/warves'),
 ]
 
 /** Reads pairs such as "z/ces". */
-function endings(pairs: string): Rule[] {
-  return pairs.split(' ').map((pair) => [...(pair.split('/') as [string, string]), ANYTHING])
+function endings(pairs: string, start = /./): Rule[] {
+  return pairs.split(' ').map((pair) => [...(pair.split('/') as [string, string]), start])
 }
+
+/** Stemmers miss this plural on loanwords, acronyms and short words. */
+const WITH_S: Rule = ['', 's', /^(?:.{3,}|[^aeiou]{2})$/]
 
 /** Without accents, as folded words are. */
 const RULES: Partial<Record<Language, readonly Rule[]>> = {
-  dutch: [...endings('f/ven s/zen heid/heden'), ['', 's', /.{2}(?:e[lmnr]?)$/]],
-  french: [...endings('al/aux ail/aux'), ['', 'x', /[aeo]u$/]],
-  german: [...endings('in/innen nis/nisse us/usse eum/een ium/ien'), ['', 's', /.{2}[aoiy]$/]],
-  italian: endings('co/chi go/ghi ca/che ga/ghe'),
-  portuguese: endings('ao/oes ao/aes ao/aos al/ais el/eis ol/ois ul/uis il/is m/ns'),
-  spanish: [...endings('z/ces'), ['', 'es', /.{2}[sy]$/]],
+  dutch: [
+    WITH_S,
+    ...endings('f/ven s/zen heid/heden um/a'),
+    ...endings('ei/eieren kind/kinderen lid/leden schip/schepen stad/steden', NOTHING_OR_A_WORD),
+  ],
+  french: [WITH_S, ...endings('al/aux ail/aux'), ['', 'x', /[aeo]u$/], ['oeil', 'yeux', /^$/]],
+  german: [
+    WITH_S,
+    ...endings('in/innen nis/nisse us/usse um/en um/a ial/ialien ema/emen'),
+    ...endings('ei/eier firma/firmen konto/konten', NOTHING_OR_A_WORD),
+  ],
+  italian: [...endings('co/chi go/ghi ca/che ga/ghe'), ['uomo', 'uomini', NOTHING_OR_A_WORD]],
+  portuguese: [WITH_S, ...endings('ao/oes ao/aes al/ais el/eis il/eis il/is ol/ois ul/uis m/ns')],
+  spanish: [WITH_S, ...endings('z/ces'), ['', 'es', /.{2}[nsy]$/]],
 }
 
 /** The plurals or singulars of a folded word that the language's stemmer may miss. Some of them are no real words. */
@@ -47,7 +58,7 @@ export function pluralsAndSingularsOf(word: string, language: Language): string[
     const rest = word.slice(0, word.length - from.length)
     if (start.test(rest)) others.push(rest + to)
   }
-  if (/^\p{L}+$/u.test(word)) {
+  if (/^\p{L}[\p{L}\d]*$/u.test(word)) {
     for (const [singular, plural, start] of isEnglish(language) ? ENGLISH : (RULES[language] ?? [])) {
       replace(singular, plural, start)
       replace(plural, singular, start)

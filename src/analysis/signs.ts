@@ -8,10 +8,15 @@ import type { CanonicalForm } from './canonical-forms'
 // As ranges, because \p{Sc} needs the `u` flag, which doubles the time that `POSSIBLE_SIGN` takes.
 const CURRENCIES = '$¢-¥֏৳฿៛₠-\\u20CF＄￠￡￥￦'
 const AFTER_A_GAP = `(?<![^\\s(\\[{<=:,;/"'“‘«\`])`
-// A dash before an ordinary word is punctuation or a bullet. Before a number it is a minus, and before these an option.
+// These look like an option of a command or a prefix in CSS, as -rf, -Xmx512m and -webkit-box do.
 const OPTION = `(?:[a-z]{1,2}|[b-df-hj-np-tv-xz]{1,20})(?!\\p{L})|[a-z]{1,20}(?:\\d|-[a-z])`
-const DASH = `--|[-−–](?=\\d)|-(?=${OPTION})`
-const SIGN_BEFORE = new RegExp(`(?<=([#＃§${CURRENCIES}]|[&＆]\\s?|${AFTER_A_GAP}(?:[@.]|${DASH})))`, 'iuy')
+const MINUS_OR_OPTION = `--|[-−–](?=\\d)|-(?=${OPTION})`
+// Before any other word, a dash that starts a line is a bullet.
+const DASH = `${MINUS_OR_OPTION}|(?<![\\r\\n][ \\t]{0,20})-(?=[a-z])`
+const SIGN_BEFORE = new RegExp(
+  `(?<=([#＃§${CURRENCIES}]|[&＆]\\s?|(?<!\\d\\s?)[§${CURRENCIES}]\\s(?=\\d)|${AFTER_A_GAP}(?:[@.!]|__?|${DASH})))`,
+  'iuy',
+)
 
 const UNIT = `(?<=\\d)[ \\u00A0\\u202F]?[%％‰°${CURRENCIES}](?!\\d)`
 const GRADE = `(?:\\+|(?<=(?<!\\p{L})[a-z]{1,2})[-−–])(?![-+\\p{L}\\p{N}])`
@@ -19,11 +24,14 @@ const SIGN_AFTER = new RegExp(`${UNIT}|${GRADE}`, 'iuy')
 
 const EARLIER_DIGITS = /(?<=((?:\d[\d.]{0,20},){1,6}))\d/y
 const LATER_DIGITS = /(?<=\d),\d/y
-const LEADING_SIGN = new RegExp(`^[-#§&@.${CURRENCIES}]+`)
+const LEADING_SIGN = new RegExp(`^[-#§&@.!_${CURRENCIES}]+`)
+const TRAILING_SIGN = /(?:[-%‰°]|(?<!\+)\+)$/
+const IS_CURRENCY = new RegExp(`[${CURRENCIES}]`)
+const STARTS_AS_OPTION = new RegExp(`^(?:${MINUS_OR_OPTION})`, 'iu')
 
 // It passes over the hyphens and points inside words. A comma in a number may lead back to a sign, as in $1,249.
 const POSSIBLE_SIGN = new RegExp(
-  `[#＃§&＆%％‰°+−–${CURRENCIES}]|[-.@](?<![A-Za-z\\d].)|-(?![A-Za-z\\d])|,\\d`,
+  `[#＃§&＆%％‰°+−–${CURRENCIES}]|[-.@!_](?<![A-Za-z\\d].)|-(?![A-Za-z\\d])|,\\d`,
   'g',
 )
 /** A space may lie between a word and its sign. */
@@ -41,7 +49,11 @@ export function signedForms(text: string, start: number, end: number): Canonical
   const word = text.slice(first, end)
   const forms: CanonicalForm[] = []
   if (before) forms.push({ text: plainSign(before) + word, start: first - before.length, end })
-  if (after) forms.push({ text: word + plainSign(after), start: first, end: end + after.length })
+  if (after) {
+    // "20 €" and "€20" are one price.
+    const signed = IS_CURRENCY.test(after) ? plainSign(after) + word : word + plainSign(after)
+    forms.push({ text: signed, start: first, end: end + after.length })
+  }
   return forms
 }
 
@@ -54,6 +66,17 @@ export function nextPossibleSign(text: string, from: number): number {
 /** The sign with which a normalised word starts, or nothing. */
 export function leadingSignOf(word: string): string {
   return LEADING_SIGN.exec(word)?.[0] ?? ''
+}
+
+/** Whether a normalised word is an alias with a sign at its end, such as "a+". "c++" is a word of its own. */
+export function hasTrailingSign(word: string): boolean {
+  const last = word[word.length - 1]
+  return (last < '0' || last > 'z') && TRAILING_SIGN.test(word)
+}
+
+/** Whether the dash with which the text starts is likely a number's minus or part of an option, wherever it stands. */
+export function startsAsOption(text: string): boolean {
+  return STARTS_AS_OPTION.test(text)
 }
 
 function plainSign(written: string): string {

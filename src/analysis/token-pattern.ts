@@ -12,8 +12,9 @@ export const UNIT_SIGNS = '\\u3371-\\u337A\\u3380-\\u33DF℃℉'
 const NO_LETTER = `ʼʻ${FRACTIONS}${SUPERSCRIPTS}`
 const FIRST = `[[\\p{Alphabetic}\\p{N}]--[\\p{M}${INVISIBLE}${NO_LETTER}]--${SPACELESS_LETTER}]`
 const NEXT = `[[\\p{Alphabetic}\\p{N}\\p{M}${INVISIBLE}]--[\\u200B${NO_LETTER}]--${SPACELESS_LETTER}]`
-// Raised digits belong to a word of one or two characters, as in m², 10³ and ¹⁴C. Any others mark a footnote.
-const POWER = `(?<=(?<![\\p{L}\\p{M}])\\p{L}{1,2}|(?<!\\d)\\d{1,2})[${SUPERSCRIPTS}]{1,3}`
+// Raised digits belong to one letter, a unit of length or a short number, as in x², cm³, 10⁶ and ¹⁴C. Any others mark
+// a footnote.
+const POWER = `(?<=(?<![\\p{L}\\p{M}])(?:\\p{L}m?|ft|in|yd|mi|mc)|(?<!\\d)\\d{1,2})[${SUPERSCRIPTS}]{1,3}`
 const MASS_NUMBER = `[${SUPERSCRIPTS}]{1,3}(?=[A-Za-z]{1,2}(?!\\p{L}))`
 // Bounded, so that a huge token cannot exhaust the regular expression's stack.
 const PIECE = `${FIRST}${NEXT}{0,1000}(?:${POWER}${NEXT}{0,20}){0,5}`
@@ -29,7 +30,10 @@ const SYMBOL = `${FLAG}|[${EMOJI}--\\p{Regional_Indicator}]|[${FRACTIONS}${UNIT_
 const IS_UNIT_SIGN = new RegExp(`[${UNIT_SIGNS}]`, 'v')
 
 // A terminal's code for a colour or the cursor. Logs have its escape character as it is, or written out.
-const TERMINAL_CODE = `(?:\\x1b|\\\\(?:x1[bB]|u001[bB]|0?33|e))(?:\\[[\\d;:?]{0,40}[A-Za-z]|\\(B)`
+const ESCAPED_CODE = `(?:\\x1b|\\\\(?:x1[bB]|u001[bB]|0?33|e))(?:\\[[\\d;:?]{0,40}[A-Za-z]|\\(B)`
+// Where that character got lost, only the code that resets the colour tells "[31m" from the start of "[31mm]".
+const RESET = `\\[(?:0|39)m(?![\\]\\p{L}])`
+const TERMINAL_CODE = `${ESCAPED_CODE}|${RESET}|\\[\\d[\\d;]{0,20}m(?=.{0,200}?${RESET})`
 
 /** Matches a word, or one of three groups: a symbol, a letter of a script without spaces, and text to pass over. */
 export const TOKEN = new RegExp(

@@ -31,12 +31,14 @@ const [GAP, MARK, ESCAPE, LETTER] = [0, 1, 2, 3]
 const ASCII_KINDS = Uint8Array.from({ length: 0x80 }, (_, code) => {
   const character = String.fromCharCode(code)
   if (/[a-z\d]/i.test(character)) return LETTER
-  return "'.+#".includes(character) ? MARK : '\x1b\\'.includes(character) ? ESCAPE : GAP
+  return "'.+#".includes(character) ? MARK : '\x1b\\['.includes(character) ? ESCAPE : GAP
 })
 
 const PUNCTUATION_IN_WORD = new RegExp(`[${APOSTROPHES}.．+＋]`)
 const APOSTROPHE_PARTS = new RegExp(`[^${APOSTROPHES}]+`, 'g')
 const CONTRACTION = new RegExp(`[${APOSTROPHES}](?:[stdm]|re|ve|ll)$`, 'i')
+// In a path of Windows, such as C:\temp, a backslash starts no escape.
+const ESCAPED_WHITE_SPACE = /[nrt](?=[\p{L}\d]{2})(?<!(?:\b[A-Za-z]:|\\)\\\S{0,200})/uy
 /** More words than this in a compound are a path or a sentence, which nobody types in one piece. */
 const MAX_COMPOUND_PARTS = 5
 const MAX_INITIALS = 8
@@ -104,6 +106,7 @@ export function tokenize(text: string, language: Language, emit: TokenSink): voi
     compoundEnd = position
     if (!isPlain && PUNCTUATION_IN_WORD.test(word)) emitPunctuatedWord(word, start, language, emit)
     else emit(word, start, position, 'word')
+    if (!isPlain && followsEscape(text, start)) emit(word.slice(1), start + 1, position, 'alias')
     if (nextSign < start - SIGN_REACH) nextSign = nextPossibleSign(text, start - SIGN_REACH)
     if (nextSign < position + SIGN_REACH)
       for (const form of signedForms(text, start, position)) emit(form.text, form.start, form.end, 'signed')
@@ -127,6 +130,12 @@ function plainWordAt(text: string, start: number): string {
     if (kind !== LETTER) return kind !== MARK || endsSentence(text, end) ? text.slice(start, end) : ''
   }
   return limit < start + 1000 ? text.slice(start) : ''
+}
+
+/** Whether the first letter of the word at `start` may be that of an escape, as in "done\nFailed". */
+function followsEscape(text: string, start: number): boolean {
+  ESCAPED_WHITE_SPACE.lastIndex = start
+  return text[start - 1] === '\\' && ESCAPED_WHITE_SPACE.test(text)
 }
 
 /** A full stop continues a word only after a digit. */

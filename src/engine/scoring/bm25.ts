@@ -105,7 +105,7 @@ async function weigh({ slots, collection, searcher: { pacer } }: TermQuery): Pro
       if (term.group !== group) ownIdf = idfOfGroup((group = term.group))
       const idf = Math.min(ownIdf, ceilings[source])
       const discount = slot.isMinor && (isItself(term) || source === 'join') ? STOP_WORD : 1
-      term.isRival = isFoundAsTyped && isItself(term) && term.share < SHARES.plural
+      term.isRival = isFoundAsTyped && isItself(term) && term.share < SHARES.variant
       term.weight = Math.ceil(idf * term.share * factor * discount * slot.repeats * (K1 + 1) * SCORE_UNIT)
     }
   }

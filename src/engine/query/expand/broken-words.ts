@@ -13,27 +13,30 @@ import type { Lexicon } from './lexicon'
 /**
  * A word that a document breaks with a hyphen, as in "e-mail" or at the end of a line, takes two positions there. In the
  * middle of a phrase it would put the words after it out of step. So this gives such a phrase a further reading for
- * each way in which the index has one of its words broken. The phrase's words must have been looked up.
+ * each way in which the index has its words broken. The phrase's words must have been looked up.
  */
 export async function brokenWordsOf(lexicon: Lexicon, words: readonly QueryWord[]): Promise<AddedReading[]> {
   const added = words
     .filter(({ isQuoted }) => isQuoted)
-    .flatMap((word) => readingsWithOneBroken(lexicon, word.readings[0]).map((reading) => ({ word, reading })))
+    .flatMap((word) => readingsWithBroken(lexicon, word.readings[0]).map((reading) => ({ word, reading })))
   if (added.length > 0) await lexicon.load(added.map(({ reading }) => reading))
   return added
 }
 
-function readingsWithOneBroken(lexicon: Lexicon, { words, isOpen, length }: Reading): Reading[] {
-  const readings: Reading[] = []
-  for (let i = 1; i < words.length - 1 && readings.length < MAX_GUESSED_WORDS; i++) {
+function readingsWithBroken(lexicon: Lexicon, { words, isOpen, length }: Reading): Reading[] {
+  const phrases = [words]
+  // From the end, so that the earlier words keep their places.
+  for (let i = words.length - 2; i > 0 && phrases.length < MAX_GUESSED_WORDS; i--) {
     const punctuated = lexicon.formsOf(words[i]).filter(({ entry }) => entry.term !== entry.folded)
-    for (const spelling of unique(punctuated.map(({ entry }) => spellingOf(entry.term)))) {
-      const pieces = lexicon.analyser.tokens(spelling).filter(({ role }) => role === 'word')
-      if (pieces.length < 2) continue
-      const broken = words.toSpliced(i, 1, ...pieces.map(({ word }) => word))
-      const phrase = { words: broken, isOpen, length: length + pieces.length - 1 }
-      readings.push(readingOf(phrase, { source: 'alias', share: SHARES.otherSpelling }))
-    }
+    const ways = unique(punctuated.map(({ entry }) => spellingOf(entry.term)))
+      .map((spelling) =>
+        lexicon.analyser.tokens(spelling).flatMap(({ role, word }) => (role === 'word' ? word : [])),
+      )
+      .filter((pieces) => pieces.length > 1)
+    phrases.push(...ways.flatMap((pieces) => phrases.map((phrase) => phrase.toSpliced(i, 1, ...pieces))))
   }
-  return readings
+  return phrases.slice(1, MAX_GUESSED_WORDS).map((broken) => {
+    const phrase = { words: broken, isOpen, length: length + broken.length - words.length }
+    return readingOf(phrase, { source: 'alias', share: SHARES.otherSpelling })
+  })
 }

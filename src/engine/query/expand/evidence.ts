@@ -27,7 +27,7 @@ export function evidenceFor(lexicon: Lexicon, word: QueryWord): number {
   const ofForms = sumOf(forms, ({ entry, share }) =>
     isLonger(entry)
       ? 0
-      : entry.documents * (share >= SHARES.plural || entry.folded === spelt.folded ? 1 : otherForm),
+      : entry.documents * (share >= SHARES.variant || entry.folded === spelt.folded ? 1 : otherForm),
   )
   if (typed.wildcard === 'none' || ofForms >= ENOUGH_EVIDENCE) return ofForms
   return ofForms + documentsOf(lexicon.startingWith(spelt)) + documentsOf(typed.found)

@@ -1,5 +1,6 @@
 import type { Analyser } from '../../../analysis/analyser'
 import { respellingsOf } from '../../../analysis/respellings'
+import { hasTrailingSign } from '../../../analysis/signs'
 import { isPart, spellingOf, type Word } from '../../../analysis/word'
 import { append, entryOf, unique } from '../../../util/collections'
 import type { Searcher } from '../../reader/searcher'
@@ -113,7 +114,7 @@ export class Lexicon {
           if (!isLiteral || entry.term === other.term)
             add(entry, SHARES.otherSpelling * shareOf(entry, other))
       for (const folded of this.plurals.get(word) ?? [])
-        for (const entry of vocabulary.spelt(folded)) add(entry, SHARES.plural)
+        for (const entry of vocabulary.spelt(folded)) add(entry, SHARES.variant)
       return forms
     })
   }
@@ -137,7 +138,8 @@ export class Lexicon {
           .startingWith(folded)
           .filter(({ term }) => spelling === folded || spellingOf(term).startsWith(spelling)),
       )
-    const own = vocabulary.startingWith(word.folded)
+    // "A" is no start of "A+", whose documents have it as a word anyway.
+    const own = vocabulary.startingWith(word.folded).filter(({ folded }) => !hasTrailingSign(folded))
     return respelt.length > 0 ? unique(own.concat(respelt)) : own
   }
 
@@ -154,7 +156,7 @@ function shareOf({ term, folded }: TermEntry, word: Word): number {
   if (term === word.term) return 1
   if (folded !== word.folded)
     return isPluralOf(folded, word.folded) || isPluralOf(word.folded, folded)
-      ? SHARES.plural
+      ? SHARES.variant
       : SHARES.otherForm
   if (isPart(term)) return 1
   if (word.spelling === folded) return SHARES.otherSpelling

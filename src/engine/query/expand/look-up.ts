@@ -9,6 +9,7 @@ import type { Opened, TextSearch } from '../query'
 import { withAdded, withReadings } from './added-readings'
 import { brokenWordsOf } from './broken-words'
 import { compoundsOf } from './compounds'
+import { withDashedWords } from './dashed-words'
 import { Lexicon } from './lexicon'
 
 /** Finds out which terms the index has for the words as they were typed, and which longer words have them inside. */
@@ -22,9 +23,10 @@ export async function lookUpWords<Own extends TextSearch>(
   const readings = all.flatMap((word) => word.readings)
   for (const word of all.slice(0, MAX_GUESSED_WORDS))
     for (const typed of word.readings[0].words.slice(0, MAX_GUESSED_WORDS)) lexicon.respell(typed)
-  await lexicon.load(readings)
+  await lexicon.load(readings.concat(search.words.flatMap(({ dashed }) => dashed ?? [])))
 
   let words = withAdded(search.words, await brokenWordsOf(lexicon, all.slice(0, MAX_GUESSED_WORDS)))
+  words = withDashedWords(lexicon, words, search.options)
   const scanned = await scanFor(lexicon, readings)
   if (scanned.size > 0)
     words = withReadings(words, (word) =>

@@ -1,4 +1,5 @@
 import type { Analyser, Token } from '../../../analysis/analyser'
+import { isOneLetter } from '../../../analysis/joiners'
 import { wordForAnd } from '../../../analysis/languages'
 import { takesPlace } from '../../../analysis/tokenizer'
 import type { Word } from '../../../analysis/word'
@@ -36,7 +37,12 @@ export function addAmpersandReadings(analyser: Analyser, words: readonly QueryWo
     } else if (word.isLoose && next?.isLoose && next.follows) {
       if (typed[0].term === and.term)
         addTo(word, [signed(typedWordOf(next))], { after: 1, factor: FACTOR_OF_AND })
-      else if (query.slice(word.end, next.start).trim() === '&') addTo(next, [and, typedWordOf(next)])
+      else if (query.slice(word.end, next.start).trim() === '&') {
+        addTo(next, [and, typedWordOf(next)])
+        // The last letter of "R & D" is no start of "design".
+        if (!next.isStarred && [word, next].every((one) => isOneLetter(typedWordOf(one).folded)))
+          next.readings[0].wildcard = 'none'
+      }
     }
   })
 }

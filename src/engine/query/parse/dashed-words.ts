@@ -1,41 +1,31 @@
 import type { Analyser } from '../../../analysis/analyser'
+import { startsAsOption } from '../../../analysis/signs'
 import { takesPlace } from '../../../analysis/tokenizer'
 import type { QueryOptions } from '../options'
 import { phraseOfWords, readingOf, type QueryWord } from './query-word'
 
 /**
- * The minus in `exit code -1` or `rm -rf` is meant as text, and the one in `iphone -12` as syntax. The query cannot
- * tell which, but each document can. So such a word excludes the documents that have it without a dash only, and finds
- * those that have it with one.
+ * Gives each word under a minus its `dashed` reading, in which the minus is text.
+ *
+ * Before an ordinary word, a document's dash may be mere punctuation. So there it counts only after the same word as
+ * in the query, as in `java -jar`, or if the query would find nothing otherwise.
  */
-export function withDashedWords(
+export function addDashedReadings(
   analyser: Analyser,
   words: readonly QueryWord[],
   query: string,
   { blank }: QueryOptions,
-): QueryWord[] {
-  return words.flatMap((word, position): QueryWord | QueryWord[] => {
-    const start = word.start - 1
-    if (word.demand !== 'excluded' || word.groups.length > 0 || word.isStarred || !/[-−]/.test(query[start]))
-      return word
-    const tokens = analyser.tokens(query.slice(start, word.end))
+): void {
+  words.forEach((word, position) => {
+    const written = query.slice(word.start - 1, word.end)
+    if (word.demand !== 'excluded' || word.groups.length > 0 || word.isStarred || !/^[-−]/.test(written))
+      return
+    const tokens = analyser.tokens(written)
     const signed = tokens.find((token) => token.role === 'signed' && token.start === 0)
-    if (!signed) return word
+    const standsAlone = startsAsOption(written) || (words.length === 1 && blank !== 'all')
+    if (!signed || (!standsAlone && position === 0)) return
+    const before = standsAlone ? [] : words[position - 1].readings[0].words.slice(-1)
     const rest = tokens.filter((token) => takesPlace(token.role) && token.start >= signed.end)
-    const phrase = phraseOfWords([signed, ...rest].map((token) => token.word))
-    const dashed = (own: Partial<QueryWord>): QueryWord => ({
-      ...word,
-      start,
-      readings: [readingOf(phrase)],
-      ...own,
-    })
-    // The groups of brackets have ids from 0 up.
-    const groups = [{ id: -1 - position, demand: 'excluded' as const }]
-    return [
-      // Where blank text finds everything, a query of exclusions must still find all the rest.
-      dashed({ demand: blank === 'all' ? 'minor' : 'optional' }),
-      dashed({ groups }),
-      { ...word, demand: 'required', groups },
-    ]
+    word.dashed = readingOf(phraseOfWords([...before, ...[signed, ...rest].map((token) => token.word)]))
   })
 }

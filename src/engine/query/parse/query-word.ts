@@ -59,6 +59,8 @@ export interface QueryWord {
   field: string | undefined
   /** The first is the word as typed. */
   readings: Reading[]
+  /** For a word under a minus, what it stands for if that minus is text. */
+  dashed?: Reading
   /** The words that `OR` binds to it. */
   alternatives: QueryWord[]
   /** Only white space or punctuation lies between it and the word before, and no syntax. */

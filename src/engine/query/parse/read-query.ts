@@ -6,13 +6,13 @@ import { SearchError } from '../../../util/search-error'
 import type { QueryLimits, QueryOptions, SearchedIndex } from '../options'
 import { addAmpersandReadings } from './ampersands'
 import { clausesIn, parseClauses } from './clauses'
-import { withDashedWords } from './dashed-words'
+import { addDashedReadings } from './dashed-words'
 import { wordsOfParts } from './group-words'
 import { addKoreanReadings } from './korean-readings'
 import { MAX_GUESSED_WORDS, type QueryWord } from './query-word'
 import { addSynonyms } from './synonyms'
 import { unitsOf } from './units'
-import { addKatakanaVariant, addVariants } from './variants'
+import { addKanaVariant, addVariants } from './variants'
 import { addWrittenSplits } from './written-splits'
 
 /**
@@ -50,19 +50,21 @@ export function readQuery(
   const read = new Map(
     clauses.map(({ clause, units }) => [clause, { units, endsQuery: clause.start === lastStart, ...clause }]),
   )
-  const words = withDashedWords(analyser, wordsOfParts(analyser, parts, read, options), text, options)
+  const words = wordsOfParts(analyser, parts, read, options)
+  addDashedReadings(analyser, words, text, options)
   const all = withAlternatives(words)
   addSynonyms(index, all)
   const guessed = all.slice(0, MAX_GUESSED_WORDS)
   addAmpersandReadings(analyser, guessed, text)
-  for (const word of guessed.filter(({ isQuoted }) => !isQuoted)) {
+  guessed.forEach((word, position) => {
+    if (word.isQuoted) return
     const written = text.slice(word.start, word.end)
     if (word.isLoose) {
       addWrittenSplits(analyser, word, written)
-      addVariants(analyser, word)
+      addVariants(analyser, word, guessed[position - 1], guessed[position + 1])
     } else if (isKorean(written)) addKoreanReadings(analyser, word, written)
-    else addKatakanaVariant(analyser, word, written)
-  }
+    else addKanaVariant(analyser, word, written)
+  })
   return words
 }
 

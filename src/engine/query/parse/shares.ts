@@ -2,11 +2,8 @@
 export const SHARES = {
   /** Accents or punctuation that the query left out, or another way to write the same letters. */
   otherSpelling: 0.9,
-  plural: 0.8,
-  /** Another customary way to write the same thing, as "2.5" is for "v2.5" and "Street" for "St". */
-  variant: 0.85,
-  /** The bare word, where the query has a sign beside it. */
-  withoutSign: 0.8,
+  /** The same thing written otherwise: a plural, "2.5" for `v2.5`, "Street" for `St`, or the word without its sign. */
+  variant: 0.8,
   otherForm: 0.65,
   synonym: 0.75,
   /** Words joined or split. */

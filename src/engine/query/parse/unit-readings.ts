@@ -28,7 +28,7 @@ export function readingsOfUnit(
   const readings = [
     readingOf(unit, {
       wildcard: isShortPiece ? 'none' : wildcard,
-      share: signed.length > 0 ? SHARES.withoutSign : 1,
+      share: signed.length > 0 ? SHARES.variant : 1,
     }),
     ...unit.aliases.map((alias) =>
       readingOfAlias(alias, isStarred || mayGoOn(unit, alias) ? wildcardOf : () => 'none'),
