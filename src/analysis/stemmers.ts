@@ -16,7 +16,7 @@ export type Stemmer = (word: string) => string
 const OTHER_STEMMERS: Partial<Record<Language, () => Stemmer>> = {
   bulgarian: () => stemmerIn(require('@orama/stemmers/bulgarian')),
   english: () => porter2,
-  greek: () => stemmerIn(require('@orama/stemmers/greek')),
+  greek: () => withOneIotaEnding(stemmerIn(require('@orama/stemmers/greek'))),
   hindi: () => stemmerIn(require('@orama/stemmers/indian')),
   indonesian: () => stemmerIn(require('@orama/stemmers/indonesian')),
   lithuanian: () => stemmerIn(require('@orama/stemmers/lithuanian')),
@@ -39,6 +39,11 @@ export function stemmerFor(language: Language): Stemmer {
 function snowball(language: Language): Stemmer {
   const algorithm = (require('snowball-stemmers') as typeof Snowball).newStemmer(language)
   return (word) => algorithm.stem(word)
+}
+
+/** The Greek rules take an ι off with some endings and not with others, and so part βιβλίο from βιβλία. */
+function withOneIotaEnding(stem: Stemmer): Stemmer {
+  return (word) => stem(fold(word).replace(/(?<=...ι)(?:[αεο]σ?|ουσ?|οι|ων)$/, ''))
 }
 
 function stemmerIn(module: unknown): Stemmer {

@@ -36,6 +36,8 @@ const ASCII_KINDS = Uint8Array.from({ length: 0x80 }, (_, code) => {
 
 const PUNCTUATION_IN_WORD = new RegExp(`[${APOSTROPHES}.．+＋]`)
 const APOSTROPHE_PARTS = new RegExp(`[^${APOSTROPHES}]+`, 'g')
+// It is part of the spelling, as in м'яч, and joins no two words.
+const UKRAINIAN_APOSTROPHE = new RegExp(`[${APOSTROPHES}][яюєї]`, 'i')
 const CONTRACTION = new RegExp(`[${APOSTROPHES}](?:[stdm]|re|ve|ll)$`, 'i')
 // In a path of Windows, such as C:\temp, a backslash starts no escape.
 const ESCAPED_WHITE_SPACE = /[nrt](?=[\p{L}\d]{2})(?<!(?:\b[A-Za-z]:|\\)\\\S{0,200})/uy
@@ -157,7 +159,7 @@ function emitPunctuatedWord(word: string, start: number, language: Language, emi
   const parts = [
     ...word.replace(CONTRACTION, (ending) => '_'.repeat(ending.length)).matchAll(APOSTROPHE_PARTS),
   ]
-  if (parts.length > 1) {
+  if (parts.length > 1 && !UKRAINIAN_APOSTROPHE.test(word)) {
     const main =
       parts[
         mainPieceOf(
