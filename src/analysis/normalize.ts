@@ -1,5 +1,5 @@
 /** Longer words are cut to this many characters, in documents and queries alike. */
-const MAX_WORD_LENGTH = 64
+export const MAX_WORD_LENGTH = 64
 
 export const APOSTROPHES = "'’‘ʼʻ＇´"
 

@@ -1,5 +1,6 @@
 import type { Word } from '../../../analysis/word'
-import { entryOf, groupBy } from '../../../util/collections'
+import { groupBy } from '../../../util/collections'
+import { memoized } from '../../../util/once'
 import type { SearchedIndex } from '../options'
 import {
   isPrefix,
@@ -26,8 +27,6 @@ interface Rule {
 type Guess = Pick<Reading, 'share' | 'isCorrection'>
 
 const AS_TYPED: Guess = { share: 1, isCorrection: false }
-
-const rulesByIndex = new WeakMap<SearchedIndex, Map<string, Rule[]>>()
 
 /** Where words spell a synonym, or the start of one, gives them what it stands for as readings. */
 export function addSynonyms(index: SearchedIndex, words: readonly QueryWord[]): void {
@@ -101,22 +100,19 @@ function apply(
 }
 
 /** By the stems of their first word. */
-function rulesOf(index: SearchedIndex): Map<string, Rule[]> {
-  const { options, analyser } = index
-  return entryOf(rulesByIndex, index, () => {
-    const phraseFor = (text: string): Phrase => phraseOf(analyser.tokens(text))
-    const ruleOf = (from: string, to: Phrase[]): Rule => ({
-      typed: unitsOf(analyser, from).map((unit) => ({ stems: stemsOf(unit), word: unit.words[0] })),
-      means: to.filter(({ words }) => words.length > 0),
-    })
-    const rules = (options.synonyms ?? []).flatMap((given) => {
-      if ('from' in given) return ruleOf(given.from, given.to.map(phraseFor))
-      const phrases = given.map(phraseFor)
-      return given.map((member, position) => ruleOf(member, phrases.toSpliced(position, 1)))
-    })
-    return groupBy(rules, ({ typed }) => typed[0]?.stems ?? '')
+const rulesOf = memoized(({ options, analyser }: SearchedIndex): Map<string, Rule[]> => {
+  const phraseFor = (text: string): Phrase => phraseOf(analyser.tokens(text))
+  const ruleOf = (from: string, to: Phrase[]): Rule => ({
+    typed: unitsOf(analyser, from).map((unit) => ({ stems: stemsOf(unit), word: unit.words[0] })),
+    means: to.filter(({ words }) => words.length > 0),
   })
-}
+  const rules = (options.synonyms ?? []).flatMap((given) => {
+    if ('from' in given) return ruleOf(given.from, given.to.map(phraseFor))
+    const phrases = given.map(phraseFor)
+    return given.map((member, position) => ruleOf(member, phrases.toSpliced(position, 1)))
+  })
+  return groupBy(rules, ({ typed }) => typed[0]?.stems ?? '')
+})
 
 function stemsOf({ words }: Phrase): string {
   return words.map(({ stem }) => stem).join(' ')
