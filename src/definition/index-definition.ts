@@ -107,7 +107,10 @@ export class IndexDefinition {
     }
   }
 
-  /** The fingerprint of this definition in a release with that version of the analyser. */
+  /**
+   * The fingerprint that this definition has with that version of the analyser. It tells a new analyser from a
+   * changed entity.
+   */
   fingerprintUnder(version: number): string {
     return shortDigest(JSON.stringify([this.name, [version, ...this.analyser.signature], this.stored]), 4)
   }

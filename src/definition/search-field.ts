@@ -28,8 +28,8 @@ export class SearchFieldDefinition {
   }
 
   /**
-   * What decides the field's text, for the index's fingerprint. `transform` and `richText` are left out where unset,
-   * so that such a field has the signature that it had in format 1.
+   * What decides the field's text, for the index's fingerprint. An option is left out where it is unset, so that the
+   * library can gain one without outdating every index.
    */
   get signature(): unknown[] {
     const { transform, richText = false } = this.options

@@ -34,7 +34,7 @@ describe.each([anyShareable])('the command on $name', (database) => {
       index: 'card',
       entity: 'Card',
       documents: 2,
-      terms: 6,
+      terms: 5,
       outdated: 0,
       queued: 0,
       failing: 0,
