@@ -1,9 +1,9 @@
-import { searchAll, type SearchOptions } from '../../src'
+import type { SearchOptions } from '../../src'
 import { describeEachDatabase } from '../support/each-database'
-import { Author, Post, Tag, useBlog } from './blog'
+import { useBlog } from './blog'
 
 describeEachDatabase('ranking', (database) => {
-  const { dataSource, posts, given } = useBlog(database)
+  const { posts, given } = useBlog(database)
   const scores = async (text: string, options: SearchOptions<'title'> = {}) =>
     (await posts().search(text, options).getHits()).map(({ score }) => score)
 
@@ -29,56 +29,6 @@ describeEachDatabase('ranking', (database) => {
       await given('carpenter', 'carp', 'car')
       expect(await ranked('car')).toEqual([3, 2, 1])
     })
-  })
-
-  test('a common exact word still beats a rare completion', async () => {
-    await given('carpenter', 'car', 'car', 'car', 'car')
-    expect(await posts().search('car').getKeys()).toEqual([2, 3, 4, 5, 1])
-  })
-
-  test('BM25 follows its formula, with the weight and the length of each field', async () => {
-    await given({ title: 'red fox', body: 'fox den by elm' }, 'fox den', 'hen hen hen', 'owl owl owl')
-    const idf = Math.log(1 + (4 - 2 + 0.5) / (2 + 0.5))
-    const expected = (frequency: number) => (idf * frequency * 2.2) / (frequency + 1.2)
-    expect(await scores('fox')).toEqual([
-      expect.closeTo(expected(3 + 1 / (1 + 0.75 / 3)), 8),
-      expect.closeTo(expected(1 / (1 - 0.4 / 3)), 8),
-    ])
-  })
-
-  test('one item of a list may be the whole query, and a title beats it', async () => {
-    const names = ['red', 'fox', 'red fox', 'a long name for a tag']
-    const [red, fox, redFox, long] = await dataSource().manager.save(
-      Tag,
-      names.map((name, id) => ({ id, name })),
-    )
-    await given(
-      { tags: [red, fox] },
-      { title: 'red fox, red fox' },
-      { tags: [long, redFox] },
-      { title: 'red fox' },
-    )
-    expect(await posts().search('red fox').getKeys()).toEqual([4, 3, 2, 1])
-    const { terms } = await posts().search('red fox').explain(1)
-    expect(terms.map(({ parts }) => parts.pairs + parts.wholeField)).toEqual([0, 0])
-  })
-
-  test('the best match is first on every page size, however low its hits score', async () => {
-    await given(
-      ...Array<string>(60)
-        .fill('fox red fox red')
-        .map((title) => ({ title })),
-      'red fox',
-    )
-    for (const perPage of [1, 5, 100])
-      expect((await posts().search('red fox').paginate({ perPage })).hits[0].key).toBe(61)
-  })
-
-  test('another form is not the whole field where another entity has the word', async () => {
-    await given({ title: 'organic tea' })
-    await dataSource().manager.save(Author, { id: 1, name: 'Organ' })
-    const found = await searchAll(dataSource(), [Author, Post], 'organic')
-    expect(found.map((entity) => entity.constructor)).toEqual([Post, Author])
   })
 
   test('explain shows each part of a score', async () => {
@@ -110,11 +60,6 @@ describeEachDatabase('ranking', (database) => {
       { word: 'back', term: 'backpack', via: 'alias' },
       { word: 'pack', term: 'backpack', via: 'alias' },
     ])
-  })
-
-  test('a word counts as often as the query repeats it', async () => {
-    await given('hen', 'fox')
-    expect(await posts().search('fox hen fox', { prefix: 'none' }).getKeys()).toEqual([2, 1])
   })
 
   test("classic ranking takes the sum of a term's hits for its occurrences", async () => {

@@ -24,6 +24,15 @@ describeEachDatabase('suggestions', (database) => {
     expect(await suggest('receve mial')).toEqual(['receive mail'])
   })
 
+  test('keep a sign that was typed, and complete only words that have it', async () => {
+    await given('c++ guide', 'card game', 'c# book')
+    expect([await suggest('c+'), await suggest('c++'), await suggest('c#')]).toEqual([
+      ['c++'],
+      ['c++'],
+      ['c#'],
+    ])
+  })
+
   test('never come from deleted or filtered-out documents', async () => {
     await given({ body: 'secret', genre: 'a' }, { body: 'second', genre: 'b', views: 1 }, 'section', 'sector')
     await posts().softDelete(3)

@@ -4,6 +4,7 @@ import { describeEachDatabase } from '../support/each-database'
 import { longText, noteEntity, useSearchable, type Note } from '../support/search-source'
 import cases from './cases.json'
 import everydayCases from './everyday.json'
+import guessCases from './guesses.json'
 import moreCases from './more-cases.json'
 import typedCases from './typed.json'
 
@@ -25,7 +26,7 @@ interface Case {
   suggestion?: string
 }
 
-const all = [...cases, ...moreCases, ...typedCases, ...everydayCases] as Case[]
+const all = [...cases, ...moreCases, ...typedCases, ...everydayCases, ...guessCases] as Case[]
 
 describeEachDatabase('text as people type it', (database) => {
   const hasTitles = ({ documents }: Case) => typeof documents[0] !== 'string'

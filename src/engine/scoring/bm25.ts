@@ -1,35 +1,26 @@
 import { maxOf } from '../../util/collections'
-import { isExcludedSlot, isItself, type Slot, type TermGroup } from '../query/expand/slot'
+import { isExcludedSlot } from '../query/expand/slot'
 import type { Fields } from '../query/match/term-reader'
 import { weightIn } from '../query/options'
-import { SHARES } from '../query/parse/shares'
 import type { TermQuery } from '../query/query'
 import type { PostingsCursor } from '../segment/postings-cursor'
 import { Bonuses } from './bonuses'
-import { idfOf } from './idf'
+import { slopesFor } from './field-length'
 import { SCORE_UNIT, type Scorer } from './scorer'
+import { weighTerms } from './term-weights'
 
-// The textbook values: how soon more hits stop counting, and how much a long field is held back.
+/** The textbook value for how soon more hits stop counting. */
 const K1 = 1.2
-const B = 0.75
 /**
- * BM25's b for a field that is shorter than average, unless it is the heaviest. With `B`, a word in a body of three
- * words would beat the same word in a title.
+ * In a short query, this much of a term's points come from its own hits, and the rest from those of all forms of its word.
+ * So one "market" in the body does not make the title "Marketing" count as typed.
  */
-const B_OF_SHORT_FIELDS = 0.4
-/**
- * The same in the lightest field for another word of the stem, where the index also has the word as typed. "Marketing"
- * alone must not beat "market" among a few other words. A heavier field's length counts for too little to cause that.
- */
-const B_OF_RIVAL_FORMS = 0.1
-/** How much of a term's points come from its own hits. The rest come from those of all forms of its word. */
 const OWN_HITS = 0.5
-const STOP_WORD = 0.1
 
 /** BM25F: a field's hits count by its weight and by its own length. The bonuses come on top. */
 export async function bm25(query: TermQuery): Promise<Scorer> {
-  const { slots, index, options } = query
-  await weigh(query)
+  const { slots, index, options, isShort } = query
+  await weighTerms(query, (K1 + 1) * SCORE_UNIT)
   const slopeOf = slopesFor(index.fields.map(({ name, weight }) => weightIn(options, name) ?? weight))
   const saturated = (
     counts: Int32Array,
@@ -51,7 +42,7 @@ export async function bm25(query: TermQuery): Promise<Scorer> {
     slots: slots.filter((slot) => !isExcludedSlot(slot)),
     points({ weight, isRival }, hits, fields) {
       const ofStem = saturated(hits.counts, hits, fields, isRival)
-      if (!hits.hasOtherForms) return Math.floor(weight * ofStem)
+      if (!hits.hasOtherForms || !isShort) return Math.floor(weight * ofStem)
       return Math.floor(
         weight * ((1 - OWN_HITS) * ofStem + OWN_HITS * saturated(hits.ownCounts, hits, fields, isRival)),
       )
@@ -60,53 +51,5 @@ export async function bm25(query: TermQuery): Promise<Scorer> {
     scoresWhileMatching: true,
     bound: ({ terms }) => maxOf(terms, ({ weight }) => weight),
     bonuses,
-  }
-}
-
-/** BM25's b for a field of some weight, which is longer than its average by `excess` of it. */
-function slopesFor(weights: readonly number[]): (weight: number, excess: number, isRival: boolean) => number {
-  const [lightest, heaviest] = [Math.min(...weights), Math.max(...weights)]
-  return (weight, excess, isRival) => {
-    // A heavy field is held back less, or a title of five words would count no more than a body.
-    if (excess > 0) return (B * lightest) / weight
-    if (isRival && weight === lightest) return B_OF_RIVAL_FORMS
-    return weight < heaviest ? B_OF_SHORT_FIELDS : B
-  }
-}
-
-async function weigh({ slots, collection, searcher: { pacer } }: TermQuery): Promise<void> {
-  const idfOfGroup = (group: TermGroup): number => idfOf(collection.frequencyOf(group), collection.documents)
-  const typedIdf = ({ terms }: Slot): number => {
-    const typed = terms.find(isItself)
-    return typed ? idfOfGroup(typed.group) : Infinity
-  }
-  // A guess ranks below every word that was found as typed.
-  const guessCeiling = slots.reduce(
-    (least, slot) => (isExcludedSlot(slot) || slot.isMinor ? least : Math.min(least, typedIdf(slot))),
-    Infinity,
-  )
-  for (const slot of slots) {
-    if (pacer.isDue) await pacer.pause()
-    const own = typedIdf(slot)
-    const ceilings = {
-      typed: Infinity,
-      alias: Infinity,
-      join: own,
-      synonym: own,
-      typo: guessCeiling,
-      shortened: guessCeiling,
-      split: guessCeiling,
-      compound: guessCeiling,
-    }
-    const isFoundAsTyped = collection.bestShareOf(slot) >= SHARES.otherSpelling
-    let [group, ownIdf]: [TermGroup | undefined, number] = [undefined, 0]
-    for (const term of slot.terms) {
-      const { source, factor } = term.reading
-      if (term.group !== group) ownIdf = idfOfGroup((group = term.group))
-      const idf = Math.min(ownIdf, ceilings[source])
-      const discount = slot.isMinor && (isItself(term) || source === 'join') ? STOP_WORD : 1
-      term.isRival = isFoundAsTyped && isItself(term) && term.share < SHARES.variant
-      term.weight = Math.ceil(idf * term.share * factor * discount * slot.repeats * (K1 + 1) * SCORE_UNIT)
-    }
   }
 }

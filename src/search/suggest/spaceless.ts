@@ -14,8 +14,8 @@ import type { OpenSearch } from '../search'
 const DOCUMENTS = 30
 /** How many characters after a match may still belong to its word. */
 const LONGEST_REST = 20
-/** Two more characters in the script of the one before them. Hiragana there would be grammar, and no part of a name. */
-const SAME_SCRIPT = /^(?:\p{sc=Han}{3}|[\p{sc=Katakana}ー]{3})/u
+/** Chinese words of one character that stand between other words, and are no part of a name. */
+const PARTICLE = /^[的了是在和与與或及也就把被从從到对對为為着过過吗嗎呢吧啊]$/
 
 let segmenter: Intl.Segmenter | undefined
 
@@ -78,11 +78,14 @@ function wordOf(match: string, rest: string): string {
     const bare = withoutParticle(word)
     return bare?.startsWith(match) ? bare : word
   }
+  // The platform's dictionary lacks many loanwords, and cuts them anywhere. Their script shows where they end.
+  if (/[\p{sc=Katakana}ー]$/u.test(match)) return match + /^[\p{sc=Katakana}ー]*/u.exec(rest)![0]
   const text = match + rest
   const segments = (segmenter ??= new Intl.Segmenter('und', { granularity: 'word' })).segment(text)
   const own = segments.containing(match.length - 1)!
   const end = own.index + own.segment.length
   // A match that is a word already goes on into a longer name: "北京" into "北京大学".
   const next = end === match.length ? (segments.containing(end)?.segment ?? '') : ''
-  return text.slice(0, end) + (SAME_SCRIPT.test(text[end - 1] + next) ? next : '')
+  const goesOn = /^\p{sc=Han}+$/u.test(text[end - 1] + next) && !PARTICLE.test(next)
+  return text.slice(0, end) + (goesOn ? next : '')
 }

@@ -62,7 +62,7 @@ export async function splitsOfCode(
       splitInto(
         pieces.map((piece) => analyser.word(piece)),
         false,
-        CHANCES.missingSpace,
+        CHANCES.shortcut,
       ),
     )
 }

@@ -2,23 +2,22 @@ import { membersWhere, pick } from '../../reader/documents'
 import type { TermEntry } from '../../reader/vocabulary'
 import { readSlot } from '../match/read-slot'
 import type { TermReader } from '../match/term-reader'
-import { isExcluded, type QueryWord } from '../parse/query-word'
+import type { QueryWord } from '../parse/query-word'
 import type { Lexicon } from './lexicon'
+import { isShortQuery, isWording } from './short-query'
 import type { SlotTerm } from './slot'
 import { termsOf } from './terms-of'
-
-/** Hardly any document has all the words of a longer query, whatever they mean. */
-const MOST_WORDS = 4
 
 /** The terms of each other word that a document should have beside some word of the query. */
 export type Context = readonly (readonly SlotTerm[])[]
 
 /** Empty if the other words say nothing about `word`. */
 export function contextOf(lexicon: Lexicon, words: readonly QueryWord[], word: QueryWord): Context {
-  const wanted = words.filter((one) => !one.isMinor && !one.isSpeltOut && !isExcluded(one))
-  if (wanted.length > MOST_WORDS) return []
-  return wanted
-    .filter((other) => other !== word && other.alternatives.length === 0)
+  if (!isShortQuery(words)) return []
+  return words
+    .filter(
+      (other) => other !== word && isWording(other) && !other.isMinor && other.alternatives.length === 0,
+    )
     .map((other) => termsAsTyped(lexicon, other))
     .filter((terms) => terms.length > 0)
 }

@@ -3,7 +3,7 @@ import { withAlternatives } from '../parse/read-query'
 import type { OpenText } from '../query'
 import { contextOf, foundInContext, termsAsTyped, type Context } from './context'
 import { allowedEdits } from './corrections'
-import { ENOUGH_EVIDENCE, evidenceFor } from './evidence'
+import { ENOUGH_EVIDENCE, evidenceFor, hasFewForms } from './evidence'
 import { hasSplits } from './splits'
 
 /** A word that may stand for something else, with what is worth trying for it. */
@@ -13,7 +13,7 @@ export interface Doubt {
   isEarly: boolean
   /** The index has it as typed. */
   isKnown: boolean
-  /** Few documents have it, or none. */
+  /** Few documents have it, or none. Many may have longer words that start with it. */
   isRare: boolean
   /** The evidence that the other indexes of the search have for it. */
   elsewhere: number
@@ -33,11 +33,8 @@ export async function doubtsAbout(
   for (const [position, word] of withAlternatives(words).entries()) {
     if (searcher.pacer.isDue) await searcher.pacer.pause()
     const evidence = word.isLoose ? evidenceFor(lexicon, word) : ENOUGH_EVIDENCE
-    const [isEarly, isKnown, isRare] = [
-      position < MAX_GUESSED_WORDS,
-      evidence >= 1,
-      evidence < ENOUGH_EVIDENCE,
-    ]
+    const [isEarly, isKnown] = [position < MAX_GUESSED_WORDS, evidence >= 1]
+    const isRare = evidence < ENOUGH_EVIDENCE || (word.isLoose && hasFewForms(lexicon, word))
     if (!(isEarly ? isRare || hasSplits(word) : !isKnown)) continue
 
     const elsewhere = evidenceElsewhere(word)

@@ -1,7 +1,7 @@
 import { isDerived } from '../../../analysis/derivation'
 import { sumOf } from '../../../util/collections'
 import type { TermEntry } from '../../reader/vocabulary'
-import type { QueryWord } from '../parse/query-word'
+import { typedWordOf, type QueryWord } from '../parse/query-word'
 import { SHARES } from '../parse/shares'
 import type { Lexicon } from './lexicon'
 import { hasTerms } from './terms-of'
@@ -11,7 +11,7 @@ export const ENOUGH_EVIDENCE = 10
 /** What a document counts that has only another word of the stem: "walk" for `walking`. */
 const OTHER_FORM = 0.1
 /** The same for a word with a derivational ending. The stemmer cuts those off misspelt words too, such as `goverment`. */
-const OTHER_FORM_OF_DERIVED = 0.0001
+const OTHER_FORM_OF_DERIVED = 0.00001
 
 /** How many documents speak for the word as it was typed. Below 1, the index may not have the word at all. */
 export function evidenceFor(lexicon: Lexicon, word: QueryWord): number {
@@ -31,6 +31,10 @@ export function evidenceFor(lexicon: Lexicon, word: QueryWord): number {
   )
   if (typed.wildcard === 'none' || ofForms >= ENOUGH_EVIDENCE) return ofForms
   return ofForms + documentsOf(lexicon.startingWith(spelt)) + documentsOf(typed.found)
+}
+
+export function hasFewForms(lexicon: Lexicon, word: QueryWord): boolean {
+  return sumOf(lexicon.formsOf(typedWordOf(word)), ({ entry }) => entry.firstForms) < ENOUGH_EVIDENCE
 }
 
 export function documentsOf(entries: readonly TermEntry[]): number {

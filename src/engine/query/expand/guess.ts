@@ -17,10 +17,11 @@ import {
   type NearMiss,
 } from './corrections'
 import { doubtsAbout, type Doubt } from './doubts'
-import { evidenceFor } from './evidence'
+import { documentsOf, evidenceFor } from './evidence'
 import { joinsOf } from './joins'
 import {
   bestLikelihood,
+  CHANCES,
   IN_CONTEXT,
   isLikely,
   likelihoodAsTyped,
@@ -93,8 +94,12 @@ async function candidatesFor(search: OpenText, filter: WordFilter, doubt: Doubt)
   const { folded } = typedWordOf(word)
   let [misses, splits]: [NearMiss[], Split[]] = [[], []]
   if (corrections === 'slips') misses = slipsOf(folded)
-  if (corrections === 'all')
-    misses = nearMissesOf(await searcher.wordList(), folded, allowedEdits(folded), isEarly && isPrefix(word))
+  if (corrections === 'all') {
+    const isHalfTyped = isEarly && !isKnown && isPrefix(word)
+    misses = nearMissesOf(await searcher.wordList(), folded, allowedEdits(folded), isHalfTyped)
+    // Less likely ones could hardly beat a word that the index has, and are not worth looking up.
+    if (isKnown) misses = misses.filter(({ chance }) => chance >= CHANCES.edit)
+  }
   if (isEarly && isRare && mayBeSplit(word)) splits = splitsOf(lexicon.analyser, filter, word, isKnown)
   else if (isEarly && !isKnown && isSplittableCode(word)) splits = await splitsOfCode(lexicon, filter, word)
   const mayBeLonger = context.length > 0 && mayBeShortened(word, options)
@@ -126,14 +131,18 @@ async function weigh(
     (one) => one.likelihood > asTypedAnywhere,
   )
   const best = bestLikelihood([...written, ...splits, ...otherWords], asTyped)
+  const bestShare = isKnown ? SHARES.guessAtKnown : 1
   const shareOf = (likelihood: number): number =>
-    isLikely(likelihood, asTyped, best)
-      ? shareByLikelihood(likelihood, best) * (isKnown ? SHARES.guessAtKnown : 1)
-      : 0
+    isLikely(likelihood, asTyped, best) ? bestShare * shareByLikelihood(likelihood, best) : 0
   const guesses = [...splits, ...otherWords]
     .filter(({ likelihood }) => shareOf(likelihood) > 0)
     .sort((a, b) => b.likelihood - a.likelihood)
     .map((guess) => guess.toReading(shareOf(guess.likelihood)))
+  // However unlikely a split is, a title that consists of it is no accident: `workout` finds "Work out".
+  for (const split of splits) {
+    const whole = shareOf(split.likelihood) === 0 && (await split.toWholePassage(bestShare))
+    if (whole) guesses.push(whole)
+  }
   // Where the index has only other words of its stem, those rank below a likelier guess.
   const own =
     isKnown || best <= asTyped || evidence === 0
@@ -151,13 +160,16 @@ async function weigh(
   return { readings, synonyms }
 }
 
-/** The corrections, and the longer words. Those that go with the rest of the query are likelier. */
+/**
+ * The corrections, and the longer words. Those that go with the rest of the query are likelier, and no others replace a
+ * word that the index has. Without a context, such a word gives way only to one that several documents have.
+ */
 async function otherWordsFor(
   { lexicon, reader }: OpenText,
-  { word, misses, mayBeLonger, context }: Candidates,
+  { word, misses, mayBeLonger, context, isKnown }: Candidates,
 ): Promise<Guess[]> {
   const corrections = correctionsOf(lexicon, word, misses)
-  if (context.length === 0) return corrections
+  if (context.length === 0) return corrections.filter(({ entries }) => !isKnown || documentsOf(entries) > 1)
   const typed = typedWordOf(word)
   const longer = mayBeLonger ? lexicon.searcher.vocabulary.startingWith(typed.folded) : []
   const fitting = await foundInContext(
@@ -166,7 +178,8 @@ async function otherWordsFor(
     unique(corrections.flatMap(({ entries }) => entries).concat(longer)),
   )
   const fits = (entry: TermEntry): boolean => fitting.has(entry)
-  return [...corrections, lengthenedTo(word, longer.filter(fits))].map((guess) =>
-    guess.entries.some(fits) ? { ...guess, likelihood: IN_CONTEXT * guess.likelihood } : guess,
-  )
+  return [...corrections, lengthenedTo(word, longer.filter(fits))].flatMap((guess) => {
+    if (guess.entries.some(fits)) return { ...guess, likelihood: IN_CONTEXT * guess.likelihood }
+    return isKnown ? [] : guess
+  })
 }

@@ -11,13 +11,12 @@ import {
   type QueryWord,
 } from '../parse/query-word'
 import { SHARES } from '../parse/shares'
+import { isShortQuery } from './short-query'
 import { SHORTEST_PIECE } from './splits'
 import type { WordFilter } from './word-filter'
 
 /** Codes and sizes come in more pieces, as in "160 x 230 cm". */
 const MAX_WORDS_WITH_DIGITS = 5
-/** Beyond this many words a query is prose, in which only pairs are worth looking up. */
-const SHORT_QUERY = 4
 
 /**
  * The readings of neighbours as one word: "dish washer" may be "dishwasher", and "128 gb" "128GB". A word that spans
@@ -31,11 +30,13 @@ export function joinsOf(analyser: Analyser, filter: WordFilter, words: readonly 
 
 function neighboursToJoin(words: readonly QueryWord[]): QueryWord[][] {
   const joinable: QueryWord[][] = []
+  // In prose, only pairs are worth looking up.
+  const isShort = isShortQuery(words)
   for (let first = 0; first < words.length; first++) {
     for (let last = first + 1; last < first + MAX_WORDS_WITH_DIGITS; last++) {
       if (!mayBeJoined(words[last - 1], words[last])) break
       const neighbours = words.slice(first, last + 1)
-      const isFew = neighbours.length === 2 || words.length <= SHORT_QUERY
+      const isFew = neighbours.length === 2 || isShort
       if ((isFew || neighbours.some(hasDigit)) && !neighbours.every(({ isMinor }) => isMinor))
         joinable.push(neighbours)
     }
@@ -83,7 +84,7 @@ function joinOf(
   if (!goesOn && !filter.mayHaveFormOf(joined)) return []
   return readingsOfNeighbours(neighbours, phraseOfWords([joined]), {
     source: 'join',
-    share: SHARES.respaced,
+    share: SHARES.variant,
     wildcard: goesOn ? 'prefix' : 'none',
     isLiteral,
   })

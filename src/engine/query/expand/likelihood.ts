@@ -11,11 +11,11 @@ import type { Reading } from '../parse/query-word'
 
 /** The chance of each way to type something other than what the documents have. Only their ratios matter. */
 export const CHANCES = {
-  /** Words typed as one, where each has some letters and is no stop word. */
-  missingSpace: 0.3,
-  /** Two neighbours swapped, a letter doubled or a double one typed once, or a word cut short. */
+  /** What people do on purpose: they cut a word short, or type words as one, none of them short or a stop word. */
+  shortcut: 0.4,
+  /** Two neighbours swapped, a letter doubled, or a double one typed once. */
   slip: 0.04,
-  /** A letter left out, or one vowel for another. */
+  /** A letter left out, or replaced by one that sounds alike. */
   likelyEdit: 0.01,
   /** Any other letter added or replaced. */
   edit: 0.001,
@@ -24,11 +24,11 @@ export const CHANCES = {
 } as const
 
 /** A guess counts this many times as much where some document has it together with the query's other words. */
-export const IN_CONTEXT = 20
+export const IN_CONTEXT = 25
 /** A guess is dropped if the best one is this many times as likely. */
 const FAR_BEHIND = 10
-/** Up to this length, most strings near a word are words too. Each further letter halves that. */
-const CROWDED_LENGTH = 4
+/** Up to this length, most words lie near other words. */
+const CROWDED_LENGTH = 5
 
 /** Something else that a word of the query may stand for. */
 export interface Guess {
@@ -45,11 +45,12 @@ export function likelihoodOf(chance: number, documents: number): number {
 }
 
 /**
- * The likelihood that a word is meant as typed. A long word seldom lies near another by accident, so it gives way more
- * easily. But it never does to a word that is no more common.
+ * The likelihood that a word is meant as typed. A longer word seldom lies near another by accident, so each further
+ * letter leaves a third of its chance, down to that of a likely edit.
  */
 export function likelihoodAsTyped(folded: string, documents: number): number {
-  return likelihoodOf(Math.max(2 ** (CROWDED_LENGTH - characterCount(folded)), CHANCES.slip), documents)
+  const further = Math.max(characterCount(folded) - CROWDED_LENGTH, 0)
+  return likelihoodOf(Math.max(3 ** -further, CHANCES.likelyEdit), documents)
 }
 
 /** The likelihood of the best of `guesses`, or of the word as typed. */

@@ -14,7 +14,7 @@ export function mayBeShortened(word: QueryWord, { prefix, prefixMinLength }: Que
 /** The guess that the word stands for the longer words in `found`. */
 export function lengthenedTo(word: QueryWord, found: readonly TermEntry[]): Guess {
   return {
-    likelihood: likelihoodOf(CHANCES.slip, documentsOf(found)),
+    likelihood: likelihoodOf(CHANCES.shortcut, documentsOf(found)),
     entries: found,
     toReading: (share) =>
       readingOf(word.readings[0], { source: 'shortened', share, wildcard: 'found', found }),

@@ -1,17 +1,11 @@
 import { isPart } from '../../../analysis/word'
 import { entryOf, groupBy, sumOf } from '../../../util/collections'
-import { isExcluded, typedWordOf, type Demand, type QueryWord } from '../parse/query-word'
+import { typedWordOf, type Demand, type QueryWord } from '../parse/query-word'
+import { SHARES } from '../parse/shares'
 import type { Lexicon } from './lexicon'
+import { isShortQuery, isWording } from './short-query'
 import { isItself, type Role, type Slot, type SlotTerm } from './slot'
 import { hasTerms, termsOf } from './terms-of'
-
-/** Up to this many words that are no stop words, a query names a thing. A longer one describes it. */
-const LONGEST_NAME = 3
-/**
- * In a long query, grammar picks the form of a word. So another form loses only this part of what it loses in a short
- * one.
- */
-const LOSS_IN_A_DESCRIPTION = 0.2
 
 /** A word that a document should have, with the slots that stand for it. */
 export interface SlottedWord {
@@ -38,9 +32,8 @@ export async function slotsOf(
   const known = new Map<string, Slot[]>()
   const typedAlike = groupBy(words, (word) => typedWordOf(word).term)
   const wording: SlottedWord[] = []
-  const isWording = (word: QueryWord): boolean => !isExcluded(word) && !word.isSpeltOut
   const roleOf = (demand: Demand): Role => (demand === 'preferred' ? preferred : demand)
-  const isShort = words.filter((word) => isWording(word) && !word.isMinor).length <= LONGEST_NAME
+  const isShort = isShortQuery(words)
   let phraseEnd = 0
   for (const word of words) {
     if (pacer.isDue) await pacer.pause()
@@ -92,8 +85,9 @@ function slotsOfWord(
 ): Slot[] {
   const members = [word, ...word.alternatives]
   const terms = ([] as SlotTerm[]).concat(...members.map((member) => termsOfWord(lexicon, member)))
+  // In a long query, grammar picks the form of a word, so another form is nearly as good.
   for (const term of isShort ? [] : terms.filter(isForm))
-    term.share = 1 - LOSS_IN_A_DESCRIPTION * (1 - term.share)
+    term.share = Math.max(term.share, SHARES.otherSpelling * term.reading.share)
   const text = query.slice(word.start, members.at(-1)!.end)
   const slot = { text, isMinor: word.isMinor, isSpeltOut: word.isSpeltOut, repeats: 0, terms, ...standing }
   if (!word.isMinor || slot.role !== 'optional') return [slot]

@@ -1,7 +1,7 @@
 import type { Analyser } from '../../../analysis/analyser'
 import { joinsCompounds } from '../../../analysis/languages'
 import type { Word } from '../../../analysis/word'
-import { documentsWithPhrase } from '../match/phrase'
+import { asWholePassage, documentsWithPhrase } from '../match/phrase'
 import type { TermReader } from '../match/term-reader'
 import {
   isPrefix,
@@ -41,20 +41,24 @@ export function mayBeSplit(word: QueryWord): boolean {
 
 /**
  * The ways to cut a word into up to three that the index may have: "notebook" may be "note book". A word that the index
- * has is only cut in two, and not into a short piece or a stop word, so "heron" is not "her on".
+ * has is only cut in two.
  */
 export function splitsOf(analyser: Analyser, filter: WordFilter, word: QueryWord, isKnown: boolean): Split[] {
   const typed = typedWordOf(word)
   const { folded } = typed
   const splits: Split[] = []
   const add = (pieces: Word[], isOpen: boolean): void => {
-    const weak = pieces.filter((piece) => piece.folded.length < SHORTEST_PIECE || analyser.isStopWord(piece))
-    if (weak.length === pieces.length || (isKnown && weak.length > 0)) return
-    const chance = (weak.length > 0 ? CHANCES.edit : CHANCES.missingSpace) * (isOpen ? CHANCES.unusual : 1)
-    splits.push(splitInto(pieces, isOpen, chance))
+    const stopWords = pieces.filter((piece) => analyser.isStopWord(piece))
+    const weak = pieces.filter((piece) => piece.folded.length < SHORTEST_PIECE || stopWords.includes(piece))
+    if (isKnown && weak.length > stopWords.length) return
+    // Such words stand side by side by accident: "heron" is not "her on".
+    const isAccident = weak.length === pieces.length || (isKnown && weak.length > 0)
+    const chance = isAccident ? 0 : weak.length > 0 ? CHANCES.edit : CHANCES.shortcut
+    if (chance > 0 || (pieces.length === 2 && !isOpen))
+      splits.push(splitInto(pieces, isOpen, chance * (isOpen ? CHANCES.unusual : 1)))
   }
   const cutAfter = (earlier: number[]): void => {
-    const [from, shortest] = [earlier.at(-1) ?? 0, isKnown ? SHORTEST_PIECE : earlier.length + 1]
+    const [from, shortest] = [earlier.at(-1) ?? 0, isKnown || earlier.length > 0 ? 2 : 1]
     for (let cut = from + shortest; cut <= folded.length - shortest; cut++) {
       if (!filter.mayHave(folded.slice(from, cut))) continue
       const [cuts, rest] = [[...earlier, cut], folded.slice(cut)]
@@ -102,7 +106,7 @@ export function splitInto(
   chance: number,
   isScattered = false,
 ): Split {
-  const share = isScattered ? SHARES.otherForm : SHARES.respaced
+  const share = isScattered ? SHARES.otherForm : SHARES.variant
   return {
     reading: readingOf(phraseOfWords(pieces, isOpen), { source: 'split', share, isScattered }),
     chance,
@@ -130,26 +134,38 @@ export function hasPieces(lexicon: Lexicon, { words, isOpen, isScattered }: Read
   return isOpen ? lexicon.startingWith(last).length > 0 : lexicon.hasPlainForm(last)
 }
 
-/** The guesses for those of `splits` whose pieces some document has together. The pieces must have been looked up. */
+/** A split whose pieces some document has together. */
+export interface RealSplit extends Guess {
+  /** Its reading for the documents in which it is a whole passage, if there are any. */
+  toWholePassage(share: number): Promise<Reading | undefined>
+}
+
+/** The pieces of `splits` must have been looked up. */
 export async function realSplitsOf(
   lexicon: Lexicon,
   reader: TermReader,
   word: QueryWord,
   splits: readonly Split[],
-): Promise<Guess[]> {
+): Promise<RealSplit[]> {
   const likeliest = splits
     .toSorted((a, b) => b.chance - a.chance || a.reading.length - b.reading.length)
     .slice(0, MAX_CHECKED_SPLITS)
-  const guesses: Guess[] = []
+  const real: RealSplit[] = []
   for (const { reading, chance } of likeliest) {
     const phrase = termsOf(lexicon, word, reading)[0]?.phrase
     const documents = phrase ? (await documentsWithPhrase(reader, phrase, undefined)).documents.length : 0
-    const toReading = (share: number): Reading => {
+    if (!phrase || documents === 0) continue
+    const toReading = (share: number, found = phrase): Reading => {
       const weighed = { ...reading, share: share * reading.share }
-      lexicon.phrases.set(weighed, phrase!)
+      lexicon.phrases.set(weighed, found)
       return weighed
     }
-    if (documents > 0) guesses.push({ likelihood: likelihoodOf(chance, documents), entries: [], toReading })
+    const toWholePassage = async (share: number): Promise<Reading | undefined> => {
+      if (reading.isOpen || reading.isScattered) return undefined
+      const whole = await asWholePassage(reader, phrase)
+      return whole.starts!.documents.length > 0 ? toReading(share, whole) : undefined
+    }
+    real.push({ likelihood: likelihoodOf(chance, documents), entries: [], toReading, toWholePassage })
   }
-  return guesses
+  return real
 }

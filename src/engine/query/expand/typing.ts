@@ -1,6 +1,9 @@
 import { CHANCES } from './likelihood'
 
-const VOWELS = new Set('aeiouyаеиоуыэюяαεηιουω')
+/** For each letter, those that people write in its place because they sound alike. */
+const ALIKE = new Map<string, string>()
+for (const letters of 'aeiouy csz ckq bp dt mn gj fv аеиоуыэюя бп дт зс вф гк αε ηιυ οω'.split(' '))
+  for (const letter of letters) ALIKE.set(letter, (ALIKE.get(letter) ?? '') + letters)
 
 /** The chance that somebody who means `meant` types `typed`, by the likeliest `edits` or fewer. Otherwise 0. */
 export function chanceOfTyping(typed: string, meant: string, edits: number): number {
@@ -42,8 +45,7 @@ function chanceFrom(
   const { slip, likelyEdit, edit, unusual } = CHANCES
   const added = got ? (got === typed[i - 1] ? slip : edit) * rest(1, 0) : 0
   const missing = wanted ? (wanted === meant[j - 1] ? slip : likelyEdit) * rest(0, 1) : 0
-  const replaced =
-    got && wanted ? (VOWELS.has(got) && VOWELS.has(wanted) ? likelyEdit : edit) * rest(1, 1) : 0
+  const replaced = got && wanted ? (ALIKE.get(got)?.includes(wanted) ? likelyEdit : edit) * rest(1, 1) : 0
   const swapped = got && wanted && got === meant[j + 1] && wanted === typed[i + 1] ? slip * rest(2, 2) : 0
   return Math.max(added, missing, replaced, swapped) * (i + j === 0 ? unusual : 1)
 }

@@ -47,6 +47,23 @@ export async function documentsWithPhrase(
   return candidates!
 }
 
+/** The same phrase, found only where it is a whole passage, such as a title. */
+export async function asWholePassage(reader: TermReader, phrase: SlotPhrase): Promise<SlotPhrase> {
+  const { lists, field, isCorrection } = phrase
+  const [all, places] = [await documentsWithPhrase(reader, phrase, undefined), new Places()]
+  const firstWords = lists[0].map((entry) => ({ entry, field, isCorrection }))
+  await reader.readHits(firstWords, all.documents, (_, member, hits, { weights }) => {
+    while (hits.nextHit(weights))
+      if (
+        hits.opensPassage &&
+        hits.passageLength === lists.length &&
+        all.places.valueAt(member, hits.place) > 0
+      )
+        places.add(member, hits.place)
+  })
+  return { ...phrase, starts: { documents: pick(all.documents, places.narrow()), places } }
+}
+
 export function lastPlaceOf({ place, span }: PostingsCursor): number {
   return place + span - 1
 }

@@ -2,6 +2,7 @@ import type { Analyser } from '../../../analysis/analyser'
 import type { QueryOptions } from '../options'
 import { looseWords, phraseWords, type ReadClause, type Standing } from './clause-words'
 import { isGroup, type Clause, type ClauseGroup, type Part } from './clauses'
+import { isFiller } from './fillers'
 import { isExcluded, type Demand, type QueryWord, type WordGroup } from './query-word'
 
 const DEMANDS = { any: 'optional', all: 'required', best: 'preferred' } as const
@@ -40,7 +41,7 @@ export function wordsOfParts(
       if (!isGroup(part)) {
         const found = wordsOfClause(part, standing)
         if (needs === 'match' && !isRequired(part))
-          for (const word of found) if (isFiller(word, read.get(part)!)) fillers.add(word)
+          for (const word of found) if (isFiller(analyser, word, read.get(part)!)) fillers.add(word)
         return found
       }
       if (part.needs === 'any' && !part.parts.some(isGroup)) return oneOf(part.parts as Clause[], standing)
@@ -56,21 +57,6 @@ export function wordsOfParts(
   }
 
   return wordsOfGroup({ needs: 'match', sign: '', parts: [...parts] }, []).sort((a, b) => a.start - b.start)
-}
-
-/**
- * Whether it is a stop word that no document need have, even where all words are required: `shoes for men`. One that is
- * part of a longer word, or stands out by its capitals, is meant: `usb-a`, `IT jobs`, `vitamin A`.
- */
-function isFiller(
-  { isMinor, isLoose, isStarred, follows, readings, start, end }: QueryWord,
-  clause: Clause,
-): boolean {
-  if (!isMinor || !isLoose || isStarred || readings.some(({ before, after }) => before + after > 0))
-    return false
-  const written = clause.text.slice(start - clause.start, end - clause.start)
-  const isInCapitals = written !== written.toLowerCase() && written === written.toUpperCase()
-  return !(isInCapitals && (follows || written.length > 1) && /\p{Ll}/u.test(clause.text))
 }
 
 function demandOf(part: Part, needs: ClauseGroup['needs'], { match }: QueryOptions): Demand {

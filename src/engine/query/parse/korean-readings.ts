@@ -15,7 +15,7 @@ export function addKoreanReadings(analyser: Analyser, word: QueryWord, written: 
   const bare = withoutParticle(typed)
   if (bare) add(bare, { source: 'alias', share: bare.length > 1 ? SHARES.otherForm : SHARES.guessAtKnown })
   for (let cut = 1; cut < typed.length && typed.length <= MAX_SPLIT_SYLLABLES; cut++)
-    add(`${typed.slice(0, cut)} ${typed.slice(cut)}`, { source: 'split', share: SHARES.respaced })
+    add(`${typed.slice(0, cut)} ${typed.slice(cut)}`, { source: 'split', share: SHARES.variant })
   for (const { settled, keys } of isPrefix(word) ? continuationsOf(typed) : []) {
     const grams = analyser.tokens(settled).map((token) => token.word)
     const mayComplete = (gram: string): boolean => keysOf(gram.slice(settled ? 1 : 0)).startsWith(keys)

@@ -2,12 +2,10 @@
 export const SHARES = {
   /** Accents or punctuation that the query left out, or another way to write the same letters. */
   otherSpelling: 0.9,
-  /** The same thing written otherwise: a plural, "2.5" for `v2.5`, "Street" for `St`, or the word without its sign. */
+  /** The same thing written otherwise: a plural, words joined or split, "2.5" for `v2.5`, or a word without its sign. */
   variant: 0.8,
   otherForm: 0.65,
   synonym: 0.75,
-  /** Words joined or split. */
-  respaced: 0.8,
   correction: 0.6,
   /** A longer word that has the typed one in it, where the index lacks the typed one. */
   guessAtUnknown: 0.9,

@@ -13,6 +13,6 @@ export function addWrittenSplits(analyser: Analyser, { readings }: QueryWord, wr
     ? [atCapitals, atDigits]
     : [atCapitals]) {
     const phrase = phraseOfWords(parts.map((part) => analyser.word(part)))
-    readings.push(readingOf(phrase, { source: 'split', share: SHARES.respaced }))
+    readings.push(readingOf(phrase, { source: 'split', share: SHARES.variant }))
   }
 }
