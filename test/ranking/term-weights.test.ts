@@ -28,6 +28,12 @@ describeEachDatabase('the weight of a term', (database) => {
     expect(await ranked('girafe zebra')).toEqual([2, 3, 4, 1])
   })
 
+  test('a word with its sign counts double only in a short query', async () => {
+    await given('#travel', 'hen')
+    const [[short], [long]] = [await hitsOf('#travel owl', 1), await hitsOf('#travel owl fox elm', 1)]
+    expect(short).toBeCloseTo(2 * long, 8)
+  })
+
   test('another form loses less in a long query', async () => {
     await given('walked', 'walk')
     const shareIn = async (text: string) => (await posts().search(text).explain(1)).terms[0].share

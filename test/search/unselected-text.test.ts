@@ -88,6 +88,17 @@ describeEachDatabase('the words of a select: false field', (database) => {
     expect((await visits().search('ecz').explain(1)).terms).toMatchObject([{ word: 'ecz', term: '' }])
   })
 
+  test('complete no word of a script without spaces, nor do rows outside the filters', async () => {
+    const rows = [
+      { id: 4, notes: '图书馆', diagnosis: '图画' },
+      { id: 5, notes: '图片', diagnosis: '图案' },
+    ]
+    await visits().insert(rows)
+    const suggestions = await visits().search('图').where('id', 4).getSuggestions()
+    await visits().delete([4, 5])
+    expect(suggestions).toEqual(['图书'])
+  })
+
   test('come out where the search names their field', async () => {
     const search = visits().search('pso', { fields: ['diagnosis'] })
     expect(await search.getSuggestions()).toEqual(['psoriasis'])

@@ -8,7 +8,7 @@ const STOP_WORD = 0.1
 
 /** Sets the most that each term can score: its rarity, times its share, in units of `scale`. */
 export async function weighTerms(
-  { slots, collection, searcher: { pacer } }: TermQuery,
+  { slots, collection, isShort, searcher: { pacer } }: TermQuery,
   scale: number,
 ): Promise<void> {
   const idfOfGroup = (group: TermGroup): number => idfOf(collection.frequencyOf(group), collection.documents)
@@ -37,7 +37,9 @@ export async function weighTerms(
     const isFoundAsTyped = collection.bestShareOf(slot) >= SHARES.otherSpelling
     let [group, ownIdf]: [TermGroup | undefined, number] = [undefined, 0]
     for (const term of slot.terms) {
-      const { source, factor } = term.reading
+      const { source } = term.reading
+      // A whole code or a word with its sign is what a short query is about. In a long one it is one word among many.
+      const factor = source === 'alias' && !isShort ? Math.min(term.reading.factor, 1) : term.reading.factor
       if (term.group !== group) ownIdf = idfOfGroup((group = term.group))
       const idf = Math.min(ownIdf, ceilings[source])
       const discount = slot.isMinor && (isItself(term) || source === 'join') ? STOP_WORD : 1

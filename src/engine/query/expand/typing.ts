@@ -17,7 +17,7 @@ export function chanceOfTypingStart(typed: string, meant: string): number {
 
 /** The words that a slip turns into `typed`. They are few enough to look up one by one. */
 export function undoingSlips(typed: string): string[] {
-  const words: string[] = []
+  const words = [typed[0] + typed]
   for (let i = 1; i < typed.length; i++) {
     const [before, letter, after] = [typed.slice(0, i), typed[i], typed.slice(i + 1)]
     if (letter === typed[i - 1]) words.push(before + after)
