@@ -1,10 +1,7 @@
 import { isExcludedSlot, isItself, type Slot, type TermGroup } from '../query/expand/slot'
-import { SHARES } from '../query/parse/shares'
+import { SHARES, STOP_WORD_FACTOR } from '../query/parse/shares'
 import type { TermQuery } from '../query/query'
 import { idfOf } from './idf'
-
-/** What a stop word scores beside other words. */
-const STOP_WORD = 0.1
 
 /** Sets the most that each term can score: its rarity, times its share, in units of `scale`. */
 export async function weighTerms(
@@ -42,7 +39,7 @@ export async function weighTerms(
       const factor = source === 'alias' && !isShort ? Math.min(term.reading.factor, 1) : term.reading.factor
       if (term.group !== group) ownIdf = idfOfGroup((group = term.group))
       const idf = Math.min(ownIdf, ceilings[source])
-      const discount = slot.isMinor && (isItself(term) || source === 'join') ? STOP_WORD : 1
+      const discount = slot.isMinor && (isItself(term) || source === 'join') ? STOP_WORD_FACTOR : 1
       term.isRival = isFoundAsTyped && isItself(term) && term.share < SHARES.variant
       term.weight = Math.ceil(idf * term.share * factor * discount * slot.repeats * scale)
     }

@@ -7,6 +7,7 @@ import {
   readingsOfNeighbours,
   textOf,
   typedWordOf,
+  SHORTEST_PIECE,
   type AddedReading,
   type QueryWord,
   type Reading,
@@ -16,7 +17,7 @@ import { SHARES } from '../parse/shares'
 import { evidenceFor } from './evidence'
 import type { Lexicon } from './lexicon'
 import { CHANCES } from './likelihood'
-import { hasSplits, SHORTEST_PIECE, splitInto, type Split } from './splits'
+import { hasSplits, MAX_CHECKED_SPLITS, splitInto, type Split } from './splits'
 import type { WordFilter } from './word-filter'
 
 /*
@@ -25,8 +26,6 @@ import type { WordFilter } from './word-filter'
  */
 
 const MAX_PIECES = 8
-/** An index of many numbers has nearly every short one, and a long number then has thousands of splits. */
-const MAX_SPLITS = 50
 
 export function isSplittableCode(word: QueryWord): boolean {
   return /^(?=.*\d)[\p{L}\d]{3,34}$/u.test(typedWordOf(word).folded)
@@ -53,7 +52,7 @@ export async function splitsOfCode(
       if (mayEnd && splitsFrom[cut].length > 0 && has(piece))
         for (const rest of splitsFrom[cut]) if (rest.length < MAX_PIECES) splits.push([piece, ...rest])
     }
-    splitsFrom[from] = splits.sort((a, b) => a.length - b.length).slice(0, MAX_SPLITS)
+    splitsFrom[from] = splits.sort((a, b) => a.length - b.length).slice(0, MAX_CHECKED_SPLITS)
   }
   const written = word.readings.map(textOf)
   return splitsFrom[0]

@@ -1,9 +1,14 @@
 import { rootOf, type Word } from '../../../analysis/word'
 import { groupBy, unique } from '../../../util/collections'
 import type { TermEntry } from '../../reader/vocabulary'
-import { readingOf, typedWordOf, type AddedReading, type QueryWord } from '../parse/query-word'
+import {
+  readingOf,
+  typedWordOf,
+  SHORTEST_PIECE,
+  type AddedReading,
+  type QueryWord,
+} from '../parse/query-word'
 import type { Lexicon } from './lexicon'
-import { SHORTEST_PIECE } from './splits'
 
 /** A word of the query, in one of the ways to write it. */
 interface Typed {

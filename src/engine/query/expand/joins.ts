@@ -7,12 +7,12 @@ import {
   phraseOfWords,
   readingsOfNeighbours,
   typedWordOf,
+  SHORTEST_PIECE,
   type AddedReading,
   type QueryWord,
 } from '../parse/query-word'
 import { SHARES } from '../parse/shares'
 import { isShortQuery } from './short-query'
-import { SHORTEST_PIECE } from './splits'
 import type { WordFilter } from './word-filter'
 
 /** Codes and sizes come in more pieces, as in "160 x 230 cm". */

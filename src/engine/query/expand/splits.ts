@@ -8,6 +8,7 @@ import {
   phraseOfWords,
   readingOf,
   typedWordOf,
+  SHORTEST_PIECE,
   type QueryWord,
   type Reading,
 } from '../parse/query-word'
@@ -17,11 +18,10 @@ import { CHANCES, likelihoodOf, type Guess } from './likelihood'
 import { termsOf } from './terms-of'
 import type { WordFilter } from './word-filter'
 
-/** A shorter piece of a word is too often a word by chance. */
-export const SHORTEST_PIECE = 3
 const LONGEST_WORD = 40
 const MAX_PIECES = 3
-const MAX_CHECKED_SPLITS = 12
+/** An index of many numbers has nearly every short one, and a long number then has thousands of splits. */
+export const MAX_CHECKED_SPLITS = 12
 
 /** A word cut into pieces, which no document may turn out to have. */
 export interface Split {

@@ -4,15 +4,12 @@ import { wordForAnd } from '../../../analysis/languages'
 import { takesPlace } from '../../../analysis/tokenizer'
 import type { Word } from '../../../analysis/word'
 import { phraseOfWords, readingOf, typedWordOf, type QueryWord } from './query-word'
-import { SHARES } from './shares'
+import { SHARES, STOP_WORD_FACTOR } from './shares'
 
 /*
  * An ampersand takes no position in the index, so `barnes noble` has its words in a row in "Barnes & Noble". It is
  * indexed as a sign of the next word, "&noble", which these readings exchange with "and noble".
  */
-
-/** The "and" of a query is worth as little as any stop word, although the term that stands for it may be rare. */
-const FACTOR_OF_AND = 0.1
 
 /** Lets each "and" among the `words` of `query` find an ampersand, and each ampersand an "and". */
 export function addAmpersandReadings(analyser: Analyser, words: readonly QueryWord[], query: string): void {
@@ -35,8 +32,9 @@ export function addAmpersandReadings(analyser: Analyser, words: readonly QueryWo
       const written = query.slice(word.start, word.end)
       if (written.includes('&')) addTo(word, withAndSpeltOut(analyser.tokens(written), and))
     } else if (word.isLoose && next?.isLoose && next.follows) {
+      // The "and" is worth as little as any stop word, although the term that stands for it may be rare.
       if (typed[0].term === and.term)
-        addTo(word, [signed(typedWordOf(next))], { after: 1, factor: FACTOR_OF_AND })
+        addTo(word, [signed(typedWordOf(next))], { after: 1, factor: STOP_WORD_FACTOR })
       else if (query.slice(word.end, next.start).trim() === '&') {
         addTo(next, [and, typedWordOf(next)])
         // The last letter of "R & D" is no start of "design".

@@ -3,6 +3,8 @@ import type { TermEntry } from '../../reader/vocabulary'
 
 /** Guesses multiply the work of a query, so only this many of its words get any but corrections. */
 export const MAX_GUESSED_WORDS = 32
+/** Fewer letters are a word by chance, or the start of too many, so no guess rests on them alone. */
+export const SHORTEST_PIECE = 3
 
 /** Words in a row. In an open one the last is only the start of a word or a gram. */
 export interface Phrase {

@@ -6,6 +6,7 @@ import {
   isPrefix,
   readingsOfNeighbours,
   typedWordOf,
+  SHORTEST_PIECE,
   type AddedReading,
   type Phrase,
   type QueryWord,
@@ -13,9 +14,6 @@ import {
 } from './query-word'
 import { SHARES } from './shares'
 import { phraseOf, unitsOf } from './units'
-
-/** Fewer letters start too many words to say which synonym is meant. */
-const SHORTEST_START = 3
 
 interface Rule {
   /** One entry for each word that the query must have in a row. */
@@ -40,7 +38,7 @@ export function addSynonyms(index: SearchedIndex, words: readonly QueryWord[]): 
   if (last?.isLoose && isPrefix(last)) {
     const { folded } = typedWordOf(last)
     const shareOf = (member: Word, before: number): number =>
-      member.folded.startsWith(folded) && (before > 0 || folded.length >= SHORTEST_START)
+      member.folded.startsWith(folded) && (before > 0 || folded.length >= SHORTEST_PIECE)
         ? SHARES.guessAtKnown
         : 0
     added.push(...guessedSynonymsOf(index, words, last, 'completed', shareOf))
@@ -92,7 +90,7 @@ function apply(
   return rule.means.flatMap((phrase) =>
     readingsOfNeighbours(neighbours, phrase, {
       source: 'synonym',
-      share: share * SHARES.synonym,
+      share: share * SHARES.variant,
       factor: 1 / neighbours.length,
       isCorrection,
     }),

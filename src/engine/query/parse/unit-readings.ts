@@ -1,13 +1,11 @@
 import { isOneLetter } from '../../../analysis/joiners'
-import { phraseOfWords, readingOf, type Reading } from './query-word'
+import { phraseOfWords, readingOf, SHORTEST_PIECE, type Reading } from './query-word'
 import { SHARES } from './shares'
 import type { Alias, Unit } from './units'
 
 /** A document with the whole of "XR-7", an email address or "#travel" should beat one with only its pieces. */
 const WHOLE_CODE_FACTOR = 2
 const CODE = /[\d@]/
-/** The last piece of a compound starts too many other words if it is shorter than this. */
-const SHORTEST_PREFIX_IN_COMPOUND = 3
 
 /** Which longer words a folded word stands for, if it ends at this offset in its clause. */
 export type WildcardOf = (folded: string, end: number) => Reading['wildcard']
@@ -23,7 +21,7 @@ export function readingsOfUnit(
   const signed = unit.aliases.filter(({ isSigned }) => isSigned)
   const endsInSign = signed.some(({ end }) => end > unit.end)
   const isShortPiece =
-    !isStarred && folded.length < SHORTEST_PREFIX_IN_COMPOUND && unit.aliases.some(({ before }) => before > 0)
+    !isStarred && folded.length < SHORTEST_PIECE && unit.aliases.some(({ before }) => before > 0)
   const wildcard = unit.kind === 'initials' || endsInSign ? 'none' : wildcardOf(folded, unit.end)
   const readings = [
     readingOf(unit, {
