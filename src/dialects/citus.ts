@@ -19,6 +19,13 @@ const shards: ShardDialect = {
     }
   },
 
+  // Citus switches to this mode at such a write to a reference table, and refuses the write if a parallel read came first.
+  beforeCascade: (query, table) =>
+    query(
+      sql`SELECT set_config('citus.multi_shard_modify_mode', 'sequential', true) FROM pg_dist_partition
+        WHERE logicalrelid = ${oidOf(table)} AND partkey IS NULL`,
+    ),
+
   async spread(query, column) {
     const table = oidOf(column.entityMetadata)
     // A table that Citus knows already stays as it is, such as one in a schema that lies on one worker.

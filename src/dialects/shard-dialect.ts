@@ -18,6 +18,8 @@ export interface Sharding {
 export interface ShardDialect {
   /** Undefined for a table that is whole on a server. */
   shardingOf(query: SendQuery, table: EntityMetadata): Promise<Sharding | undefined>
+  /** To be called before a write to `table`, if the rows that refer to it are to be read first. */
+  beforeCascade(query: SendQuery, table: EntityMetadata): Promise<unknown>
   /** Spreads one of the library's tables by `column`, if it is not yet and there are servers to take it. */
   spread(query: SendQuery, column: ColumnMetadata): Promise<void>
 }

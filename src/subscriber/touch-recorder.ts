@@ -162,6 +162,10 @@ export class TouchRecorder {
     if (referenced.length === 0) return
     await this.noteAbsentColumns(cascade.table)
     if (foreignKey.columns.some((column) => this.absent.has(column))) return
+    await this.connection.dialect.shards?.beforeCascade(
+      (statement) => this.connection.query(statement),
+      foreignKey.referencedEntityMetadata,
+    )
     const { mayLock, hidesRows } = await this.accessTo(cascade.table)
     // A cascade passes by all policies, so from a row that tenants share it reaches the rows of them all.
     if (hidesRows && !(await this.accessTo(foreignKey.referencedEntityMetadata)).hidesRows)

@@ -1,4 +1,5 @@
 import { DataSource, type EntityMetadata } from 'typeorm'
+import { isSearchEntity } from '../../src/entities/search-tables'
 import type { TestDatabase } from './test-database'
 
 const SHARDS = 4
@@ -36,6 +37,8 @@ export function onCluster(coordinator: TestDatabase): TestDatabase {
         `ALTER DATABASE ${name} SET citus.shard_count = ${SHARDS}`,
         // TypeORM hands an insert's generated ids to its rows by position, and Citus returns them shard by shard.
         `ALTER DATABASE ${name} SET citus.sort_returning = on`,
+        // Two tests that add nodes at once would both update the workers' roles.
+        'SET citus.enable_alter_role_propagation = off; SET citus.enable_alter_role_set_propagation = off',
         `SELECT citus_set_coordinator_host('${first.hostname}', ${first.port})`,
         ...workers.map(({ hostname, port }) => `SELECT citus_add_node('${hostname}', ${port})`),
       )
@@ -57,8 +60,7 @@ export function onCluster(coordinator: TestDatabase): TestDatabase {
  */
 async function distributeEntities(dataSource: DataSource): Promise<void> {
   const tables = dataSource.entityMetadatas.filter(
-    ({ tableType, tableName }) =>
-      !['view', 'entity-child'].includes(tableType) && !tableName.startsWith('search_'),
+    ({ tableType, target }) => !['view', 'entity-child'].includes(tableType) && !isSearchEntity(target),
   )
   const referenced = new Set(
     tables.flatMap(({ foreignKeys }) => foreignKeys.map((key) => key.referencedTablePath)),

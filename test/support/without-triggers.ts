@@ -33,7 +33,7 @@ export function useWithoutTriggers(
   entities: Entities,
   settings?: SearchSettings,
 ): () => DataSource {
-  if (database.family === 'mssql') return useSearchable(database, entities, settings)
+  if (['mssql', 'citus'].includes(database.id)) return useSearchable(database, entities, settings)
   let owner: DataSource, application: DataSource, role: Awaited<ReturnType<typeof createRole>>
   beforeAll(async () => {
     owner = await openScratch(database, (options) => ({ ...options, entities, synchronize: true }))

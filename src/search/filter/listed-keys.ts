@@ -26,7 +26,8 @@ export async function workOfListing(
 ): Promise<number> {
   if (index.keys.columns.some(mayLoseDigits)) return Infinity
   const table = { alias, rows: searcher.storedDocuments }
-  const { planner } = filterDialectFor(connection.dataSource)
+  // A plan across shards has no costs.
+  const planner = connection.dialect.shards ? undefined : filterDialectFor(connection.dataSource).planner
   const work =
     (await planner?.((statement) => connection.query(statement), keysIn(select), table)) ?? table.rows
   return connection.dialect.hasSingleConnection && work > MAX_BLOCKING_WORK ? Infinity : work
