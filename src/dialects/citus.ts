@@ -3,6 +3,9 @@ import type { Dialect } from './dialect'
 import { oidOf } from './postgres-session'
 import type { ShardDialect } from './shard-dialect'
 
+/** Tables that foreign keys link to a reference table cannot be used in one transaction with parallel statements. */
+const IN_SEQUENCE = sql`SELECT set_config('citus.multi_shard_modify_mode', 'sequential', true)`
+
 const shards: ShardDialect = {
   async shardingOf(query, table) {
     const [row] = await query(
@@ -19,12 +22,12 @@ const shards: ShardDialect = {
     }
   },
 
-  // Citus switches to this mode at such a write to a reference table, and refuses the write if a parallel read came first.
   beforeCascade: (query, table) =>
     query(
-      sql`SELECT set_config('citus.multi_shard_modify_mode', 'sequential', true) FROM pg_dist_partition
-        WHERE logicalrelid = ${oidOf(table)} AND partkey IS NULL`,
+      sql`${IN_SEQUENCE} FROM pg_dist_partition WHERE logicalrelid = ${oidOf(table)} AND partkey IS NULL`,
     ),
+
+  beforeTruncate: IN_SEQUENCE,
 
   async spread(query, column) {
     const table = oidOf(column.entityMetadata)

@@ -20,6 +20,8 @@ export interface ShardDialect {
   shardingOf(query: SendQuery, table: EntityMetadata): Promise<Sharding | undefined>
   /** To be called before a write to `table`, if the rows that refer to it are to be read first. */
   beforeCascade(query: SendQuery, table: EntityMetadata): Promise<unknown>
+  /** Lets a transaction go on to read any table after it has truncated one. */
+  readonly beforeTruncate: Sql
   /** Spreads one of the library's tables by `column`, if it is not yet and there are servers to take it. */
   spread(query: SendQuery, column: ColumnMetadata): Promise<void>
 }

@@ -68,10 +68,12 @@ export class WriteInterceptor {
     return this.withRunnerInTurn(given, async (runner) => {
       if (!this.watched.reaches(table) || isSyncPaused()) return clear(runner)
       this.followed.noteDelete(table)
-      const { truncateCommits } = context.dialect.transactions
+      const { transactions, shards } = context.dialect
+      const { truncateCommits } = transactions
       const truncate = (): Promise<unknown> => this.followed.clearing(runner, table, () => clear(runner))
       if (truncateCommits) await truncate()
       return this.record(runner, async (recorder) => {
+        if (shards) await recorder.connection.query(shards.beforeTruncate)
         if (!truncateCommits) await truncate()
         await recorder.unknownRowsWritten(table)
       })

@@ -27,12 +27,13 @@ export async function shortlistOf(
   const { query, documents, levels } = pool
   const hasFilters = query.filters.onEntity.length > 0
   for (let wanted = hasFilters ? 2 * count + 20 : count; ; wanted *= BATCH_GROWTH) {
-    const level = Math.max(levels.nthHighest(wanted), leastLevel)
-    const batch = pick(documents, levels.reaching(level))
+    const level = levels.nthHighest(wanted, leastLevel)
+    const members = levels.reaching(level)
+    const batch = pick(documents, members)
     const { documents: passed } = await passingEntities(query, new Matches(batch))
     if (passed.length >= count || level === leastLevel) {
-      const own = levels.pick(membersOf(documents, passed))
-      const last = own.nthHighest(count)
+      const own = levels.pick(pick(members, membersOf(batch, passed)))
+      const last = own.nthHighest(count, 1)
       return { pool, shortlist: pick(passed, own.reaching(last)), level: last }
     }
     // At the rate so far, about this many would have to be looked up.

@@ -1,17 +1,19 @@
+import { sumOf } from '../../../util/collections'
 import { isBranch, leavesOf, testOfTree, type Tree } from '../../../util/tree'
 import { selectWithin } from '../../geo/area-filter'
 import type { Area } from '../../geo/areas'
 import { decodePoint } from '../../geo/point'
 import { loadPoints, pointsOf } from '../../geo/point-column'
-import { numberedIn, stretchesOf, type Documents } from '../../reader/documents'
+import { stretchesOf, type Documents } from '../../reader/documents'
 import type { Searcher } from '../../reader/searcher'
 import type { SegmentView } from '../../reader/segment-view'
 import { columnOf, loadColumns } from '../../reader/values'
 import { bitAt, emptyBitmap } from '../../segment/bitmap'
 import type { ValueColumn } from '../../segment/columns'
 import { BATCH } from '../../segment/postings-cursor'
+import { MAX_DOCUMENTS } from '../../segment/postings-format'
 import { countBelow } from '../../segment/string-blocks'
-import { Matches } from './matches'
+import type { Matches } from './matches'
 
 /** A condition on one standalone field. `test` is a pure function of the stored value. */
 export interface ValueFilter {
@@ -48,6 +50,8 @@ export interface IndexFilters {
 export type Selector = (documents: Int32Array, count: number, along: Int32Array) => number
 
 type DocumentTest = (document: number) => boolean
+
+const EVERY_DOCUMENT = new Int32Array(MAX_DOCUMENTS).map((_, document) => document)
 
 /** 0 is for a value that is yet to be tested. */
 const [PASSES, FAILS] = [1, 2]
@@ -171,13 +175,20 @@ export async function passing(searcher: Searcher, filters: IndexFilters, matches
 
 /** Every visible document that passes. */
 export async function everyPassing(searcher: Searcher, filters: IndexFilters): Promise<Documents> {
-  const [selectorFor, parts] = [await selectorsOf(searcher, filters), [] as Matches[]]
+  const selectorFor = await selectorsOf(searcher, filters)
+  const documents = new Int32Array(sumOf(searcher.views, ({ from, to }) => to - from))
+  let size = 0
   for (const view of searcher.views) {
     if (searcher.pacer.isDue) await searcher.pacer.pause()
-    for (let document = view.from; document < view.to; document++)
-      BATCH.documents[document - view.from] = document
-    const count = selectorFor(view)(BATCH.documents, view.to - view.from, BATCH.marks)
-    parts.push(new Matches(numberedIn(view, BATCH.documents, count)))
+    const own = documents.subarray(size)
+    own.set(EVERY_DOCUMENT.subarray(view.from, view.to))
+    const count = selectorFor(view)(own, view.to - view.from, BATCH.marks)
+    addTo(own, count, view.base)
+    size += count
   }
-  return Matches.join(parts).documents
+  return documents.subarray(0, size)
+}
+
+function addTo(numbers: Int32Array, count: number, amount: number): void {
+  for (let i = 0; i < count; i++) numbers[i] += amount
 }
