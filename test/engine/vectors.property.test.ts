@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto'
 import fc from 'fast-check'
 import { Random } from '../../bench/random'
 import { BLOCK, dotProducts, sumTables } from '../../src/engine/vectors/kernel'
+import { Levels } from '../../src/engine/vectors/levels'
 import { Probe, sketchesOf } from '../../src/engine/vectors/sketch'
 import { quantise } from '../../src/engine/vectors/vector'
 import { Pacer } from '../../src/util/pacer'
@@ -72,3 +73,25 @@ test('sketches are stored, so they stay as they are', async () => {
   const sketches = await sketchesOf([vector], 300, new Pacer())
   expect(createHash('sha1').update(sketches).digest('hex')).toBe('2d5bfd836c13eadb6a591035528365b6309410fb')
 })
+
+test('levels give the nth highest and those that reach it, whatever was asked before', () =>
+  fc.assert(
+    fc.property(
+      fc.nat(20_000),
+      fc.constantFrom(2, 50, 60_000),
+      fc.array(fc.tuple(fc.integer({ min: 1, max: 5000 }), fc.integer({ min: 1, max: 40 })), {
+        maxLength: 4,
+      }),
+      (length, range, questions) => {
+        const random = new Random(length)
+        const all = Uint16Array.from({ length }, () => random.below(range))
+        const [levels, sorted] = [new Levels(all), all.toSorted()]
+        for (const [n, least] of questions) {
+          const level = Math.max(sorted.at(-n) ?? 0, least)
+          expect(levels.nthHighest(n, least)).toBe(level)
+          expect(levels.reaching(level).join()).toBe([...all.keys()].filter((i) => all[i] >= level).join())
+        }
+      },
+    ),
+    { seed: 1, numRuns: 50 },
+  ))
