@@ -2,11 +2,34 @@ import { exec } from 'node:child_process'
 import { setTimeout } from 'node:timers/promises'
 import { promisify } from 'node:util'
 import type { DataSource } from 'typeorm'
+import type { TestDatabase } from '../../test/support/databases'
 
+const LINKS = 'article_labels_label'
 /** A wrong answer, or a false alarm. No outage excuses these. */
 const NEVER_EXCUSED = /A search for|damaged/i
 /** For the statements that were under way, and the connections that have yet to notice. */
 const AFTERMATH_MS = 5000
+
+/** Citus with the usual layout: a link lies beside its article, and every worker has all labels. */
+export function distributed(citus: TestDatabase): TestDatabase {
+  return { ...citus, create: async () => ({ ...(await citus.create()), afterSynchronize: distribute }) }
+}
+
+async function distribute(dataSource: DataSource): Promise<void> {
+  const { name } = dataSource.getMetadata(LINKS).foreignKeys[0]
+  // Citus refuses the key's ON UPDATE CASCADE.
+  await dataSource.query(`ALTER TABLE ${LINKS} DROP CONSTRAINT "${name}"`)
+  await dataSource.query("SELECT create_reference_table('label')")
+  for (const given of [
+    "'note', 'id', colocate_with => 'none'",
+    "'article', 'id'",
+    `'${LINKS}', 'articleId', colocate_with => 'article'`,
+  ])
+    await dataSource.query(`SELECT create_distributed_table(${given})`)
+  await dataSource.query(
+    `ALTER TABLE ${LINKS} ADD FOREIGN KEY ("articleId") REFERENCES article ON DELETE CASCADE`,
+  )
+}
 
 /** What can happen to a Citus cluster under load. */
 export class Cluster {
@@ -35,7 +58,9 @@ export class Cluster {
     this.isDown = true
     await promisify(exec)(process.env.SOAK_OUTAGE)
     // Citus does this by itself once a minute.
-    await this.dataSource.query('SELECT recover_prepared_transactions()')
+    const recover = () => this.dataSource.query('SELECT recover_prepared_transactions()')
+    // The first try may meet a connection from before.
+    await recover().catch(recover)
     await setTimeout(AFTERMATH_MS)
     this.isDown = false
   }

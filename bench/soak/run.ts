@@ -13,7 +13,7 @@ import { strayPages } from '../../test/support/own-tables'
 import { resultOf, startChild } from '../child'
 import { markdownTable } from '../markdown'
 import { withScratch } from '../scratch'
-import { Cluster } from './cluster'
+import { Cluster, distributed } from './cluster'
 import { largeEntity, TEXTS } from './large-texts'
 import type { SoakEvent } from './repeating'
 import { ANCHORS, Article, ENTITIES, Label, Note, SHARED_ROWS, WRITERS } from './workload'
@@ -128,7 +128,11 @@ async function main() {
     ) =>
       results.push({
         database: name,
-        ...(await withScratch(database, { entities: entities as never, enableWAL: true }, job)),
+        ...(await withScratch(
+          database.id === 'citus' ? distributed(database) : database,
+          { entities: entities as never, enableWAL: true },
+          job,
+        )),
       })
     if (process.argv[2] === 'million') await run(database.name, updateMillion)
     else if (process.argv[2] === 'large')

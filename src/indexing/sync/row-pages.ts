@@ -8,7 +8,7 @@ import { joinSql, NO_SQL, raw, sql, type Sql } from '../../sql/sql'
 import { kindOf } from '../../typeorm/column-kind'
 import { dataSourceOf } from '../../typeorm/data-source-of'
 import { quotedAlias, quotedColumn, quotedTable, type ColumnMetadata } from '../../typeorm/metadata'
-import { groupBy, unique } from '../../util/collections'
+import { ascending, groupBy, unique } from '../../util/collections'
 
 const PAGE_SIZE = 1000
 
@@ -61,7 +61,9 @@ async function lockInShards(
     const found = await reader.query(selectOf(reader, { ...query, lock: undefined }, order, limit, place))
     const fresh = found.filter((row) => held.size < held.add(JSON.stringify(keyOf(row))).size)
     if (fresh.length === 0) return found
-    for (const own of groupBy(fresh, (row) => row.search_shard).values()) {
+    // Locks that are taken in one order cannot deadlock.
+    const shards = [...groupBy(fresh, (row) => String(row.search_shard))].sort(([a], [b]) => ascending(a, b))
+    for (const [, own] of shards) {
       const values = unique(own.map((row) => row.search_value))
       const where = [isIn(column, values), hasKey(reader.dialect, query.key, own.map(keyOf), query.alias)]
       await reader.query(selectOf(reader, { ...query, where }, order))
