@@ -26,25 +26,26 @@ export async function bm25(query: TermQuery): Promise<Scorer> {
     counts: Int32Array,
     hits: PostingsCursor,
     { weights, averageLengths }: Fields,
-    isRival: boolean,
+    sharesOnlyStem: boolean,
   ): number => {
     let frequency = 0
     for (let i = 0; i < hits.fieldCount; i++) {
       const weight = weights[hits.fields[i]]
       if (weight === 0) continue
       const excess = hits.fieldLength(i) / averageLengths[hits.fields[i]] - 1
-      frequency += (weight * counts[i]) / (1 + excess * slopeOf(weight, excess, isRival))
+      frequency += (weight * counts[i]) / (1 + excess * slopeOf(weight, excess, sharesOnlyStem))
     }
     return frequency / (frequency + K1)
   }
   const bonuses = new Bonuses(query)
   return {
     slots: slots.filter((slot) => !isExcludedSlot(slot)),
-    points({ weight, isRival }, hits, fields) {
-      const ofStem = saturated(hits.counts, hits, fields, isRival)
+    points({ weight, sharesOnlyStem }, hits, fields) {
+      const ofStem = saturated(hits.counts, hits, fields, sharesOnlyStem)
       if (!hits.hasOtherForms || !isShort) return Math.floor(weight * ofStem)
       return Math.floor(
-        weight * ((1 - OWN_HITS) * ofStem + OWN_HITS * saturated(hits.ownCounts, hits, fields, isRival)),
+        weight *
+          ((1 - OWN_HITS) * ofStem + OWN_HITS * saturated(hits.ownCounts, hits, fields, sharesOnlyStem)),
       )
     },
     bits: bonuses.bits,

@@ -9,17 +9,17 @@ const B_OF_SHORT_FIELDS = 0.4
  * The same in the lightest field for another word of the stem, where the index also has the word as typed. "Marketing"
  * alone must not beat "market" among a few other words. A heavier field's length counts for too little to cause that.
  */
-const B_OF_RIVAL_FORMS = 0.1
+const B_OF_SHARED_STEMS = 0.1
 
 /** BM25's b for a field of some weight, which is longer than its average by `excess` of it. */
 export function slopesFor(
   weights: readonly number[],
-): (weight: number, excess: number, isRival: boolean) => number {
+): (weight: number, excess: number, sharesOnlyStem: boolean) => number {
   const [lightest, heaviest] = [Math.min(...weights), Math.max(...weights)]
-  return (weight, excess, isRival) => {
+  return (weight, excess, sharesOnlyStem) => {
     // A heavy field is held back less, or a title of five words would count no more than a body.
     if (excess > 0) return (B * lightest) / weight
-    if (isRival && weight === lightest) return B_OF_RIVAL_FORMS
+    if (sharesOnlyStem && weight === lightest) return B_OF_SHARED_STEMS
     return weight < heaviest ? B_OF_SHORT_FIELDS : B
   }
 }

@@ -40,7 +40,7 @@ export async function weighTerms(
       if (term.group !== group) ownIdf = idfOfGroup((group = term.group))
       const idf = Math.min(ownIdf, ceilings[source])
       const discount = slot.isMinor && (isItself(term) || source === 'join') ? STOP_WORD_FACTOR : 1
-      term.isRival = isFoundAsTyped && isItself(term) && term.share < SHARES.variant
+      term.sharesOnlyStem = isFoundAsTyped && isItself(term) && term.share < SHARES.variant
       term.weight = Math.ceil(idf * term.share * factor * discount * slot.repeats * scale)
     }
   }

@@ -37,8 +37,8 @@ export interface SlotTerm extends FieldRule {
   phrase: SlotPhrase | undefined
   /** The scorer sets the rest. This is the most that a posting can score. */
   weight: number
-  /** It only shares its stem with a word that the index also has as typed, and is no mere plural. */
-  isRival: boolean
+  /** Another word of the typed word's stem, other than its plural, where the index also has the word as typed. */
+  sharesOnlyStem: boolean
   /** For `Bonuses`. */
   bits: number
 }
@@ -122,7 +122,7 @@ export function slotTerm(
     extra,
     phrase: undefined,
     weight: NaN,
-    isRival: false,
+    sharesOnlyStem: false,
     bits: 0,
   }
 }
