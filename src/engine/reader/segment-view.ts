@@ -1,6 +1,7 @@
 import { bitAt, bitmapOf, emptyBitmap, setRange, type Bitmap } from '../segment/bitmap'
 import { lengthColumn, PARTITIONS, type Numbers } from '../segment/columns'
 import { BATCH, END, type PostingsCursor } from '../segment/postings-cursor'
+import { MAX_DOCUMENTS } from '../segment/postings-format'
 import type { LiveSegment, Segment } from '../segment/segment'
 import type { SegmentFiles } from '../segment/segment-files'
 import { countBelow } from '../segment/string-blocks'
@@ -8,6 +9,8 @@ import type { PostingsList } from '../segment/term-dictionary'
 
 /** The partitions that a search reads: those with these names, or those that pass a test. */
 export type PartitionChoice = readonly string[] | ((name: string) => boolean)
+
+const EVERY_DOCUMENT = new Int32Array(MAX_DOCUMENTS).map((_, document) => document)
 
 export interface TermCounts {
   documents: number
@@ -81,6 +84,23 @@ export class SegmentView {
   /** For a document from `from` up to `to`. */
   shows(document: number): boolean {
     return !this.flags || bitAt(this.flags, document - this.from) === 1
+  }
+
+  /** Writes the visible documents to the start of `documents`, and returns their number. */
+  listVisible(documents: Int32Array): number {
+    const { hidden, from, to } = this
+    let size = 0
+    if (!hidden) {
+      for (let document = from; document < to; document++)
+        if (this.shows(document)) documents[size++] = document
+      return size
+    }
+    for (let i = 0, start = 0; i <= hidden.length; start = hidden[i++] + 1) {
+      const end = i < hidden.length ? hidden[i] : this.segment.documents
+      documents.set(EVERY_DOCUMENT.subarray(start, end), size)
+      size += end - start
+    }
+    return size
   }
 
   /** A `Selector`, for documents from `from` up to `to` of a view that hides some. */

@@ -1,7 +1,7 @@
 import { IntList } from '../segment/bytes'
 
 /** One level in this many is looked at to guess where the highest begin. */
-const SAMPLE_STEP = 64
+const SAMPLE_STEP = 256
 /** So many of the highest are enough for both rounds of most searches. */
 const LEAST_KEPT = 1024
 

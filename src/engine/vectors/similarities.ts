@@ -13,6 +13,9 @@ export interface VectorQuery {
   readonly vector: Int8Array
 }
 
+/** Fewer values than this are copied faster one by one. */
+const SHORTEST_RUN = 256
+
 /** The sums of one segment's sketches. */
 let sums: Uint16Array | undefined
 
@@ -75,8 +78,15 @@ export async function levelsOf(
   return levels
 }
 
+/** Without a filter, few documents are left out, and the runs between them are copied whole. */
 function gather(values: Uint16Array, documents: Documents, first: number, into: Uint16Array): void {
-  for (let i = 0; i < documents.length; i++) into[i] = values[documents[i] - first]
+  const [start, end, half] = [documents[0] - first, documents.at(-1)! - first + 1, documents.length >> 1]
+  const gaps = end - start - documents.length
+  if (gaps === 0) into.set(values.subarray(start, end))
+  else if (gaps * SHORTEST_RUN < documents.length) {
+    gather(values, documents.subarray(0, half), first, into)
+    gather(values, documents.subarray(half), first, into.subarray(half))
+  } else for (let i = 0; i < documents.length; i++) into[i] = values[documents[i] - first]
 }
 
 /** `field` is its number in the segment's layout. */

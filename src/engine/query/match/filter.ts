@@ -11,7 +11,6 @@ import { columnOf, loadColumns } from '../../reader/values'
 import { bitAt, emptyBitmap } from '../../segment/bitmap'
 import type { ValueColumn } from '../../segment/columns'
 import { BATCH } from '../../segment/postings-cursor'
-import { MAX_DOCUMENTS } from '../../segment/postings-format'
 import { countBelow } from '../../segment/string-blocks'
 import type { Matches } from './matches'
 
@@ -50,8 +49,6 @@ export interface IndexFilters {
 export type Selector = (documents: Int32Array, count: number, along: Int32Array) => number
 
 type DocumentTest = (document: number) => boolean
-
-const EVERY_DOCUMENT = new Int32Array(MAX_DOCUMENTS).map((_, document) => document)
 
 /** 0 is for a value that is yet to be tested. */
 const [PASSES, FAILS] = [1, 2]
@@ -176,13 +173,12 @@ export async function passing(searcher: Searcher, filters: IndexFilters, matches
 /** Every visible document that passes. */
 export async function everyPassing(searcher: Searcher, filters: IndexFilters): Promise<Documents> {
   const selectorFor = await selectorsOf(searcher, filters)
-  const documents = new Int32Array(sumOf(searcher.views, ({ from, to }) => to - from))
+  const documents = new Int32Array(sumOf(searcher.views, ({ size }) => size))
   let size = 0
   for (const view of searcher.views) {
     if (searcher.pacer.isDue) await searcher.pacer.pause()
     const own = documents.subarray(size)
-    own.set(EVERY_DOCUMENT.subarray(view.from, view.to))
-    const count = selectorFor(view)(own, view.to - view.from, BATCH.marks)
+    const count = selectorFor(view, true)(own, view.listVisible(own), BATCH.marks)
     addTo(own, count, view.base)
     size += count
   }
