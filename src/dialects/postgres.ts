@@ -48,7 +48,7 @@ function escaped(element: string): string {
 }
 
 function unnest(types: readonly ValueType[], rows: readonly Row[]): Sql {
-  // The subquery hides an array's length, so that one plan serves a named statement whatever its values.
+  // The subquery hides an array's length, so that the plan is the same whatever its values.
   const arrays = types.map((type, i) => sql`(SELECT ${arrayLiteral(rows, i)}::${raw(TYPES[type])}[])`)
   return sql`unnest(${joinSql(arrays)})`
 }

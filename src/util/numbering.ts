@@ -1,7 +1,10 @@
+import { copyUnits } from './code-units'
 import { enlarged } from './collections'
 
 // Random, so that nobody can write a text whose words all share a bucket.
 const SEED = (Math.random() * 2 ** 32) | 0
+/** Those of the texts that `numberAll` takes in one go. */
+const HASHES = new Int32Array(128)
 
 /**
  * Numbers strings from 0, as they first come. A Map would do, but a bulk load spends a fifth of its time in one,
@@ -16,20 +19,33 @@ export class Numbering {
   private buckets = new Int32Array(32)
   /** The UTF-16 code units of all texts. A text that is being looked up follows them. */
   private pool = new Uint16Array(256)
+  private bytes = Buffer.from(this.pool.buffer)
 
   /** The text's number. One that is new gets the next. */
   numberOf(text: string): number {
-    const start = this.reserve(text.length)
-    const { pool } = this
-    for (let i = 0; i < text.length; i++) pool[start + i] = text.charCodeAt(i)
-    return this.numberOfUnits(pool, start, start + text.length)
+    const { length } = text
+    const start = this.reserve(length)
+    copyUnits(text, this.pool, start)
+    return this.find(hashOf(this.pool, start, start + length), this.pool, start, start + length)
   }
 
-  /** The same for the text between two places of an array of UTF-16 code units. */
-  numberOfUnits(units: Uint16Array, start: number, end: number): number {
+  /** Sets `numbers` for `count` texts. Each lies in `units`, from a place in `spans` up to the one that follows it there. */
+  numberAll(units: Uint16Array, spans: Int32Array, count: number, numbers: Int32Array): void {
+    for (let from = 0; from < count; from += HASHES.length) {
+      const to = Math.min(from + HASHES.length, count)
+      const { buckets, entries, pool } = this
+      for (let i = from; i < to; i++) HASHES[i - from] = hashOf(units, spans[2 * i], spans[2 * i + 1])
+      // A rare text waits for memory three times. These loops only fetch it, and do their waiting for many texts at once.
+      for (let i = from; i < to; i++) numbers[i] = buckets[firstBucket(buckets, HASHES[i - from])]
+      for (let i = from; i < to; i++) numbers[i] = entries[2 * Math.max(numbers[i] - 1, 0)]
+      for (let i = from; i < to; i++) numbers[i] = pool[numbers[i]]
+      for (let i = from; i < to; i++)
+        numbers[i] = this.find(HASHES[i - from], units, spans[2 * i], spans[2 * i + 1])
+    }
+  }
+
+  private find(hash: number, units: Uint16Array, start: number, end: number): number {
     const { buckets, entries, pool } = this
-    let hash = SEED
-    for (let i = start; i < end; i++) hash = Math.imul(hash ^ (hash >>> 15) ^ units[i], 0x9e3779b1)
     let at = firstBucket(buckets, hash)
     for (; buckets[at] > 0; at = (at + 1) & (buckets.length - 1)) {
       const number = buckets[at] - 1
@@ -43,7 +59,7 @@ export class Numbering {
   }
 
   textOf(number: number): string {
-    return textOf(this.pool, this.entries[2 * number], this.entries[2 * number + 2])
+    return this.bytes.toString('utf16le', 2 * this.entries[2 * number], 2 * this.entries[2 * number + 2])
   }
 
   /** The code unit at that place of a text, or -1 past its end. */
@@ -66,7 +82,10 @@ export class Numbering {
   /** Makes room at the end of the pool, and returns where that is. */
   private reserve(length: number): number {
     const used = this.entries[2 * this.size]
-    if (used + length > this.pool.length) this.pool = enlarged(this.pool, 2 * (used + length))
+    if (used + length > this.pool.length) {
+      this.pool = enlarged(this.pool, 2 * (used + length))
+      this.bytes = Buffer.from(this.pool.buffer)
+    }
     return used
   }
 
@@ -80,12 +99,12 @@ export class Numbering {
   }
 }
 
-function firstBucket(buckets: Int32Array, hash: number): number {
-  return hash >>> Math.clz32(buckets.length - 1)
+function hashOf(units: Uint16Array, start: number, end: number): number {
+  let hash = SEED
+  for (let i = start; i < end; i++) hash = Math.imul(hash ^ (hash >>> 15) ^ units[i], 0x9e3779b1)
+  return hash
 }
 
-function textOf(units: Uint16Array, start: number, end: number): string {
-  // A call takes only so many arguments.
-  if (end - start > 4000) return textOf(units, start, start + 4000) + textOf(units, start + 4000, end)
-  return String.fromCharCode.apply(null, units.subarray(start, end) as unknown as number[])
+function firstBucket(buckets: Int32Array, hash: number): number {
+  return hash >>> Math.clz32(buckets.length - 1)
 }

@@ -1,3 +1,4 @@
+import { copyUnits } from '../../util/code-units'
 import { enlarged } from '../../util/collections'
 
 /*
@@ -110,8 +111,9 @@ export class UnitList {
   }
 
   text(text: string): void {
-    const items = this.reserve(text.length)
-    for (let i = 0; i < text.length; i++) items[this.length++] = text.charCodeAt(i)
+    const { length } = text
+    copyUnits(text, this.reserve(length), this.length)
+    this.length += length
   }
 
   copy(source: Uint16Array, start: number, end: number): void {

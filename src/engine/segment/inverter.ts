@@ -31,6 +31,8 @@ export class Inverter {
   private shapes = new Int32Array(16)
   private next = new Int32Array(16)
   private readonly firsts = new IntList()
+  /** Where each hit's token starts and ends in the document's words. */
+  private readonly spans = new IntList()
   private lengths: number[] = []
   private units = new Uint16Array(0)
   private readonly counts = new ByteWriter()
@@ -41,6 +43,7 @@ export class Inverter {
   add(document: number, words: string, fieldCount: number): number[] {
     this.lengths = new Array<number>(fieldCount).fill(0)
     this.readHits(this.unitsOf(words))
+    this.linkHits()
     const [terms, fields, next] = [this.terms, this.fields, this.next]
     for (let i = 0; i < this.firsts.length; i++) {
       const first = this.firsts.items[i]
@@ -60,9 +63,9 @@ export class Inverter {
   }
 
   private readHits(words: Uint16Array): void {
-    const { lengths, latestHits, stemOfTerm } = this
-    const hitsBefore = (this.hitsBefore += this.hits)
-    this.hits = this.firsts.length = 0
+    const { lengths, spans } = this
+    this.hitsBefore += this.hits
+    this.hits = spans.length = 0
     let [field, position, passageStart] = [0, 0, 0]
     for (let start = 0, end; start < words.length; start = end) {
       for (end = start + 1; end < words.length && words[end] > PASSAGE;) end++
@@ -82,18 +85,33 @@ export class Inverter {
       }
       const hit = this.hits++
       if (hit === this.terms.length) this.growHits()
-      const term = (this.terms[hit] = this.termOf(words, start + 1, end))
+      spans.push(start + 1)
+      spans.push(end)
       this.fields[hit] = field
       this.positions[hit] = position - Math.max(covered - 1, 0)
       this.shapes[hit] = covered
-      this.next[hit] = 0
-      const stem = stemOfTerm.items[term]
-      const latest = latestHits.items[stem] - hitsBefore
-      if (latest < 0) this.firsts.push(hit)
-      else this.next[latest] = hit
-      latestHits.items[stem] = hitsBefore + hit
     }
     this.endPassage(passageStart, position)
+    this.tokens.numberAll(words, spans.items, this.hits, this.terms)
+  }
+
+  private linkHits(): void {
+    while (this.stemOfTerm.length < this.tokens.size) this.addStemOfTerm()
+    const { terms, next, hits, hitsBefore, firsts } = this
+    const stemOfTerm = this.stemOfTerm.items
+    const latestHits = this.latestHits.items
+    // For now `next` holds each hit's predecessor. A loop without branches waits for the memory of many stems at once.
+    for (let hit = 0; hit < hits; hit++) {
+      const stem = stemOfTerm[terms[hit]]
+      next[hit] = latestHits[stem] - hitsBefore
+      latestHits[stem] = hitsBefore + hit
+    }
+    firsts.length = 0
+    for (let hit = 0; hit < hits; hit++) {
+      if (next[hit] < 0) firsts.push(hit)
+      else next[next[hit]] = hit
+      next[hit] = 0
+    }
   }
 
   private growHits(): void {
@@ -101,13 +119,10 @@ export class Inverter {
       this[name] = enlarged(this[name], 4 * this[name].length)
   }
 
-  private termOf(words: Uint16Array, start: number, end: number): number {
-    const term = this.tokens.numberOfUnits(words, start, end)
-    if (term < this.stemOfTerm.length) return term
-    const stem = this.stems.numberOf(stemOfToken(this.tokens.textOf(term)))
+  private addStemOfTerm(): void {
+    const stem = this.stems.numberOf(stemOfToken(this.tokens.textOf(this.stemOfTerm.length)))
     if (stem === this.latestHits.length) this.latestHits.push(-1)
     this.stemOfTerm.push(stem)
-    return term
   }
 
   /** Gives the passage's hits their shapes, now that its length is known. Until now they held the words covered. */

@@ -1,9 +1,9 @@
 import type { Analyser } from '../../analysis/analyser'
 import type { TokenRole } from '../../analysis/tokenizer'
-import { entryOf } from '../../util/collections'
 import { Numbering } from '../../util/numbering'
 import { IntList, UnitList } from './bytes'
 import { tokenOf } from './document'
+import type { WordBatch } from './word-batch'
 
 /** Each takes about 100 bytes. */
 const MAX_WORDS = 300_000
@@ -19,32 +19,40 @@ export class TokenMemo {
   /** For each word its token, and then its parts as aliases, in the format of a document's words. */
   readonly units = new UnitList()
   /** For each word, where its token starts and ends in `units`. The next one's start is the end of its parts. */
-  readonly bounds = new IntList()
+  private readonly bounds = new IntList()
 
   private constructor(private readonly analyser: Analyser) {
     this.bounds.push(0)
   }
 
   static of(analyser: Analyser): TokenMemo {
-    if (memos.get(analyser)?.isFull) memos.delete(analyser)
-    return entryOf(memos, analyser, () => new TokenMemo(analyser))
+    const memo = memos.get(analyser)
+    if (memo && memo.numbers.size < MAX_WORDS) return memo
+    memos.set(analyser, new TokenMemo(analyser))
+    return memos.get(analyser)!
   }
 
-  get isFull(): boolean {
-    return this.numbers.size >= MAX_WORDS
+  /** Sets the `bounds` of the batch, and analyses those of its words that are new. */
+  lookUp({ size, shown, spans, written, roles, numbers, bounds }: WordBatch): void {
+    this.numbers.numberAll(shown.items, spans, size, numbers)
+    for (let i = 0; i < size; i++)
+      if (2 * numbers[i] + 1 === this.bounds.length)
+        this.add(written[i], roles[i], this.numbers.textOf(numbers[i]))
+    const known = this.bounds.items
+    for (let i = 0; i < size; i++) {
+      bounds[3 * i] = known[2 * numbers[i]]
+      bounds[3 * i + 1] = known[2 * numbers[i] + 1]
+      bounds[3 * i + 2] = known[2 * numbers[i] + 2]
+    }
   }
 
-  /** The place of a word in `bounds`. The arguments are those of `Analyser.word`. */
-  placeOf(written: string, role: TokenRole, shown: string): number {
-    const place = 2 * this.numbers.numberOf(shown)
-    if (place + 1 < this.bounds.length) return place
+  private add(written: string, role: TokenRole, shown: string): void {
     try {
       const word = this.analyser.newWord(written, role, shown)
       if (word.folded) this.units.text(tokenOf(word))
       this.bounds.push(this.units.length)
       for (const part of word.parts ?? []) this.units.text(`\x01${tokenOf(part.word)}`)
       this.bounds.push(this.units.length)
-      return place
     } catch (error) {
       // A custom stemmer has thrown, and the word has a number but no token.
       memos.delete(this.analyser)

@@ -5,16 +5,21 @@ import { UnitList } from './bytes'
 import { FIRST_FIELD_DIGIT, PASSAGE, tokenOf, WORD } from './document'
 import { MAX_SPAN } from './shapes'
 import { TokenMemo } from './token-memo'
+import { WordBatch } from './word-batch'
 
-/** Most documents fit in it, and allocating one for each would slow a bulk load. */
-let spare: UnitList | undefined
+/** Allocating one for each document would slow a bulk load. */
+let spare: WordsWriter | undefined
 const MAX_SPARE_UNITS = 2 ** 16
 /** Above `MAX_SPAN`. */
 const RING = 16
 
 /** Writes the `words` of a document. Fields must come in their order. */
 export class WordsWriter {
-  private readonly out = spare ?? new UnitList()
+  private readonly out: UnitList = spare?.out ?? new UnitList()
+  private readonly batch: WordBatch = spare?.batch ?? new WordBatch()
+  /** Where the latest words start in their text, as a ring, and where the last of them ends. */
+  private readonly starts: Int32Array = spare?.starts ?? new Int32Array(RING)
+  private lastEnd = 0
   private wordsInPassage = 0
 
   constructor() {
@@ -24,29 +29,11 @@ export class WordsWriter {
 
   /** Analyses a field's text, or one item if the field is a list. */
   addPassage(field: number, analyser: Analyser, text: string): void {
-    let memo = TokenMemo.of(analyser)
-    // Where the latest words start, as a ring, and where the last of them ends.
-    const starts = new Array<number>(RING).fill(0)
-    let lastEnd = 0
     analyser.cut(text, (written, start, end, role) => {
-      if (memo.isFull) memo = TokenMemo.of(analyser)
-      const place = memo.placeOf(written, role, role === 'alias' ? text.slice(start, end) : written)
-      const [bounds, count] = [memo.bounds.items, this.wordsInPassage]
-      if (bounds[place] === bounds[place + 1]) return
-      if (takesPlace(role)) {
-        starts[count % RING] = start
-        lastEnd = end
-        this.beginWord(field)
-      } else {
-        if (count === 0) return
-        // An alias covers the latest words, as far as they lie between its start and its end.
-        const most = end < lastEnd ? 0 : Math.min(count, MAX_SPAN + 1)
-        let covered = 0
-        while (covered < most && starts[(count - 1 - covered) % RING] >= start) covered++
-        this.out.push(1 + (covered > MAX_SPAN ? 0 : covered))
-      }
-      this.out.copy(memo.units.items, bounds[place], bounds[role === 'word' ? place + 2 : place + 1])
+      const shown = role === 'alias' ? text.slice(start, end) : written
+      if (this.batch.add(written, role, shown, start, end)) this.writeBatch(field, analyser)
     })
+    this.writeBatch(field, analyser)
     this.endPassage()
   }
 
@@ -66,8 +53,35 @@ export class WordsWriter {
 
   /** The writer's last call. */
   finish(): string {
-    if (this.out.items.length <= MAX_SPARE_UNITS) spare = this.out
+    if (this.out.items.length <= MAX_SPARE_UNITS) spare = this
     return this.out.toString()
+  }
+
+  private writeBatch(field: number, analyser: Analyser): void {
+    const { batch } = this
+    const { size, roles, starts, ends, bounds } = batch
+    const memo = TokenMemo.of(analyser)
+    memo.lookUp(batch)
+    for (let i = 0; i < size; i++) {
+      if (bounds[3 * i] === bounds[3 * i + 1]) continue
+      if (takesPlace(roles[i])) {
+        this.starts[this.wordsInPassage % RING] = starts[i]
+        this.lastEnd = ends[i]
+        this.beginWord(field)
+      } else if (this.wordsInPassage === 0) continue
+      else this.out.push(1 + this.wordsCovered(starts[i], ends[i]))
+      this.out.copy(memo.units.items, bounds[3 * i], bounds[3 * i + (roles[i] === 'word' ? 2 : 1)])
+    }
+    batch.clear()
+  }
+
+  /** An alias covers the latest words, as far as they lie between its start and its end. */
+  private wordsCovered(start: number, end: number): number {
+    const count = this.wordsInPassage
+    const most = end < this.lastEnd ? 0 : Math.min(count, MAX_SPAN + 1)
+    let covered = 0
+    while (covered < most && this.starts[(count - 1 - covered) % RING] >= start) covered++
+    return covered > MAX_SPAN ? 0 : covered
   }
 
   private beginWord(field: number): void {

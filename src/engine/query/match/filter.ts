@@ -132,9 +132,10 @@ class ColumnVerdicts {
     let kept = 0
     for (let i = 0; i < count; i++) {
       const document = documents[i]
-      if ((verdicts[codes[document]] || this.decide(codes[document])) === FAILS) continue
+      // Without a branch, which the processor would often guess wrong.
       along[kept] = along[i]
-      documents[kept++] = document
+      documents[kept] = document
+      kept += FAILS - (verdicts[codes[document]] || this.decide(codes[document]))
     }
     return kept
   }
