@@ -36,6 +36,7 @@ const POSSIBLE_SIGN = new RegExp(
 )
 /** A space may lie between a word and its sign. */
 export const SIGN_REACH = 2
+const LONGEST_TAG = 30
 
 /** The word from `start` to `end` with each sign that it has. In a number with commas, the last group stands for all. */
 export function signedForms(text: string, start: number, end: number): CanonicalForm[] {
@@ -55,6 +56,12 @@ export function signedForms(text: string, start: number, end: number): Canonical
     forms.push({ text: signed, start: first, end: end + after.length })
   }
   return forms
+}
+
+/** The same for a run of a script without spaces, which is one word only as a hashtag or a handle. */
+export function taggedForms(text: string, start: number, end: number): CanonicalForm[] {
+  const isTag = start > 0 && '#＃@'.includes(text[start - 1]) && end - start <= LONGEST_TAG
+  return isTag ? signedForms(text, start, end).filter((form) => form.start < start) : []
 }
 
 /** Where the next character stands that may be a sign. Only a word within `SIGN_REACH` of one can have a sign. */

@@ -4,7 +4,7 @@ import { gramsOf } from './grams'
 import { areJoined, continuesInitials, isOneLetter } from './joiners'
 import type { Language } from './languages'
 import { APOSTROPHES } from './normalize'
-import { nextPossibleSign, SIGN_REACH, signedForms } from './signs'
+import { nextPossibleSign, SIGN_REACH, signedForms, taggedForms } from './signs'
 import { END_OF_SPACELESS_RUN, TOKEN, wordForSymbol } from './token-pattern'
 
 /**
@@ -91,6 +91,7 @@ export function tokenize(text: string, language: Language, emit: TokenSink): voi
         END_OF_SPACELESS_RUN.lastIndex = start
         position = END_OF_SPACELESS_RUN.exec(text)!.index
         for (const gram of gramsOf(text, start, position)) emit(gram.text, gram.start, gram.end, 'gram')
+        for (const tag of taggedForms(text, start, position)) emit(tag.text, tag.start, tag.end, 'signed')
         continue
       }
     }

@@ -20,20 +20,23 @@ export function readingsOfUnit(
   const { folded } = unit.words[0]
   const signed = unit.aliases.filter(({ isSigned }) => isSigned)
   const endsInSign = signed.some(({ end }) => end > unit.end)
-  const isShortPiece =
-    !isStarred && folded.length < SHORTEST_PIECE && unit.aliases.some(({ before }) => before > 0)
+  const isBoundPiece =
+    !isStarred &&
+    unit.aliases.some(({ before }) => before > 0) &&
+    (folded.length < SHORTEST_PIECE || isOneLetter(previous?.words[0].folded ?? ''))
   const wildcard = unit.kind === 'initials' || endsInSign ? 'none' : wildcardOf(folded, unit.end)
   const readings = [
     readingOf(unit, {
-      wildcard: isShortPiece ? 'none' : wildcard,
+      wildcard: isBoundPiece ? 'none' : wildcard,
       share: signed.length > 0 ? SHARES.variant : 1,
     }),
     ...unit.aliases.map((alias) =>
       readingOfAlias(alias, isStarred || mayGoOn(unit, alias) ? wildcardOf : () => 'none'),
     ),
   ]
-  // "wi-fi" may be the start of "wi finder", but not of "fish". A lone letter, as in "USB-C", is rarely a start at all.
-  if (isShortPiece && wildcard !== 'none' && previous && !isOneLetter(folded)) {
+  // "wi-fi" may be the start of "wi finder", but not of "fish", and "x-ray" is none of "Raymond". A lone letter, as in
+  // "USB-C", is rarely a start at all.
+  if (isBoundPiece && wildcard !== 'none' && previous && !isOneLetter(folded)) {
     const phrase = phraseOfWords([...previous.words, ...unit.words], true)
     readings.push(readingOf(phrase, { source: 'alias', share: SHARES.guessAtKnown, before: 1 }))
   }
