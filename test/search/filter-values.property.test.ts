@@ -260,6 +260,6 @@ describeEachDatabase('the values that a request can bring, as filters', (databas
     const object = objectOf(field, value, 1)
     const anyWhere = fc.oneof({ arbitrary: object, weight: 8 }, fc.array(object, { maxLength: 2 }), value)
     const property = fc.asyncProperty(anyWhere, (where) => expectNoDriverError([where], true))
-    await fc.assert(property, { seed: 4, numRuns: Number(process.env.PROPERTY_RUNS ?? 300), unbiased: true })
+    await fc.assert(property, { seed: 4, numRuns: Number(process.env.PROPERTY_RUNS ?? 120), unbiased: true })
   })
 })

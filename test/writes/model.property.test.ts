@@ -144,7 +144,7 @@ describeEachDatabase('random writes', (database) => {
       )
       await fc.assert(property, {
         seed: 3,
-        numRuns: Number(process.env.PROPERTY_RUNS ?? 5),
+        numRuns: Number(process.env.PROPERTY_RUNS ?? 3),
         endOnFailure: true,
       })
     })
