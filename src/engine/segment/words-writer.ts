@@ -15,14 +15,17 @@ const RING = 16
 
 /** Writes the `words` of a document. Fields must come in their order. */
 export class WordsWriter {
-  private readonly out: UnitList = spare?.out ?? new UnitList()
-  private readonly batch: WordBatch = spare?.batch ?? new WordBatch()
+  private readonly out: UnitList
+  private readonly batch: WordBatch
   /** Where the latest words start in their text, as a ring, and where the last of them ends. */
-  private readonly starts: Int32Array = spare?.starts ?? new Int32Array(RING)
+  private readonly starts: Int32Array
   private lastEnd = 0
   private wordsInPassage = 0
 
   constructor() {
+    this.out = spare?.out ?? new UnitList()
+    this.batch = spare?.batch ?? new WordBatch()
+    this.starts = spare?.starts ?? new Int32Array(RING)
     spare = undefined
     this.out.length = 0
   }
