@@ -69,7 +69,7 @@ test('postings give each document and its hits, after any mix of steps and seeks
         const [term] = /^\w+/.exec(list.token)!
         const holders = [...words.keys()].filter((n) => words[n].flat().includes(term))
         expect(list.documents).toBe(holders.length)
-        cursor.open(files.bytes(list.postings), list.documents, files.bytes(list.positions))
+        cursor.open(files, list, true)
         for (const { ahead, readsHits } of moves) {
           const target = Math.min(cursor.document + Math.max(ahead, 1), END)
           const document = ahead === 0 ? cursor.next() : cursor.seek(target)

@@ -1,11 +1,10 @@
 import { bitAt, bitmapOf, emptyBitmap, setRange, type Bitmap } from '../segment/bitmap'
 import { lengthColumn, PARTITIONS, type Numbers } from '../segment/columns'
 import { BATCH, END, type PostingsCursor } from '../segment/postings-cursor'
-import { MAX_DOCUMENTS } from '../segment/postings-format'
+import { MAX_DOCUMENTS, type PostingsList } from '../segment/postings-format'
 import type { LiveSegment, Segment } from '../segment/segment'
 import type { SegmentFiles } from '../segment/segment-files'
 import { countBelow } from '../segment/string-blocks'
-import type { PostingsList } from '../segment/term-dictionary'
 
 /** The partitions that a search reads: those with these names, or those that pass a test. */
 export type PartitionChoice = readonly string[] | ((name: string) => boolean)
@@ -149,7 +148,7 @@ export class SegmentView {
   /** Adds the list's visible documents to `counts`. Its postings must have been loaded. */
   count(files: SegmentFiles, list: PostingsList, cursor: PostingsCursor, counts: TermCounts): void {
     const { hidden } = this
-    const open = (): PostingsCursor => cursor.open(files.bytes(list.postings), list.documents)
+    const open = (): PostingsCursor => cursor.open(files, list)
     if (!hidden) return this.tally(list, cursor, open().readBatch(this.from, this.to), 1, counts)
     counts.documents += list.documents
     counts.firstForms += list.firstForms

@@ -15,13 +15,13 @@ export async function countTerms(
   for (const { segment, dead } of segments) {
     const files = filesFor()
     if (dead.length > 0) await files.load([spanOf(segment, POSTINGS)])
-    await forEachList(files, segment, ({ token, documents, postings }) => {
-      if (documents <= dead.length) {
-        cursor.open(files.bytes(postings), documents)
+    await forEachList(files, segment, (list) => {
+      if (list.documents <= dead.length) {
+        cursor.open(files, list)
         while (cursor.next() === dead[countBelow<number>(dead, cursor.document)]);
         if (cursor.document === END) return
       }
-      terms.numberOf(termOfToken(token))
+      terms.numberOf(termOfToken(list.token))
     })
   }
   return terms.size

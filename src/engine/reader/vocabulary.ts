@@ -2,7 +2,7 @@ import { foldedOf, type Word } from '../../analysis/word'
 import { append, ascending, chunks, entryOf, unique } from '../../util/collections'
 import { stemOfToken, termOfToken } from '../segment/document'
 import { PostingsCursor } from '../segment/postings-cursor'
-import { POSTINGS_PER_BLOCK } from '../segment/postings-format'
+import { POSTINGS_PER_BLOCK, type PostingsList } from '../segment/postings-format'
 import type { Span } from '../segment/segment'
 import type { SegmentFiles } from '../segment/segment-files'
 import {
@@ -10,7 +10,6 @@ import {
   rangeOfWord,
   TERM_INDEX,
   TermDictionary,
-  type PostingsList,
   type TermRange,
 } from '../segment/term-dictionary'
 import type { SegmentView, TermCounts } from './segment-view'

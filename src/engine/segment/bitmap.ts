@@ -1,12 +1,12 @@
 import { BATCH, END, PostingsCursor } from './postings-cursor'
+import type { PostingsList } from './postings-format'
 import type { SegmentFiles } from './segment-files'
-import type { PostingsList } from './term-dictionary'
 
 /** A set of a segment's documents, with one bit for each. */
 export type Bitmap = Int32Array
 
-/** From this many postings on, a list takes longer to decode than its bitmap takes to read. */
-const LONG_LIST = 1024
+/** From this many postings on, a bitmap takes no more of the cache than its list does. */
+const LONG_LIST = 4096
 
 const cursor = new PostingsCursor()
 
@@ -50,13 +50,14 @@ export function takeBits(bitmap: Bitmap, from: number, to: number, places: Int32
  * The documents of a long list, dead ones too. Long lists are few, and most queries have some of them, so the cache keeps
  * these. Undefined for a short list. The postings must have been loaded.
  */
-export function bitmapOf(files: SegmentFiles, { documents, postings }: PostingsList): Bitmap | undefined {
+export function bitmapOf(files: SegmentFiles, list: PostingsList): Bitmap | undefined {
+  const { documents, postings } = list
   if (documents < LONG_LIST) return undefined
   const key = `${postings.segment.id} bitmap ${postings.start}`
   let bitmap = files.cache.get<Bitmap>(key)
   if (bitmap) return bitmap
   bitmap = emptyBitmap(postings.segment.documents)
-  setEach(bitmap, BATCH.documents, cursor.open(files.bytes(postings), documents).readBatch(0, END))
+  setEach(bitmap, BATCH.documents, cursor.open(files, list).readBatch(0, END))
   files.cache.set(key, bitmap, bitmap.byteLength)
   return bitmap
 }

@@ -10,7 +10,9 @@ import {
   LONG_COUNTS,
   MAX_DOCUMENTS,
   POSTINGS_PER_BLOCK,
+  type PostingsList,
 } from './postings-format'
+import { reusedBuffer, type SegmentFiles } from './segment-files'
 import { MAX_SPAN, PLACES_PER_FIELD, plainShapeOf } from './shapes'
 
 /** The document of a cursor that has passed its last posting. It is above every real one. */
@@ -18,6 +20,7 @@ export const END = MAX_DOCUMENTS
 
 const MAX_FIELDS = 64
 const NO_BYTES = Buffer.alloc(0)
+const [POSTINGS_MEMORY, POSITIONS_MEMORY] = [reusedBuffer(), reusedBuffer()]
 
 /** The bytes that a posting's counts take, for each kind in four bits. LONG_COUNTS stores that instead. */
 const COUNTS_LENGTHS = 0x04321000
@@ -68,12 +71,15 @@ export class PostingsCursor extends ByteReader {
     super(NO_BYTES)
   }
 
-  /** Stands before the first of `size` postings. Without `positions`, hits cannot be read. */
-  open(postings: Buffer, size: number, positions: Buffer = NO_BYTES): this {
-    const { skips, blockEnd } = this
-    this.bytes = skips.bytes = postings
-    this.positions.bytes = positions
-    this.hasPositions = positions.length > 0
+  /**
+   * Stands before the first posting of a list that has been loaded. Hits can be read only `withPositions`. Cursors share
+   * their memory, so the list must be read before the next `await`, and before another is opened.
+   */
+  open(files: SegmentFiles, list: PostingsList, withPositions = false): this {
+    const [{ skips, blockEnd }, size] = [this, list.documents]
+    this.bytes = skips.bytes = files.bytes(list.postings, POSTINGS_MEMORY)
+    this.positions.bytes = withPositions ? files.bytes(list.positions, POSITIONS_MEMORY) : NO_BYTES
+    this.hasPositions = withPositions
     this.offset = this.positions.offset = this.read = this.hitsBehind = this.hitsLeft = 0
     this.size = size
     this.document = -1

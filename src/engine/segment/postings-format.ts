@@ -1,3 +1,5 @@
+import type { Span } from './segment'
+
 /*
  * A posting says how often one document has a term. Searches need far fewer of its positions, so those lie
  * in a section of their own. Only those of a short list follow its postings, and so need no page of their own.
@@ -26,3 +28,13 @@ export const NEARBY_POSITIONS = 512
 
 /** Documents are numbered from 0 in each segment, in 16 bits. */
 export const MAX_DOCUMENTS = 2 ** 16
+
+/** The postings of one token in one segment. Its counts include dead documents. */
+export interface PostingsList {
+  readonly token: string
+  readonly documents: number
+  /** The documents in which this is the first form of its stem. */
+  readonly firstForms: number
+  readonly postings: Span
+  readonly positions: Span
+}

@@ -27,13 +27,23 @@ export interface Part<Value> {
   sizeOf(value: Value): number
 }
 
+/** Gives a buffer of that many bytes, with any content. */
+type Allocate = (size: number) => Buffer
+
+const newBuffer: Allocate = (size) => Buffer.allocUnsafe(size)
+
+/** Gives the same memory each time, which spares the garbage collector. Each call thus overwrites the buffer before. */
+export function reusedBuffer(): Allocate {
+  let memory: Buffer = Buffer.alloc(0)
+  return (size) => (size > memory.length ? (memory = newBuffer(size)) : memory).subarray(0, size)
+}
+
 /**
  * Reads segments for one search or merge. Spans are first loaded, many in one round trip, and can then be read without
  * waiting. It holds on to what it has loaded, whatever the cache drops meanwhile.
  */
 export class SegmentFiles {
-  private readonly pages = new Map<Segment, Buffer[]>()
-  private readonly joined = new Map<Span, Buffer>()
+  private readonly pages = new Map<Segment, Map<number, Buffer>>()
   private readonly decoded = new Map<Segment, Map<string, unknown>>()
 
   constructor(
@@ -46,14 +56,12 @@ export class SegmentFiles {
     const missing = new Map<string, PageName>()
     for (const { segment, start, end } of spans) {
       if (segment.file || start === end) continue
-      let pages = this.pages.get(segment)
-      // At its full length, or V8 would make a slow dictionary of it.
-      if (!pages) this.pages.set(segment, (pages = new Array<Buffer>(Math.ceil(segment.size / PAGE_SIZE))))
+      const pages = entryOf(this.pages, segment, () => new Map<number, Buffer>())
       for (let number = Math.floor(start / PAGE_SIZE); number * PAGE_SIZE < end; number++) {
-        if (pages[number]) continue
+        if (pages.has(number)) continue
         const key = `${segment.id} ${number}`
         const cached = this.cache.get<Buffer>(key)
-        if (cached) pages[number] = cached
+        if (cached) pages.set(number, cached)
         else missing.set(key, { segment, number })
       }
     }
@@ -62,26 +70,21 @@ export class SegmentFiles {
     const fetched = await this.fetch([...missing.values()])
     let i = 0
     for (const [key, { segment, number }] of missing) {
-      this.pages.get(segment)![number] = fetched[i]
+      this.pages.get(segment)!.set(number, fetched[i])
       this.cache.set(key, fetched[i], fetched[i++].length)
     }
   }
 
-  /** The span must have been loaded. */
-  bytes(span: Span): Buffer {
-    const { segment, start, end } = span
+  /** The span must have been loaded. If it has several pages, they are joined in the buffer that `allocate` gives. */
+  bytes({ segment, start, end }: Span, allocate: Allocate = newBuffer): Buffer {
     if (segment.file) return segment.file.subarray(start, end)
     if (start === end) return Buffer.alloc(0)
     const [pages, first] = [this.pages.get(segment)!, Math.floor(start / PAGE_SIZE)]
     const [from, to] = [start - first * PAGE_SIZE, end - first * PAGE_SIZE]
-    if (to <= PAGE_SIZE) return pages[first].subarray(from, to)
-    const joined =
-      this.joined.get(span) ??
-      Buffer.concat(
-        [pages[first].subarray(from), ...pages.slice(first + 1, Math.ceil(end / PAGE_SIZE))],
-        end - start,
-      )
-    this.joined.set(span, joined)
+    if (to <= PAGE_SIZE) return pages.get(first)!.subarray(from, to)
+    const joined = allocate(end - start)
+    for (let number = first, length = 0; length < joined.length; number++)
+      length += pages.get(number)!.copy(joined, length, number === first ? from : 0)
     return joined
   }
 

@@ -5,7 +5,7 @@ import { ByteReader, type ByteWriter } from './bytes'
 import { BYTES_PER_STRING } from './columns'
 import { foldedOfToken, STEM_MARK, stemOfToken } from './document'
 import type { WrittenPostings } from './postings-buffer'
-import { NEARBY_POSITIONS } from './postings-format'
+import { NEARBY_POSITIONS, type PostingsList } from './postings-format'
 import { spanOf, type Segment, type Span } from './segment'
 import type { Part, SegmentFiles } from './segment-files'
 import { sortTexts } from './sort-texts'
@@ -38,16 +38,6 @@ export const TERM_INDEX: Part<BlockIndex> = {
   section: 'termIndex',
   decode: (bytes) => readBlockIndex(bytes, 'utf8'),
   sizeOf: ({ firsts }) => 1.5 * BYTES_PER_STRING * firsts.length,
-}
-
-/** The postings of one token in one segment. Its counts include dead documents. */
-export interface PostingsList {
-  readonly token: string
-  readonly documents: number
-  /** The documents in which this is the first form of its stem. */
-  readonly firstForms: number
-  readonly postings: Span
-  readonly positions: Span
 }
 
 /** The entries from `from` up to, but not including, `to`. */

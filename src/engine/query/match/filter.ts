@@ -132,10 +132,9 @@ class ColumnVerdicts {
     let kept = 0
     for (let i = 0; i < count; i++) {
       const document = documents[i]
-      // Without a branch, which the processor would often guess wrong.
+      if ((verdicts[codes[document]] || this.decide(codes[document])) === FAILS) continue
       along[kept] = along[i]
-      documents[kept] = document
-      kept += FAILS - (verdicts[codes[document]] || this.decide(codes[document]))
+      documents[kept++] = document
     }
     return kept
   }

@@ -6,9 +6,8 @@ import type { TermEntry } from '../../reader/vocabulary'
 import { IntList } from '../../segment/bytes'
 import type { Numbers } from '../../segment/columns'
 import { END, PostingsCursor } from '../../segment/postings-cursor'
-import { POSTINGS_PER_BLOCK } from '../../segment/postings-format'
+import { POSTINGS_PER_BLOCK, type PostingsList } from '../../segment/postings-format'
 import { countBelow } from '../../segment/string-blocks'
-import type { PostingsList } from '../../segment/term-dictionary'
 import { countsIn, type FieldRule } from '../expand/slot'
 import type { SearchedField } from '../options'
 
@@ -106,8 +105,7 @@ export class TermReader {
   open(view: SegmentView, list: PostingsList, withPositions = false): PostingsCursor {
     const { files } = this.searcher
     this.cursor.lengths = entryOf(this.lengths, view, () => view.lengthsIn(files))
-    const positions = withPositions ? files.bytes(list.positions) : undefined
-    return this.cursor.open(files.bytes(list.postings), list.documents, positions)
+    return this.cursor.open(files, list, withPositions)
   }
 
   fieldsOf({ segment: { layout } }: SegmentView, rule: FieldRule): Fields {
