@@ -8,6 +8,15 @@ import { enlarged } from '../../util/collections'
 
 /** Room that is never written takes no memory, but each outgrown array does until it is collected. So they grow fast. */
 const GROWTH = 4
+const MIB = 2 ** 20
+
+/**
+ * How many bytes to allocate for an array that needs that many. glibc is sure to give a freed block back to the system
+ * only from 32 MiB on. The arrays of a full segment are a little smaller, and would leave a bulk load with 100 MB of holes.
+ */
+function roomFor(bytes: number): number {
+  return bytes <= 4 * MIB ? bytes : Math.max(bytes, 32 * MIB)
+}
 
 export function varintLength(value: number): number {
   return value < 0x80 ? 1 : Math.ceil((32 - Math.clz32(value)) / 7)
@@ -19,7 +28,7 @@ export class ByteWriter {
   length = 0
 
   constructor(capacity = 256) {
-    this.bytes = Buffer.allocUnsafe(capacity)
+    this.bytes = Buffer.allocUnsafe(roomFor(capacity))
   }
 
   varint(value: number): void {
@@ -51,7 +60,7 @@ export class ByteWriter {
 
   private reserve(count: number): void {
     if (this.length + count <= this.bytes.length) return
-    const larger = Buffer.allocUnsafe(GROWTH * (this.length + count))
+    const larger = Buffer.allocUnsafe(roomFor(GROWTH * (this.length + count)))
     this.bytes.copy(larger, 0, 0, this.length)
     this.bytes = larger
   }
@@ -91,7 +100,8 @@ export class IntList {
   length = 0
 
   push(value: number): void {
-    if (this.length === this.items.length) this.items = enlarged(this.items, GROWTH * this.length)
+    if (this.length === this.items.length)
+      this.items = enlarged(this.items, roomFor(4 * GROWTH * this.length) / 4)
     this.items[this.length++] = value
   }
 
@@ -128,7 +138,7 @@ export class UnitList {
 
   private reserve(count: number): Uint16Array {
     if (this.length + count > this.items.length)
-      this.items = enlarged(this.items, GROWTH * (this.length + count))
+      this.items = enlarged(this.items, roomFor(2 * GROWTH * (this.length + count)) / 2)
     return this.items
   }
 }
