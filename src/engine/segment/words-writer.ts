@@ -7,8 +7,8 @@ import { MAX_SPAN } from './shapes'
 import { TokenMemo } from './token-memo'
 import { WordBatch } from './word-batch'
 
-/** Allocating one for each document would slow a bulk load. */
-let spare: WordsWriter | undefined
+/** Allocating these for each document would slow a bulk load. */
+let spare: { out: UnitList; batch: WordBatch; starts: Int32Array } | undefined
 const MAX_SPARE_UNITS = 2 ** 16
 /** Above `MAX_SPAN`. */
 const RING = 16
@@ -56,8 +56,9 @@ export class WordsWriter {
 
   /** The writer's last call. */
   finish(): string {
-    if (this.out.items.length <= MAX_SPARE_UNITS) spare = this
-    return this.out.toString()
+    const { out, batch, starts } = this
+    if (out.items.length <= MAX_SPARE_UNITS) spare = { out, batch, starts }
+    return out.toString()
   }
 
   private writeBatch(field: number, analyser: Analyser): void {
