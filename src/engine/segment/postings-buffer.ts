@@ -23,10 +23,10 @@ export class PostingsBuffer {
    * For each posting a header, its counts and its positions. The header is its kind. From HAS_COUNTS on, it is that +
    * twice the length of its counts, + 1 if another form comes first.
    */
-  readonly payloads = new ByteWriter()
-  private readonly terms = new IntList()
-  private readonly documents = new UnitList()
-  private readonly starts = new IntList()
+  payloads = new ByteWriter()
+  private terms = new IntList()
+  private documents = new UnitList()
+  private starts = new IntList()
 
   /** Starts a posting of one hit with the plain shape. Its position must then be written to `payloads`. */
   addSingle(term: number, document: number, field: number): void {
@@ -55,9 +55,14 @@ export class PostingsBuffer {
     this.payloads.copy(cursor.positions.bytes, cursor.skipHits(0), cursor.skipHits(cursor.hits))
   }
 
-  /** The ranks give each term and each document its final number. */
+  /** The ranks give each term and each document its final number. It leaves the buffer empty. */
   async write(termRanks: Int32Array, documentRanks: Int32Array, pacer: Pacer): Promise<WrittenPostings> {
     const { records, ends } = await this.byTerm(termRanks, documentRanks, pacer)
+    // The records have it all now, so the garbage collector may take these before the lists need as much again.
+    this.payloads = new ByteWriter()
+    this.terms = new IntList()
+    this.documents = new UnitList()
+    this.starts = new IntList()
     const lists = new ListWriter(records)
     const [documents, laterForms, postingsBytes, positionsBytes] = [0, 1, 2, 3].map(
       () => new Int32Array(termRanks.length),

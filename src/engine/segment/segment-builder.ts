@@ -110,7 +110,7 @@ export class SegmentBuilder {
     })
   }
 
-  /** The builder must have a document. */
+  /** The builder must have a document, and this is its last call. */
   async finish(pacer: Pacer): Promise<Segment & { file: Buffer }> {
     const { layout } = this
     const byKey = this.rows.map((_, i) => i).sort((a, b) => ascending(this.rows[a].key, this.rows[b].key))
@@ -122,9 +122,10 @@ export class SegmentBuilder {
 
     const entries = await entriesOf(this.inverter.tokens, pacer)
     const termRanks = ranksIn(entries.order.filter((entry) => entry < entries.tokens))
+    const { size } = this
     const written = await this.postings.write(termRanks, ranksIn(order), pacer)
 
-    const out = new ByteWriter(2 * this.size + 256)
+    const out = new ByteWriter(2 * size + 256)
     const [termBlocks, keyBlocks] = [new BlockWriter(out, 'utf8'), new BlockWriter(out, 'latin1')]
     const column = <Value>(valueOf: (row: Row) => Value): Value[] => rows.map(valueOf)
     const keyRanks = ranksIn(byKey)
