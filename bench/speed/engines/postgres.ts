@@ -1,3 +1,5 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { DataSource } from 'typeorm'
 import type { Engine } from './engine'
 
 const OPERATORS = { any: ' | ', all: ' & ', phrase: ' <-> ', prefix: '' }
@@ -37,10 +39,23 @@ export const postgres: Engine = {
   analyze: (table) => `VACUUM ANALYZE ${table}`,
 
   async bytesOf(dataSource, prefix) {
+    while (await awaitsAutovacuum(dataSource, prefix)) await sleep(1000)
     const [{ bytes }] = await dataSource.query(
       "SELECT SUM(pg_total_relation_size(oid)) AS bytes FROM pg_class WHERE relkind = 'r' AND relname LIKE $1",
       [`${prefix}%`],
     )
     return Number(bytes)
   },
+}
+
+/** Autovacuum comes once a minute, and a benchmark fills its tables faster than that. */
+async function awaitsAutovacuum(dataSource: DataSource, prefix: string): Promise<boolean> {
+  const due: unknown[] = await dataSource.query(
+    `SELECT 1 FROM pg_stat_user_tables s JOIN pg_class c ON c.oid = s.relid
+     WHERE s.relname LIKE $1 AND current_setting('autovacuum')::boolean
+       AND n_dead_tup > current_setting('autovacuum_vacuum_threshold')::real
+         + current_setting('autovacuum_vacuum_scale_factor')::real * GREATEST(reltuples, 0)`,
+    [`${prefix}%`],
+  )
+  return due.length > 0
 }
