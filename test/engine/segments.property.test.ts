@@ -1,4 +1,5 @@
 import fc from 'fast-check'
+import { Searcher } from '../../src/engine/reader/searcher'
 import type { Document, Layout } from '../../src/engine/segment/document'
 import { WordsWriter } from '../../src/engine/segment/words-writer'
 import { findKeys, readKeys } from '../../src/engine/segment/keys'
@@ -48,8 +49,8 @@ function build(documents: readonly Document[]): Promise<Segment> {
 }
 
 /** These segments are in memory, so no page is fetched. */
-const newFiles = () =>
-  new SegmentFiles(() => Promise.reject(new Error('fetched')), new ByteCache(0), new Pacer())
+const newFiles = (cache = new ByteCache(0)) =>
+  new SegmentFiles(() => Promise.reject(new Error('fetched')), cache, new Pacer())
 
 test('postings give each document and its hits, after any mix of steps and seeks', async () => {
   // A move steps to the next posting, or seeks that far ahead. Hits that are not read must be skipped.
@@ -117,4 +118,19 @@ test('a merge gives the same bytes as a fresh build of the live documents', asyn
     expect(await readKeys(files, [{ segment: merged, documents: numbers }])).toEqual([keys])
   })
   await fc.assert(property, RUNS)
+})
+
+test('the word list stays in the cache while searches without typos fill that with pages', async () => {
+  const segment = await build([
+    documentOf({ fields: [[['fox']], [], [], [], []], partition: '', value: null }, 1),
+  ])
+  const [cache, segments] = [new ByteCache(20_000), [{ segment, dead: new Uint16Array(0) }]]
+  const open = () => Searcher.open({ name: 'test', segments, files: newFiles(cache) }, [''], Infinity)
+  const list = await (await open()).wordList()
+  for (let page = 0; page < 20; page++) {
+    await open()
+    cache.set(`page ${page}`, 'bytes', 5000)
+  }
+  expect(cache.get('page 0')).toBeUndefined()
+  expect(await (await open()).wordList()).toBe(list)
 })

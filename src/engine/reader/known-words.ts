@@ -26,7 +26,7 @@ export async function knownWordsOf(
   name: string,
   segments: readonly Segment[],
 ): Promise<WordList> {
-  const key = `${name} words`
+  const key = keyOf(name)
   const cached = files.cache.get<KnownWords>(key)
   const isUsable = cached && cached.segments.size < segments.length + MAX_PAST_SEGMENTS
   const known = isUsable ? cached : { list: new WordList(), segments: new Set<string>() }
@@ -48,4 +48,16 @@ export async function knownWordsOf(
     remember()
   }
   return known.list
+}
+
+/**
+ * Counts as a use of the index's list. Few searches need it, so the pages of a large index would push it out of the cache,
+ * and the next typo would read every dictionary again.
+ */
+export function keepKnownWords({ cache }: SegmentFiles, name: string): void {
+  cache.get(keyOf(name))
+}
+
+function keyOf(name: string): string {
+  return `${name} words`
 }

@@ -8,7 +8,7 @@ import { findKeys, KEY_HASHES, keyRankParts, rankOfKey, readKeys } from '../segm
 import type { LiveSegment, Span } from '../segment/segment'
 import type { SegmentFiles } from '../segment/segment-files'
 import { memberOf, membersWhere, stretchesOf, type Documents } from './documents'
-import { knownWordsOf } from './known-words'
+import { keepKnownWords, knownWordsOf } from './known-words'
 import { readAhead } from './read-ahead'
 import { SegmentView, type PartitionChoice } from './segment-view'
 import { Vocabulary, type TermEntry } from './vocabulary'
@@ -54,6 +54,7 @@ export class Searcher {
 
   static async open(state: IndexState, partitions: PartitionChoice, maxPostings: number): Promise<Searcher> {
     const { files, name, segments } = state
+    keepKnownWords(files, name)
     const views = await SegmentView.of(files, segments, partitions)
     await readAhead(
       files,
