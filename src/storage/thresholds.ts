@@ -10,7 +10,7 @@ export const thresholds = {
   deadShare: 0.25,
   /** The most that one segment holds. A merge needs about six times its bytes in memory. */
   segmentDocuments: MAX_DOCUMENTS,
-  segmentBytes: 16_000_000,
+  segmentBytes: 24_000_000,
   /** The most bytes in one row of a pending document. */
   partBytes: 500_000,
   /** A search waits until a backlog of more documents has been worked off. */
