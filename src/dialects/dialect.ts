@@ -38,6 +38,15 @@ export interface Delete {
   rows: readonly Row[]
 }
 
+/** The first rows of one of the library's tables, in the order of its primary key. */
+export interface KeyWalk {
+  /** The conditions on the key. */
+  range: readonly Sql[]
+  filters?: readonly Sql[]
+  order: Sql
+  limit: number
+}
+
 /** A write of any number of rows, which takes several statements. */
 export type Bulk<Write> = Omit<Write, 'rows'> & { rows: Iterable<Row> }
 
@@ -100,6 +109,8 @@ export interface Dialect {
   lookupJoin(table: Sql, alias: string, on: Sql): Sql
   /** The end of a SELECT. Without `order`, any `limit` rows will do. */
   page(order: Sql | undefined, limit: number | undefined): Sql
+  /** A SELECT from WHERE on, which reads no further than it must, whatever the planner's statistics say. */
+  walk(walk: KeyWalk): Sql
   /** What goes after a SELECT's table and at its end to lock the rows that it reads. */
   lock(lock: RowLock): { afterTable: Sql; atEnd: Sql }
   /**

@@ -8,7 +8,7 @@ import { adaptToMysql, lockingWith } from './mysql-server'
 import { mysqlTransactions } from './mysql-transactions'
 import { mysqlTransport } from './mysql-transport'
 import { tableDenial, type RightsDialect } from './rights'
-import { columnList, driverErrorOf, orderAndLimit } from './standard-sql'
+import { columnList, driverErrorOf, orderAndLimit, plainWalk } from './standard-sql'
 
 const UTF8 = 'CHARACTER SET utf8mb4 COLLATE utf8mb4_bin'
 const JSON_TABLE_TYPES: Record<ValueType, string> = {
@@ -138,6 +138,7 @@ export const mariadb: Dialect = {
   },
   lookupJoin: (table, alias, on) => sql`STRAIGHT_JOIN ${table} ${raw(alias)} ON ${on}`,
   page: orderAndLimit,
+  walk: plainWalk,
   lock: (lock) => ({
     afterTable: NO_SQL,
     atEnd: raw(lock === 'skip-locked' ? ' FOR UPDATE SKIP LOCKED' : ' FOR UPDATE'),

@@ -1,4 +1,4 @@
-import { allOf, anyOf } from '../sql/conditions'
+import { allOf, anyOf, isWithinRangeOf, whereAll } from '../sql/conditions'
 import { joinSql, NO_SQL, raw, sql, type Sql } from '../sql/sql'
 import { kindOf } from '../typeorm/column-kind'
 import { dataSourceOf } from '../typeorm/data-source-of'
@@ -12,7 +12,7 @@ import {
 } from '../typeorm/metadata'
 import { groupBy } from '../util/collections'
 import { withCitus } from './citus'
-import type { Delete, Dialect, Insert, Row, Transport, ValueType } from './dialect'
+import type { Delete, Dialect, Insert, KeyWalk, Row, Transport, ValueType } from './dialect'
 import type { EntityDialect } from './entity-dialect'
 import { INSUFFICIENT_PRIVILEGE, postgresRights } from './postgres-rights'
 import { oidOf, postgresSession } from './postgres-session'
@@ -84,10 +84,24 @@ function hasKeyOfRows({ key, rows }: Delete): Sql {
   const hasKeyOf = (own: readonly Row[]): Sql[] =>
     key.map(({ name, type }, i) =>
       i === listed
-        ? sql`t.${name} = ANY(${arrayLiteral(own, i)}::${raw(TYPES[type])}[])`
+        ? sql`t.${name} = ANY(${arrayLiteral(own, i)}::${raw(TYPES[type])}[])
+            AND ${isWithinRangeOf(
+              sql`t.${name}`,
+              own.map((row) => row[i] as string | number),
+            )}`
         : sql`t.${name} = ${own[0][i]}`,
     )
   return anyOf(Array.from(groups.values(), (own) => allOf(hasKeyOf(own))))
+}
+
+/**
+ * The planner sorts all rows of the range if it expects fewer than the limit, and no statistics count the rows of a running
+ * transaction. So the statement hides both numbers. A CASE is taken to pass nearly every row, and a subquery as the limit to
+ * want a tenth of them.
+ */
+function walk({ range, filters = [], order, limit }: KeyWalk): Sql {
+  const hidden = filters.length > 0 ? [sql`CASE WHEN ${allOf(filters)} THEN 1 END IS NOT NULL`] : []
+  return sql`${whereAll([...range, ...hidden])} ORDER BY ${order} LIMIT (SELECT ${raw(limit)})`
 }
 
 function typeOf(column: ColumnMetadata): Sql {
@@ -178,6 +192,7 @@ export const postgres: Dialect = {
   lookupJoin: (table, alias, on) =>
     sql`INNER JOIN LATERAL (SELECT * FROM ${table} ${raw(alias)} WHERE ${on} OFFSET 0) ${raw(alias)} ON TRUE`,
   page: orderAndLimit,
+  walk,
   lock: (lock) => ({ afterTable: NO_SQL, atEnd: raw(` ${LOCKS[lock]}`) }),
   async storeInRow(query, column) {
     const table = column.entityMetadata

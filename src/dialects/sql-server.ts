@@ -9,7 +9,7 @@ import { rowset } from './sql-server-rowset'
 import { sqlServerTransactions } from './sql-server-transactions'
 import { asColumnValue, BINARY_COLLATION, TYPES } from './sql-server-types'
 import { deleteRows, insertRows } from './sql-server-writes'
-import { driverErrorOf } from './standard-sql'
+import { driverErrorOf, plainWalk } from './standard-sql'
 
 const LOCKS = {
   update: 'UPDLOCK, ROWLOCK',
@@ -120,6 +120,7 @@ export const sqlServer: Dialect = {
     const fetch = limit ? sql` FETCH NEXT ${raw(limit)} ROWS ONLY` : NO_SQL
     return sql` ORDER BY ${order ?? raw('(SELECT NULL)')} OFFSET ${skipped} ROWS${fetch}`
   },
+  walk: plainWalk,
   lock: (lock) => ({ afterTable: raw(` WITH (${LOCKS[lock]})`), atEnd: NO_SQL }),
   // The server refreshes stale statistics by itself before it plans a query.
   afterBulkLoad: () => [],

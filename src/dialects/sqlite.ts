@@ -4,7 +4,14 @@ import { dataSourceOf } from '../typeorm/data-source-of'
 import { NO_LOCK, type Dialect, type ValueType } from './dialect'
 import type { EntityDialect } from './entity-dialect'
 import { sqliteTransactions } from './sqlite-transactions'
-import { columnList, driverErrorOf, onConflictClause, orderAndLimit, valuesList } from './standard-sql'
+import {
+  columnList,
+  driverErrorOf,
+  onConflictClause,
+  orderAndLimit,
+  plainWalk,
+  valuesList,
+} from './standard-sql'
 
 const TYPES = {
   code: 'text',
@@ -89,6 +96,7 @@ export const sqlite: Dialect = {
   // SQLite never reorders a CROSS JOIN.
   lookupJoin: (table, alias, on) => sql`CROSS JOIN ${table} ${raw(alias)} ON ${on}`,
   page: orderAndLimit,
+  walk: plainWalk,
   lock: () => NO_LOCK,
   awaitWriteAccess: (table) => sql`DELETE FROM ${table} WHERE 0`,
   async isLockedElsewhere(runner, table) {

@@ -1,6 +1,7 @@
+import { whereAll } from '../sql/conditions'
 import { joinSql, NO_SQL, raw, sql, Sql } from '../sql/sql'
 import { SearchError } from '../util/search-error'
-import type { Column, Insert, Row } from './dialect'
+import type { Column, Dialect, Insert, KeyWalk, Row } from './dialect'
 
 // Spellings that more than one dialect shares.
 
@@ -35,6 +36,10 @@ export function onConflictClause({ onConflict }: Insert): Sql {
 export function orderAndLimit(order: Sql | undefined, limit: number | undefined): Sql {
   const orderBy = order ? sql` ORDER BY ${order}` : NO_SQL
   return limit === undefined ? orderBy : sql`${orderBy} LIMIT ${raw(limit)}`
+}
+
+export function plainWalk(this: Dialect, { range, filters = [], order, limit }: KeyWalk): Sql {
+  return sql`${whereAll([...range, ...filters])}${this.page(order, limit)}`
 }
 
 /** What the driver threw, from under TypeORM's wrapper and the error that advises a GRANT. */

@@ -1,3 +1,4 @@
+import { ascending } from '../util/collections'
 import { joinSql, NO_SQL, raw, sql, type Sql } from './sql'
 
 const ALWAYS = raw('1 = 1')
@@ -14,6 +15,15 @@ export function anyOf(conditions: readonly Sql[]): Sql {
 export function isIn(expression: Sql, values: readonly unknown[]): Sql {
   if (values.length === 0) return NEVER
   return values.length === 1 ? sql`${expression} = ${values[0]}` : sql`${expression} IN (${joinSql(values)})`
+}
+
+/**
+ * Beside a list of keys, this leads a planner to their stretch of the index. Without statistics it would rather scan all
+ * rows than look each key up. There must be at least one value.
+ */
+export function isWithinRangeOf(expression: Sql, values: readonly (string | number)[]): Sql {
+  const sorted = values.toSorted(ascending)
+  return sql`${expression} >= ${sorted[0]} AND ${expression} <= ${sorted.at(-1)}`
 }
 
 export function whereAll(conditions: readonly Sql[]): Sql {

@@ -1,8 +1,8 @@
 import type { Row } from '../dialects/dialect'
 import { bytesOf, type ResultRow } from '../dialects/send-query'
 import type { Document, Layout } from '../engine/segment/document'
-import { isIn } from '../sql/conditions'
-import { NO_SQL, sql } from '../sql/sql'
+import { isIn, isWithinRangeOf } from '../sql/conditions'
+import { sql } from '../sql/sql'
 import { chunks, groupBy } from '../util/collections'
 import { shortDigest } from '../util/digest'
 import { orderedId } from '../util/ordered-id'
@@ -111,17 +111,16 @@ export async function* pendingDocuments(
   const { dialect } = connection
   const d = tables.pending.as('d')
   const select = sql`SELECT ${d.document} AS id, ${d.part} AS part, ${d.parts} AS parts, ${d.stamp} AS stamp,
-    ${dialect.readBytes(d.data)} AS data FROM ${tables.pending.name} d WHERE ${d.indexId} = ${indexId}`
-  for (let [after, limit] = [NO_SQL, ROWS_PER_READ]; ;) {
-    const rows = await connection.query(
-      sql`${select}${after}${dialect.page(sql`${d.document}, ${d.part}`, limit)}`,
-    )
+    ${dialect.readBytes(d.data)} AS data FROM ${tables.pending.name} d`
+  const [isOwn, order] = [sql`${d.indexId} = ${indexId}`, sql`${d.document}, ${d.part}`]
+  for (let [range, limit] = [[isOwn], ROWS_PER_READ]; ;) {
+    const rows = await connection.query(sql`${select}${dialect.walk({ range, order, limit })}`)
     const documents = [...groupBy(rows.map(pendingRowOf), ({ id }) => id).values()]
     if (rows.length < limit) return yield* documents
     // The last document may have further parts.
     documents.pop()
     yield* documents
-    if (documents.length > 0) after = sql` AND ${d.document} > ${documents.at(-1)![0].id}`
+    if (documents.length > 0) range = [isOwn, sql`${d.document} > ${documents.at(-1)![0].id}`]
     else limit *= 2
   }
 }
@@ -142,7 +141,7 @@ export async function removePending(
     const ids = some.map(({ id }) => id)
     const rows = await connection.query(
       sql`SELECT ${d.document} AS id, ${d.part} AS part, ${d.stamp} AS stamp FROM ${tables.pending.name} d${afterTable}
-        WHERE ${d.indexId} = ${indexId} AND ${isIn(d.document, ids)}${atEnd}`,
+        WHERE ${d.indexId} = ${indexId} AND ${isIn(d.document, ids)} AND ${isWithinRangeOf(d.document, ids)}${atEnd}`,
     )
     const locked = groupBy(rows, ({ id }) => String(id))
     const removed = some.flatMap(({ id, part, stamp }) => {

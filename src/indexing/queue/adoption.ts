@@ -1,7 +1,6 @@
 import type { IndexDefinition } from '../../definition/index-definition'
 import type { Key } from '../../definition/key-parts'
 import type { Connection } from '../../dialects/connection'
-import { isIn } from '../../sql/conditions'
 import { shortDigest } from '../../util/digest'
 import { orderedId } from '../../util/ordered-id'
 import type { SearchContext } from '../search-context'
@@ -66,8 +65,7 @@ export class Adoption {
   async discard(data: Connection, entries: readonly OutboxEntry[]): Promise<void> {
     const outbox = new Outbox(this.context, data)
     const labels = new Map(entries.map(({ id, label }) => [id, label]))
-    const where = isIn(this.context.tables.queue.as('o').id, [...labels.keys()])
-    const locked = await outbox.take({ indexes: [this.index], where }, labels.size, true)
+    const locked = await outbox.take({ indexes: [this.index], ids: [...labels.keys()] }, labels.size, true)
     const unchanged = locked.filter(({ id, label }) => label === labels.get(id))
     await outbox.remove(unchanged)
     for (const { id } of unchanged) labels.delete(id)

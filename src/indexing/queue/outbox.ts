@@ -3,7 +3,7 @@ import type { IndexDefinition } from '../../definition/index-definition'
 import type { Key } from '../../definition/key-parts'
 import type { Connection, Reader } from '../../dialects/connection'
 import { NO_LOCK } from '../../dialects/dialect'
-import { isIn, whereAll } from '../../sql/conditions'
+import { isIn, isWithinRangeOf } from '../../sql/conditions'
 import { sql, type Sql } from '../../sql/sql'
 import { orderedId } from '../../util/ordered-id'
 import { SearchError } from '../../util/search-error'
@@ -27,6 +27,8 @@ export interface EntryFilter {
   indexes?: readonly IndexDefinition[]
   /** Only those that were added under this group. */
   group?: string
+  /** Only those with one of these ids, of which there is at least one. */
+  ids?: readonly string[]
   /** Only those with a greater id. */
   after?: string
   /** Only those that were added before this id was made. */
@@ -105,31 +107,33 @@ export class Outbox {
 export async function takeEntries(
   { tables, indexes: all }: SearchContext,
   reader: Reader,
-  { indexes = all, group, after, before, dueAt, failedAfter, where }: EntryFilter,
+  { indexes = all, group, ids, after, before, dueAt, failedAfter, where }: EntryFilter,
   limit: number,
   claim = false,
 ): Promise<OutboxEntry[]> {
   const { dialect } = reader
   const o = tables.queue.as('o')
   const lock = claim ? dialect.lock('skip-locked') : NO_LOCK
-  const conditions = [
+  const range = [
+    // Ids are ASCII, and so is this bound, which a database in any encoding takes.
+    group !== undefined && sql`${o.id} > ${group} AND ${o.id} < ${`${group}~`}`,
+    ids !== undefined && sql`${isIn(o.id, ids)} AND ${isWithinRangeOf(o.id, ids)}`,
+    after !== undefined && sql`${o.id} > ${after}`,
+    before !== undefined && sql`${o.id} < ${before}`,
+  ].filter((condition) => condition !== false)
+  const filters = [
     // An index that this process does not know may be known to a newer one.
     isIn(
       o.indexId,
       indexes.map(({ id }) => id),
     ),
-    // Ids are ASCII, and so is this bound, which a database in any encoding takes.
-    group !== undefined && sql`${o.id} > ${group} AND ${o.id} < ${`${group}~`}`,
-    after !== undefined && sql`${o.id} > ${after}`,
-    before !== undefined && sql`${o.id} < ${before}`,
     dueAt !== undefined && sql`${o.retryAt} <= ${dueAt}`,
     failedAfter !== undefined && sql`(${o.attempts} = 0 OR ${o.id} > ${failedAfter})`,
     where !== undefined && where,
   ].filter((condition) => condition !== false)
   const rows = await reader.query(
     sql`SELECT ${o.id} AS id, ${o.indexId} AS owner, ${o.attempts} AS attempts, ${o.route} AS route, ${o.key} AS label
-      FROM ${tables.queue.name} o${lock.afterTable}${whereAll(conditions)}
-      ${dialect.page(o.id, limit)}${lock.atEnd}`,
+      FROM ${tables.queue.name} o${lock.afterTable}${dialect.walk({ range, filters, order: o.id, limit })}${lock.atEnd}`,
   )
   return rows.map((row) => {
     const index = indexes.find(({ id }) => id === String(row.owner))!

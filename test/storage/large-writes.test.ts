@@ -1,0 +1,47 @@
+import { DataSource } from 'typeorm'
+import { drainSearchQueue, searchable } from '../../src'
+import { describeSomeDatabases } from '../support/each-database'
+import { eventually } from '../support/eventually'
+import { noteEntity, notesOf, openSearchable } from '../support/search-source'
+import { useThresholds } from '../support/thresholds'
+
+const ROWS = 25_000
+/** A row is read to be used, to be locked and to be deleted. Scanning the table for each batch reads it tens of times. */
+const MOST_READS = 6 * ROWS
+
+// PostgreSQL counts the rows that statements read, and its planner knows nothing of rows that have just been written.
+describeSomeDatabases(
+  'a large write',
+  ({ id }) => id === 'postgres',
+  (database) => {
+    useThresholds('usual')
+
+    test.each(['transaction', 'queue'] as const)(
+      'with sync %s reads each of its rows a few times',
+      async (sync) => {
+        const Note = noteEntity(database)
+        const observer = await openSearchable(database, [Note], { sync })
+        try {
+          // A session reports its counts when it ends.
+          const own = await new DataSource({ ...observer.options, synchronize: false }).initialize()
+          await own.getRepository(Note).insert(notesOf(Array<string>(ROWS).fill('fox')))
+          await drainSearchQueue(own)
+          await own.destroy()
+
+          const counts = (): Promise<{ deleted: number; read: number }[]> =>
+            observer.query(
+              `SELECT n_tup_del::int AS deleted, (seq_tup_read + idx_tup_fetch)::int AS read FROM pg_stat_user_tables
+             WHERE relname IN ('search_index', 'search_queue')`,
+            )
+          await eventually(async () =>
+            expect((await counts()).map(({ deleted }) => deleted > 0.8 * ROWS)).toEqual([true, true]),
+          )
+          for (const { read } of await counts()) expect(read).toBeLessThan(MOST_READS)
+          expect(await searchable(observer.getRepository(Note)).search('fox').getCount()).toBe(ROWS)
+        } finally {
+          await observer.destroy()
+        }
+      },
+    )
+  },
+)
