@@ -76,7 +76,8 @@ async function storedSnapshot(
 async function caughtUp(search: Search, request: CatchUpRequest): Promise<Snapshot> {
   const { connections, index, awaited, options } = search
   const { context, data } = connections
-  const [small, large] = [`a small backlog of ${index.id}`, `a large backlog of ${index.id}`]
+  const small = `a small backlog of ${index.id}`
+  const large = `a large backlog of ${index.id}`
   const interruption = (isLarge: boolean): Interruption =>
     new Interruption(
       isLarge ? large : small,
@@ -122,9 +123,11 @@ async function readWhole(search: Search, find: () => Promise<Behind>): Promise<S
     entries.map(({ id, label }) => id + label),
     segments.map(({ segment, dead }) => [segment.id, dead.length]),
   ]
-  let [behind, stored] = [await find(), await storedSnapshot(search)]
+  let behind = await find()
+  let stored = await storedSnapshot(search)
   for (let reads = 1; ; reads++) {
-    const [snapshot, state] = [await withRows(search, stored, behind.targets), stateOf(behind, stored)]
+    const snapshot = await withRows(search, stored, behind.targets)
+    const state = stateOf(behind, stored)
     if (behind.targets.size === 0 || reads === MAX_READS) return snapshot
     ;[behind, stored] = [await find(), await storedSnapshot(search)]
     if (isDeepStrictEqual(stateOf(behind, stored), state)) return snapshot
@@ -154,7 +157,8 @@ export async function withRows(
   targets: Targets,
   readRows = readBehind,
 ): Promise<Snapshot> {
-  const [writes, pacer] = [[] as DocumentWrite[], new Pacer(options.signal)]
+  const writes = [] as DocumentWrite[]
+  const pacer = new Pacer(options.signal)
   let characters = 0
   await inBatches([targets], async (batch) => {
     if (pacer.isDue) await pacer.pause()

@@ -122,7 +122,8 @@ function searchedFields(
   fields: SearchOptions['fields'],
 ): readonly SearchFieldDefinition[] {
   if (!fields) return index.fields
-  const [named, known] = [namedFields(fields), index.fields.map(({ name }) => name)]
+  const named = namedFields(fields)
+  const known = index.fields.map(({ name }) => name)
   for (const name of named.keys())
     assertOneOf(`A search field of ${index.metadata.name}`, name, known, 'UNKNOWN_FIELD')
   return index.fields

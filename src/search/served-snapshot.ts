@@ -31,7 +31,8 @@ const CURE =
 /** The snapshot with the segments that the search may read. */
 export async function servedSnapshot(search: Search, snapshot: Snapshot): Promise<Snapshot> {
   const { connections, index } = search
-  const [need, outdated] = [needOf(index, snapshot), outdatedIn(index, snapshot.segments)]
+  const need = needOf(index, snapshot)
+  const outdated = outdatedIn(index, snapshot.segments)
   if (!need && outdated.length === 0) return snapshot
   // A load hook that searches would otherwise wait for the build that runs it.
   if (isLoadingEntities(connections.data.dataSource)) return asTheyAre(search, snapshot, true)

@@ -19,14 +19,13 @@ export async function pastTruncation(search: Search, snapshot: Snapshot): Promis
     return snapshot
   if (isLoadingEntities(context.dataSource)) return snapshot
   const memory = context.capture.witnessesOf(index)
-  const [isExcused, { documents, tables }] = [
-    memory.mayHaveLostRows,
-    await missingWitnesses(data, index, snapshot, memory),
-  ]
+  const isExcused = memory.mayHaveLostRows
+  const { documents, tables } = await missingWitnesses(data, index, snapshot, memory)
   memory.mayHaveLostRows = false
   if (documents.length + tables.length === 0) return snapshot
 
-  const [again, comparison] = [`a second look at ${index.id}`, `a truncation under ${index.id}`]
+  const again = `a second look at ${index.id}`
+  const comparison = `a truncation under ${index.id}`
   const settle = (): void => tables.forEach((table) => memory.related.delete(table))
   if (isExcused || (awaited.has(comparison) && !awaited.get(comparison))) {
     for (const document of documents) memory.excused.add(document)

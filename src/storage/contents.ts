@@ -115,7 +115,8 @@ export async function* storedKeys(
 
 /** The id of every index that has a segment or a pending document. */
 export async function storedIndexIds({ connection, tables }: IndexReader): Promise<string[]> {
-  const [s, d] = [tables.segments.as('s'), tables.pending.as('d')]
+  const s = tables.segments.as('s')
+  const d = tables.pending.as('d')
   const rows = await connection.query(
     sql`SELECT ${s.indexId} AS owner FROM ${tables.segments.name} s UNION SELECT ${d.indexId} FROM ${tables.pending.name} d`,
   )

@@ -9,7 +9,9 @@ import { SegmentWriter } from './segment-writer'
  * keys of those.
  */
 export async function flush(lease: Lease): Promise<string[]> {
-  const [{ indexId }, pacer, left] = [lease, new Pacer(), [] as string[]]
+  const { indexId } = lease
+  const pacer = new Pacer()
+  const left = [] as string[]
   let writer = new SegmentWriter(lease)
   const taken = new Map<string, Pick<PendingRow, 'id' | 'part' | 'stamp'> & { key?: string }>()
   const commit = async (): Promise<void> => {

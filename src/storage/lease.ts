@@ -53,7 +53,8 @@ async function attempt<Result>(
   duration: number,
   work: (lease: Lease) => Promise<Result>,
 ): Promise<{ result: Result } | 'held' | 'lost'> {
-  const [{ indexId }, holder] = [access, orderedId()]
+  const { indexId } = access
+  const holder = orderedId()
   let renewedAt = 0
   const renew = (store: IndexStore): Promise<void> =>
     write(store, indexId, holder, (renewedAt = Date.now()) + duration)

@@ -38,7 +38,8 @@ export function uncached<Store extends IndexReader>(store: Store, bytes = 0): St
 }
 
 async function merge(lease: Lease, sources: readonly LiveSegment[]): Promise<void> {
-  const [builder, pacer] = [new SegmentBuilder(sources[0].segment.layout), new Pacer()]
+  const builder = new SegmentBuilder(sources[0].segment.layout)
+  const pacer = new Pacer()
   for (const source of sources) {
     await builder.addSegment(filesOf(uncached(lease), lease.indexId, pacer), source)
     await lease.keep()

@@ -113,7 +113,8 @@ export async function deletePages(
 /** Deletes the pages of segments that are not published, which a process leaves behind if it dies in a flush or a merge. */
 export async function deleteStrayPages(transact: Transact, indexId: string): Promise<void> {
   const strays = await transact(async ({ connection, tables }) => {
-    const [p, s] = [tables.pages.as('p'), tables.segments.as('s')]
+    const p = tables.pages.as('p')
+    const s = tables.segments.as('s')
     const idsIn = async (statement: ReturnType<typeof sql>): Promise<string[]> =>
       (await connection.query(statement)).map(({ id }) => String(id))
     const published = new Set(

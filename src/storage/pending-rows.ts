@@ -56,7 +56,8 @@ export async function writePending(
   const { partBytes } = thresholds
   function* rows(): Generator<Row> {
     for (const { key, content } of writes) {
-      const [id, stamp] = [idOf(key), orderedId()]
+      const id = idOf(key)
+      const stamp = orderedId()
       const { partition, values, vectors = [], words = '' } = content?.document ?? {}
       const head = content ? [key, content.layout, partition, values, ...vectors] : [key]
       const text = `${JSON.stringify(head)}\n${words}`
@@ -112,8 +113,9 @@ export async function* pendingDocuments(
   const d = tables.pending.as('d')
   const select = sql`SELECT ${d.document} AS id, ${d.part} AS part, ${d.parts} AS parts, ${d.stamp} AS stamp,
     ${dialect.readBytes(d.data)} AS data FROM ${tables.pending.name} d`
-  const [isOwn, order] = [sql`${d.indexId} = ${indexId}`, sql`${d.document}, ${d.part}`]
-  for (let [range, limit] = [[isOwn], ROWS_PER_READ]; ;) {
+  const isOwn = sql`${d.indexId} = ${indexId}`
+  const order = sql`${d.document}, ${d.part}`
+  for (let range = [isOwn], limit = ROWS_PER_READ; ;) {
     const rows = await connection.query(sql`${select}${dialect.walk({ range, order, limit })}`)
     const documents = [...groupBy(rows.map(pendingRowOf), ({ id }) => id).values()]
     if (rows.length < limit) return yield* documents

@@ -40,7 +40,8 @@ export async function writeSegmentRows(
   segments: readonly LiveSegment[],
 ): Promise<void> {
   const rows = segments.map(({ segment, dead }) => {
-    const [out, stamp] = [new ByteWriter(), orderedId()]
+    const out = new ByteWriter()
+    const stamp = orderedId()
     out.text(JSON.stringify({ ...segment, file: undefined }), 'utf8')
     out.varint(dead.length)
     dead.forEach((document, i) => out.varint(document - (dead[i - 1] ?? 0)))

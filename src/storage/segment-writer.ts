@@ -33,7 +33,9 @@ export class SegmentWriter {
 
   /** `alongside` runs in the transaction that makes the change visible. */
   async commit(alongside?: (store: IndexStore) => Promise<void>): Promise<void> {
-    const [{ lease }, pacer, keys] = [this, new Pacer(), [...this.keys]]
+    const { lease } = this
+    const pacer = new Pacer()
+    const keys = [...this.keys]
     if (keys.length === 0 && !alongside) return
     const added: Segment[] = []
     for (const builder of this.builders.values()) added.push(await builder.finish(pacer))

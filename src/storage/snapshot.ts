@@ -67,9 +67,10 @@ export async function readSnapshot(
   indexId: string,
   options: SnapshotOptions = {},
 ): Promise<Snapshot> {
-  const [{ cache }, { pacer, ignored }] = [store.memory, options]
+  const { cache } = store.memory
+  const { pacer, ignored } = options
   const newestKey = `${indexId} newest`
-  for (let [since, attempt] = [cache.get<string>(newestKey) ?? EARLIEST, 1]; ; attempt++) {
+  for (let since = cache.get<string>(newestKey) ?? EARLIEST, attempt = 1; ; attempt++) {
     const all: ResultRow[] = []
     for (const statement of statementsOf(store, indexId, since, options))
       for (const row of await store.connection.query(statement)) all.push(row)
@@ -96,11 +97,7 @@ export async function readSnapshot(
     const stamps = [...rows.segments.keys(), ...rows.pending.keys()]
     const newest = stamps.reduce((a, b) => (a > b ? a : b), record?.stamp ?? EARLIEST)
     cache.set(newestKey, newest, 0)
-    cache.set(
-      name,
-      { inMemory, ...rows },
-      inMemory.bytes + sumOf(stored, ({ dead }) => 2 * dead.byteLength + 2000),
-    )
+    cache.set(name, { inMemory, ...rows }, inMemory.bytes + sumOf(stored, memoryOf))
     return {
       name,
       files,
@@ -116,6 +113,11 @@ export async function readSnapshot(
   }
 }
 
+/** About what a stored segment's row takes once it is decoded, with what a search keeps of its visible documents. */
+function memoryOf({ segment, dead }: LiveSegment): number {
+  return 2000 + segment.documents / 4 + 6 * dead.byteLength
+}
+
 /** Returns the earliest stamp whose data is needed, if some came without and is not `known`. */
 function decodeRows(
   { memory: { seal } }: IndexReader,
@@ -126,14 +128,19 @@ function decodeRows(
   const rows: Rows = { segments: new Map(), pending: new Map() }
   const unknown = new Map<string, ResultRow[]>()
   // The parts that a longer version left behind are those whose stamp no first part has.
-  const current = new Set(listed.flatMap(({ part, stamp }) => (Number(part) === 0 ? String(stamp) : [])))
+  let current: Set<string> | undefined
+  const isCurrent = (stamp: string): boolean =>
+    (current ??= new Set(listed.flatMap((row) => (Number(row.part) === 0 ? String(row.stamp) : [])))).has(
+      stamp,
+    )
   let earliest: string | undefined
   for (const row of listed) {
     const stamp = String(row.stamp)
-    const [segment, write] = [known?.segments.get(stamp), known?.pending.get(stamp)]
+    const segment = known?.segments.get(stamp)
+    const write = known?.pending.get(stamp)
     if (segment) rows.segments.set(stamp, segment)
     else if (known?.record?.stamp === stamp) rows.record = known.record
-    else if (!current.has(stamp)) continue
+    else if (Number(row.part) > 0 && !isCurrent(stamp)) continue
     else if (write) rows.pending.set(stamp, write)
     else if (row.data !== null) append(unknown, stamp, row)
     else if (earliest === undefined || stamp < earliest) earliest = stamp
@@ -169,7 +176,8 @@ function statementsOf(
   since: string,
   { entity, ownPolicy, backlog, witnesses = raw('NULL') }: SnapshotOptions,
 ): Sql[] {
-  const [s, d] = [tables.segments.as('s'), tables.pending.as('d')]
+  const s = tables.segments.as('s')
+  const d = tables.pending.as('d')
   const ifNew = (stamp: Sql, data: Sql): Sql =>
     since === EARLIEST
       ? dialect.readBytes(data)
@@ -180,7 +188,8 @@ function statementsOf(
     sql`SELECT ${raw(PENDING)}, ${d.document}, ${d.part}, ${d.parts}, ${d.stamp}, ${ifNew(d.stamp, d.data)}
       FROM ${tables.pending.name} d WHERE ${d.indexId} = ${indexId} AND ${d.parts} > 0`,
   ]
-  const [{ session }, apart] = [dialect, [] as Sql[]]
+  const { session } = dialect
+  const apart = [] as Sql[]
   if (session) {
     const [restricted, hasPolicy] = [entity && session.isRestricted(entity), ownPolicy].map((condition) =>
       condition ? sql`CASE WHEN ${condition} THEN 1 END` : raw('NULL'),

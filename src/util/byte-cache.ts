@@ -7,7 +7,7 @@ const BYTES_PER_ENTRY = 200
 export class ByteCache {
   private readonly entries: LRUCache<string, NonNullable<unknown>>
 
-  constructor(private readonly capacity: number) {
+  constructor(readonly capacity: number) {
     this.entries = new LRUCache({ maxSize: Math.max(capacity, 1) })
   }
 

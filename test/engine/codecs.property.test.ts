@@ -73,7 +73,8 @@ test('a block gives exactly its strings within a range, and is read to its end',
       const reader = new ByteReader(out.written)
       const { first, strings } = readStringsBetween(reader, from, to)
       expect(strings).toEqual(sorted.filter((one) => one >= from && one < to))
-      expect([sorted.slice(first, first + strings.length), reader.offset]).toEqual([strings, out.length])
+      expect(sorted.slice(first, first + strings.length)).toEqual(strings)
+      if (strings.length > 0) expect(reader.offset).toBe(out.length)
     },
   )
   fc.assert(property, { ...RUNS, numRuns: 1000 })

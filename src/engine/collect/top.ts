@@ -61,10 +61,8 @@ interface Bounds {
 
 function boundsOf({ matches, scorer: { bonuses, bound }, unscored, fusion }: Scored): Bounds {
   const { documents, sums, bits, factors, size } = matches
-  const [mostUnscored, unknownBits] = [
-    bound ? sumOf(unscored, bound) : Infinity,
-    bonuses?.bitsOf(unscored) ?? 0,
-  ]
+  const mostUnscored = bound ? sumOf(unscored, bound) : Infinity
+  const unknownBits = bonuses?.bitsOf(unscored) ?? 0
   const most = new Float64Array(size)
   for (let member = 0, latestBits = -1, mostBonus = 0; member < size; member++) {
     if (bits[member] !== latestBits) mostBonus = bonuses?.most((latestBits = bits[member]) | unknownBits) ?? 0
@@ -127,7 +125,8 @@ function nthHighest(scores: Float64Array, n: number): number {
   if (scores.length <= n) return -Infinity
   // Most scores are no higher than the nth so far, and one comparison rules them out.
   const kept = new Float64Array(2 * n + 16)
-  let [size, nth] = [0, -Infinity]
+  let size = 0
+  let nth = -Infinity
   for (let i = 0; i < scores.length; i++) {
     if (scores[i] > nth) kept[size++] = scores[i]
     if (size < kept.length) continue

@@ -32,7 +32,8 @@ function selectRoughly(
   count: number,
   along: Int32Array,
 ): number {
-  const [south, north] = [bounds.south | 0, bounds.north | 0]
+  const south = bounds.south | 0
+  const north = bounds.north | 0
   // Bounds that reach a pole or the 180th meridian are left to the exact test of longitudes.
   const { middle, reach } = bounds
   const takesAll = south === -QUARTER_TURN || north === QUARTER_TURN || Math.abs(middle) + reach >= HALF_TURN

@@ -22,7 +22,8 @@ export class Box implements Area {
   readonly bounds: Bounds
 
   constructor(southWest: Point, northEast: Point) {
-    const [from, to] = [onGrid(southWest), onGrid(northEast)]
+    const from = onGrid(southWest)
+    const to = onGrid(northEast)
     const reach = (to.x - from.x + (northEast.lng < southWest.lng ? FULL_TURN : 0)) / 2
     const middle = from.x + reach
     this.bounds = {
@@ -88,7 +89,8 @@ function leastHaversine(angle: number): number {
 
 function boundsAround({ y, x, cosine }: Origin, angle: number): Bounds {
   const steps = Math.ceil(angle / RADIANS_PER_STEP) + SPARE_STEPS
-  const [south, north] = [Math.max(y - steps, -QUARTER_TURN), Math.min(y + steps, QUARTER_TURN)]
+  const south = Math.max(y - steps, -QUARTER_TURN)
+  const north = Math.min(y + steps, QUARTER_TURN)
   // The meridians that touch the circle. If it has a pole, none does.
   const sine = Math.sin(steps * RADIANS_PER_STEP) / cosine
   const hasPole = Math.abs(y) + steps >= QUARTER_TURN || sine >= 1

@@ -2,6 +2,8 @@ import type { Segment, Span } from '../segment/segment'
 import { PAGE_SIZE, type SegmentFiles } from '../segment/segment-files'
 
 const BYTES_PER_SEARCH = 256 * PAGE_SIZE
+/** Left for what searches turn out to need, which would otherwise push out the starts of the files. */
+const FREE_SHARE = 0.15
 
 /**
  * A page costs far less among many than in a round trip of its own. So while the cache has room, each search of an index
@@ -12,8 +14,9 @@ export async function readAhead(
   name: string,
   segments: readonly Segment[],
 ): Promise<void> {
-  const [{ cache }, key] = [files, `${name} ahead`]
-  if (cache.room < 2 * BYTES_PER_SEARCH) return
+  const { cache } = files
+  const key = `${name} ahead`
+  if (cache.room < BYTES_PER_SEARCH + FREE_SHARE * cache.capacity) return
   /** How many bytes of each segment have been read ahead, by its id. */
   const before = cache.get<Map<string, number>>(key)
   const unread = segments.filter(({ id, size, file }) => !file && (before?.get(id) ?? 0) < size)

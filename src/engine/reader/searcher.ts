@@ -10,7 +10,7 @@ import type { SegmentFiles } from '../segment/segment-files'
 import { memberOf, membersWhere, stretchesOf, type Documents } from './documents'
 import { keepKnownWords, knownWordsOf } from './known-words'
 import { readAhead } from './read-ahead'
-import { SegmentView, type PartitionChoice } from './segment-view'
+import { viewsOf, type PartitionChoice, type SegmentView } from './segment-view'
 import { Vocabulary, type TermEntry } from './vocabulary'
 import type { WordList } from './word-list'
 
@@ -49,13 +49,13 @@ export class Searcher {
     this.files = state.files
     this.pacer = state.files.pacer
     this.vocabulary = new Vocabulary(state.files, views)
-    this.documents = sumOf(views, ({ size }) => size)
+    this.documents = sumOf(views, ({ visible }) => visible.size)
   }
 
   static async open(state: IndexState, partitions: PartitionChoice, maxPostings: number): Promise<Searcher> {
     const { files, name, segments } = state
     keepKnownWords(files, name)
-    const views = await SegmentView.of(files, segments, partitions)
+    const views = await viewsOf(files, segments, partitions)
     await readAhead(
       files,
       name,
@@ -106,11 +106,12 @@ export class Searcher {
   /** The mean number of words in a field, among the documents that have any there. Some postings must have been loaded. */
   averageLengthOf(field: string): number {
     return entryOf(this.averageLengths, field, () => {
-      let [documents, words] = [0, 0]
+      let documents = 0
+      let words = 0
       for (const view of this.views) {
         const position = view.segment.layout.fields.indexOf(field)
         if (position < 0) continue
-        const own = view.sizeOfField(position, this.files.part(view.segment, lengthColumn(position)))
+        const own = view.visible.sizeOfField(position, this.files.part(view.segment, lengthColumn(position)))
         documents += own[0]
         words += own[1]
       }
@@ -142,9 +143,9 @@ export class Searcher {
       this.views.map(({ segment }) => ({ segment, keys })),
     )
     const documents = new Set<number>()
-    for (const [i, view] of this.views.entries())
+    for (const [i, { base, visible }] of this.views.entries())
       for (const one of found[i])
-        if (one >= view.from && one < view.to && view.shows(one)) documents.add(view.base + one)
+        if (one >= visible.from && one < visible.to && visible.has(one)) documents.add(base + one)
     return Int32Array.from(documents).sort()
   }
 
@@ -162,11 +163,9 @@ export class Searcher {
     const members = new IntList()
     for (const { view, from, to } of stretches) {
       if (pacer.isDue) await pacer.pause()
-      const [hashes, rankOf, { base }] = [
-        files.part(view.segment, KEY_HASHES),
-        rankOfKey(files, view.segment),
-        view,
-      ]
+      const hashes = files.part(view.segment, KEY_HASHES)
+      const rankOf = rankOfKey(files, view.segment)
+      const { base } = view
       for (let member = from; member < to; member++)
         if (keys.hasHash(hashes[rankOf(documents[member] - base)])) members.push(member)
     }

@@ -11,7 +11,8 @@ export async function countTerms(
   segments: readonly LiveSegment[],
   filesFor: () => SegmentFiles,
 ): Promise<number> {
-  const [terms, cursor] = [new Numbering(), new PostingsCursor()]
+  const terms = new Numbering()
+  const cursor = new PostingsCursor()
   for (const { segment, dead } of segments) {
     const files = filesFor()
     if (dead.length > 0) await files.load([spanOf(segment, POSTINGS)])

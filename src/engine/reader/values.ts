@@ -47,7 +47,8 @@ export async function readValues(
   )
   const tables: FieldValues[] = []
   for (const field of fields) {
-    const [values, ordinals] = [[null] as FieldValues['values'], new Int32Array(documents.length)]
+    const values = [null] as FieldValues['values']
+    const ordinals = new Int32Array(documents.length)
     const known = new Map<string | null, number>([[null, 0]])
     const ordinalOf = (value: string | null): number => entryOf(known, value, () => values.push(value) - 1)
     for (const { view, from, to } of stretches) {
@@ -55,7 +56,9 @@ export async function readValues(
       const column = columnOf(files, view, field)
       if (!column) continue
       // For each of the segment's codes its ordinal + 1, once a document has needed it.
-      const [{ codes }, { base }, translated] = [column, view, new Int32Array(column.size)]
+      const { codes } = column
+      const { base } = view
+      const translated = new Int32Array(column.size)
       for (let member = from; member < to; member++) {
         const code = codes[documents[member] - base]
         ordinals[member] = (translated[code] ||= ordinalOf(column.valueOf(code)) + 1) - 1

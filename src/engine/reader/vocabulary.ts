@@ -1,7 +1,7 @@
 import { foldedOf, type Word } from '../../analysis/word'
-import { append, ascending, chunks, entryOf, unique } from '../../util/collections'
+import { append, ascending, chunks, unique } from '../../util/collections'
 import { stemOfToken, termOfToken } from '../segment/document'
-import { PostingsCursor } from '../segment/postings-cursor'
+import { END, PostingsCursor } from '../segment/postings-cursor'
 import { POSTINGS_PER_BLOCK, type PostingsList } from '../segment/postings-format'
 import type { Span } from '../segment/segment'
 import type { SegmentFiles } from '../segment/segment-files'
@@ -10,9 +10,12 @@ import {
   rangeOfWord,
   TERM_INDEX,
   TermDictionary,
+  type BlockRange,
   type TermRange,
+  type TermVisitor,
 } from '../segment/term-dictionary'
-import type { SegmentView, TermCounts } from './segment-view'
+import type { SegmentView } from './segment-view'
+import type { TermCounts } from './visible-documents'
 
 /** Preparing a scan of more would hold the event loop. */
 const WORDS_PER_SCAN = 4000
@@ -46,6 +49,7 @@ export class Vocabulary {
   private readonly byPrefix = new Map<string, TermEntry[]>()
   /** For each word that has been looked up, the other words whose stem it is. */
   private readonly pointers = new Map<string, string[]>()
+  private dictionaries: TermDictionary[] | undefined
   private readonly cursor = new PostingsCursor()
 
   constructor(
@@ -100,32 +104,37 @@ export class Vocabulary {
   private async scan(scans: Scan[]): Promise<void> {
     if (scans.length === 0) return
     const { files, views } = this
-    await files.loadParts(views.map(({ segment }) => [segment, TERM_INDEX]))
+    const dictionaries = (this.dictionaries ??= await dictionariesOf(files, views))
     scans.sort((a, b) => ascending(a.from, b.from))
-    const dictionaries = views.map(({ segment }) => new TermDictionary(files, segment))
-    const blocks = dictionaries.map((dictionary) => scans.map((scan) => dictionary.blocksOf(scan)))
-    await files.load(
-      blocks.flatMap((own, i) => own.map(([first, end]) => dictionaries[i].spanOf(first, end))),
-    )
+    const blocks: BlockRange[] = []
+    for (const dictionary of dictionaries) for (const scan of scans) blocks.push(dictionary.blocksOf(scan))
+    await files.load(blocks)
 
     const added = new Map<string, TermEntry>()
-    const pointer = (stem: string, other: string): void => {
-      const others = this.pointers.get(stem)
-      if (others && !others.includes(other)) others.push(other)
-    }
-    for (const [i, view] of views.entries()) {
-      for (const [n, scan] of scans.entries()) {
-        const list = (list: PostingsList): void => {
-          const known = this.byToken.get(list.token)
-          const entry = known ?? entryOf(added, list.token, () => blankEntry(list.token))
+    let view: SegmentView
+    let scan: Scan
+    const visitor: TermVisitor = {
+      list: (list) => {
+        let entry = this.byToken.get(list.token)
+        if (!entry) {
+          entry = added.get(list.token)
+          if (!entry) added.set(list.token, (entry = blankEntry(list.token)))
           // Ranges may overlap.
-          if (!known && entry.lists.at(-1)?.view !== view) entry.lists.push({ view, list })
-          scan.found?.add(entry)
+          if (entry.lists.at(-1)?.view !== view) entry.lists.push({ view, list })
         }
-        for (let [block, end] = blocks[i][n]; block < end; block++) {
-          if ((block + n) % 16 === 15 && files.pacer.isDue) await files.pacer.pause()
-          dictionaries[i].scan(block, scan, { list, pointer: scan.found ? undefined : pointer })
-        }
+        scan.found?.add(entry)
+      },
+      pointer: (stem, other) => {
+        const others = scan.found ? undefined : this.pointers.get(stem)
+        if (others && !others.includes(other)) others.push(other)
+      },
+    }
+    for (let i = 0, scanned = 0; i < blocks.length; i++) {
+      view = views[Math.floor(i / scans.length)]
+      scan = scans[i % scans.length]
+      for (let block = blocks[i].firstBlock; block < blocks[i].endBlock; block++) {
+        if (++scanned % 64 === 0 && files.pacer.isDue) await files.pacer.pause()
+        dictionaries[view.base / END].scan(block, scan, visitor)
       }
     }
     added.forEach((entry, token) => this.byToken.set(token, entry))
@@ -137,23 +146,23 @@ export class Vocabulary {
     const { files, cursor } = this
     const spans: Span[] = []
     for (const { lists } of entries)
-      for (const { view, list } of lists) if (!view.showsAll) spans.push(list.postings)
+      for (const { view, list } of lists) if (!view.visible.areAll) spans.push(list.postings)
     if (spans.length > 0) await files.load(spans)
     for (let i = 0; i < entries.length; i++) {
       const entry = entries[i]
       if ((i % 32 === 31 || entry.lists[0].list.documents > POSTINGS_PER_BLOCK) && files.pacer.isDue)
         await files.pacer.pause()
-      for (const { view, list } of entry.lists) {
-        if (view.showsAll) {
-          entry.documents += list.documents
-          entry.firstForms += list.firstForms
-        } else view.count(files, list, cursor, entry)
-      }
+      for (const { view, list } of entry.lists) view.visible.count(files, list, cursor, entry)
       if (entry.documents === 0) continue
       append(this.byStem, entry.stem, entry)
       append(this.byFolded, entry.folded, entry)
     }
   }
+}
+
+async function dictionariesOf(files: SegmentFiles, views: readonly SegmentView[]): Promise<TermDictionary[]> {
+  await files.loadParts(views.map(({ segment }) => [segment, TERM_INDEX]))
+  return views.map(({ segment }) => new TermDictionary(files, segment))
 }
 
 function blankEntry(token: string): TermEntry {

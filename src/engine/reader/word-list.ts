@@ -29,7 +29,8 @@ export class WordList {
     if (number < this.size) return
     // A copy, because a slice would keep all of the text that it was cut from.
     const word = this.numbers.textOf(number)
-    const [start, bits] = [word.slice(0, START_LENGTH), lettersOf(word)]
+    const start = word.slice(0, START_LENGTH)
+    const bits = lettersOf(word)
     const sameStart = entryOf(this.byStart, start, () => {
       for (const letter of start.split('')) this.alphabet.add(letter)
       return { words: [], letters: [] }
@@ -47,7 +48,8 @@ export class WordList {
   has(word: string): boolean {
     const group = this.byStart.get(word.slice(0, START_LENGTH))
     if (!group) return false
-    const [{ words, letters }, own] = [group, lettersOf(word)]
+    const { words, letters } = group
+    const own = lettersOf(word)
     for (let i = letters.indexOf(own); i >= 0; i = letters.indexOf(own, i + 1))
       if (words[i] === word) return true
     return false
@@ -57,7 +59,8 @@ export class WordList {
   hasStartingWith(prefix: string): boolean {
     const group = this.byStart.get(prefix.slice(0, START_LENGTH))
     if (!group) return false
-    const [{ words, letters }, own] = [group, lettersOf(prefix)]
+    const { words, letters } = group
+    const own = lettersOf(prefix)
     for (let i = 0; i < letters.length; i++)
       if ((own & ~letters[i]) === 0 && words[i].startsWith(prefix)) return true
     return false

@@ -20,7 +20,8 @@ export class Bonuses implements Bonus {
   constructor(query: TermQuery) {
     // The words of a similar document have no order.
     const wording = query.request.similarTo ? [] : query.wording
-    const [words, areAll] = [bonusWordsOf(wording), wording.length <= WORD_BITS]
+    const words = bonusWordsOf(wording)
+    const areAll = wording.length <= WORD_BITS
     const isShort = query.isShort && areAll
     this.best = sumOf(query.slots, bestOf)
     this.allWords = new AllWords(query, isShort ? words : [], this.best)

@@ -15,7 +15,8 @@ const B_OF_SHARED_STEMS = 0.1
 export function slopesFor(
   weights: readonly number[],
 ): (weight: number, excess: number, sharesOnlyStem: boolean) => number {
-  const [lightest, heaviest] = [Math.min(...weights), Math.max(...weights)]
+  const lightest = Math.min(...weights)
+  const heaviest = Math.max(...weights)
   return (weight, excess, sharesOnlyStem) => {
     // A heavy field is held back less, or a title of five words would count no more than a body.
     if (excess > 0) return (B * lightest) / weight

@@ -40,7 +40,8 @@ export class Pairs implements Bonus {
     // The last word of a description is hardly ever half typed, and its completions take long to read.
     const terms = paired.map((one) => (isShort ? one.terms : one.terms.filter((term) => !term.isCompletion)))
     for (let i = 1; i < paired.length; i++) {
-      const [left, right] = [paired[i - 1], paired[i]]
+      const left = paired[i - 1]
+      const right = paired[i]
       this.pairs.push({
         left: terms[i - 1],
         right: terms[i],

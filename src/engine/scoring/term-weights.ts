@@ -32,7 +32,8 @@ export async function weighTerms(
       compound: guessCeiling,
     }
     const isFoundAsTyped = collection.bestShareOf(slot) >= SHARES.otherSpelling
-    let [group, ownIdf]: [TermGroup | undefined, number] = [undefined, 0]
+    let group: TermGroup | undefined = undefined
+    let ownIdf: number = 0
     for (const term of slot.terms) {
       const { source } = term.reading
       // A whole code or a word with its sign is what a short query is about. In a long one it is one word among many.

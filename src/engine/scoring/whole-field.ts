@@ -100,7 +100,8 @@ async function findWholeFields(
       const soFar =
         position === 0 ? Number(hits.opensPassage) : expected[position].valueAt(member, hits.place)
       if (soFar === 0) return
-      const [share, next] = [Math.min(soFar, term.share), position + term.reading.after + 1]
+      const share = Math.min(soFar, term.share)
+      const next = position + term.reading.after + 1
       const passageEnd = hits.place + hits.passageLength
       if (position === 0) passageEnds.add(member, passageEnd)
       if (next < words.length) expected[next].add(member, end, share)

@@ -35,7 +35,8 @@ export function addAll(bitmap: Bitmap, other: Bitmap): void {
 
 /** Moves the set bits from `from` up to `to` into `places`, in ascending order, and returns their number. */
 export function takeBits(bitmap: Bitmap, from: number, to: number, places: Int32Array): number {
-  const [first, end] = [from >>> 5, (to + 31) >>> 5]
+  const first = from >>> 5
+  const end = (to + 31) >>> 5
   let count = 0
   for (let word = first; word < end; word++) {
     // Each round takes the lowest bit that is set.
@@ -46,18 +47,72 @@ export function takeBits(bitmap: Bitmap, from: number, to: number, places: Int32
   return count
 }
 
+/** A bitmap as only its words that have a bit. Comparing it with another takes a step for each of those. */
+export class SparseBitmap {
+  private readonly places: number[] = []
+  private readonly words: number[] = []
+
+  /** `documents` are in ascending order. */
+  constructor(documents: Uint16Array) {
+    const { places, words } = this
+    for (let i = 0, last = -1; i < documents.length; i++) {
+      const place = documents[i] >>> 5
+      if (last < 0 || places[last] !== place) words[(last = places.push(place) - 1)] = 0
+      words[last] |= 1 << documents[i]
+    }
+  }
+
+  /** How many of its documents `bitmap` has too. */
+  countIn(bitmap: Bitmap): number {
+    const { places, words } = this
+    let count = 0
+    for (let i = 0; i < places.length; i++) count += countBits(bitmap[places[i]] & words[i])
+    return count
+  }
+
+  removeFrom(bitmap: Bitmap): void {
+    const { places, words } = this
+    for (let i = 0; i < places.length; i++) bitmap[places[i]] &= ~words[i]
+  }
+}
+
+/** Adds the bits in pairs, those sums in fours and those in bytes. The multiplication adds up the bytes. */
+function countBits(word: number): number {
+  const pairs = word - ((word >>> 1) & 0x55555555)
+  const fours = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333)
+  return Math.imul((fours + (fours >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24
+}
+
+/** The documents of a list, dead ones too, and those in which its term is the first form of its stem. */
+export interface ListBitmaps {
+  documents: Bitmap
+  firstForms: Bitmap
+}
+
 /**
- * The documents of a long list, dead ones too. Long lists are few, and most queries have some of them, so the cache keeps
- * these. Undefined for a short list. The postings must have been loaded.
+ * Long lists are few, and most queries have some of them, so the cache keeps their bitmaps. Undefined for a short list.
+ * The postings must have been loaded.
  */
-export function bitmapOf(files: SegmentFiles, list: PostingsList): Bitmap | undefined {
-  const { documents, postings } = list
-  if (documents < LONG_LIST) return undefined
-  const key = `${postings.segment.id} bitmap ${postings.start}`
-  let bitmap = files.cache.get<Bitmap>(key)
-  if (bitmap) return bitmap
-  bitmap = emptyBitmap(postings.segment.documents)
-  setEach(bitmap, BATCH.documents, cursor.open(files, list).readBatch(0, END))
-  files.cache.set(key, bitmap, bitmap.byteLength)
-  return bitmap
+export function bitmapsOf(files: SegmentFiles, list: PostingsList): ListBitmaps | undefined {
+  if (list.documents < LONG_LIST) return undefined
+  const key = `${list.postings.segment.id} bitmaps ${list.postings.start}`
+  let bitmaps = files.cache.get<ListBitmaps>(key)
+  if (bitmaps) return bitmaps
+  bitmaps = readBitmaps(files, list)
+  const copies = bitmaps.firstForms === bitmaps.documents ? 1 : 2
+  files.cache.set(key, bitmaps, copies * bitmaps.documents.byteLength)
+  return bitmaps
+}
+
+function readBitmaps(files: SegmentFiles, list: PostingsList): ListBitmaps {
+  const documents = emptyBitmap(list.postings.segment.documents)
+  const count = cursor.open(files, list).readBatch(0, END)
+  setEach(documents, BATCH.documents, count)
+  if (list.firstForms === list.documents) return { documents, firstForms: documents }
+  const firstForms = documents.slice()
+  for (let i = 0; i < count; i++) {
+    const document = BATCH.documents[i]
+    if (cursor.isLaterForm(BATCH.marks[i])) firstForms[document >>> 5] &= ~(1 << document)
+  }
+  return { documents, firstForms }
 }

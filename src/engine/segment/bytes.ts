@@ -66,11 +66,18 @@ export class ByteWriter {
   }
 }
 
+export const NO_BYTES: Buffer = Buffer.alloc(0)
+
 export class ByteReader {
   constructor(
-    public bytes: Buffer,
+    public bytes: Buffer = NO_BYTES,
     public offset = 0,
   ) {}
+
+  moveTo(bytes: Buffer, offset: number): void {
+    this.bytes = bytes
+    this.offset = offset
+  }
 
   varint(): number {
     const byte = this.bytes[this.offset++]

@@ -44,7 +44,9 @@ export class Inverter {
     this.lengths = new Array<number>(fieldCount).fill(0)
     this.readHits(this.unitsOf(words))
     this.linkHits()
-    const [terms, fields, next] = [this.terms, this.fields, this.next]
+    const terms = this.terms
+    const fields = this.fields
+    const next = this.next
     for (let i = 0; i < this.firsts.length; i++) {
       const first = this.firsts.items[i]
       if (next[first] === 0 && fields[first] < HAS_COUNTS && this.isPlain(first)) {
@@ -66,7 +68,9 @@ export class Inverter {
     const { lengths, spans } = this
     this.hitsBefore += this.hits
     this.hits = spans.length = 0
-    let [field, position, passageStart] = [0, 0, 0]
+    let field = 0
+    let position = 0
+    let passageStart = 0
     for (let start = 0, end; start < words.length; start = end) {
       for (end = start + 1; end < words.length && words[end] > PASSAGE;) end++
       const mark = words[start]
@@ -127,7 +131,8 @@ export class Inverter {
 
   /** Gives the passage's hits their shapes, now that its length is known. Until now they held the words covered. */
   private endPassage(first: number, lastPosition: number): void {
-    const [positions, shapes] = [this.positions, this.shapes]
+    const positions = this.positions
+    const shapes = this.shapes
     for (let hit = first; hit < this.hits; hit++) {
       const opens = shapes[hit] > 0 && positions[hit] === positions[first]
       shapes[hit] = shapeOf(shapes[hit] || 1, lastPosition - positions[first] + 1, opens)
@@ -135,7 +140,8 @@ export class Inverter {
   }
 
   private addStem(document: number, first: number): void {
-    const [terms, next] = [this.terms, this.next]
+    const terms = this.terms
+    const next = this.next
     const hits = [first]
     let hasOneForm = true
     for (let hit = next[first]; hit > 0; hit = next[hit]) {
@@ -150,12 +156,15 @@ export class Inverter {
 
   /** `own` are the term's hits among those of its stem. Both are in the order of their fields. */
   private addTerm(document: number, ofStem: readonly number[], own: number[]): void {
-    const [fields, positions, { counts }] = [this.fields, this.positions, this]
+    const fields = this.fields
+    const positions = this.positions
+    const { counts } = this
     const isFirstForm = own[0] === ofStem[0]
     const hasShapes = !own.every((hit) => this.isPlain(hit))
     counts.length = 0
     for (let from = 0, to = 0, ownTo = 0; from < ofStem.length; from = to) {
-      const [field, ownFrom] = [fields[ofStem[from]], ownTo]
+      const field = fields[ofStem[from]]
+      const ownFrom = ownTo
       while (to < ofStem.length && fields[ofStem[to]] === field) to++
       while (ownTo < own.length && fields[own[ownTo]] === field) ownTo++
       const flags =

@@ -32,7 +32,8 @@ export function readStringAt(block: Buffer, place: number): string {
 /** -1 if the block does not have it. */
 export function placeOfString(block: Buffer, string: string): number {
   const reader = new ByteReader(block)
-  const [count, suffixBytes] = [reader.varint(), reader.varint()]
+  const count = reader.varint()
+  const suffixBytes = reader.varint()
   let start = reader.offset
   reader.offset += suffixBytes
   // `matched` is how many characters the latest string shares with the one sought.

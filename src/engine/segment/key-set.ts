@@ -95,7 +95,8 @@ export class KeySet {
   }
 
   private equals(number: number, bytes: Uint8Array, length: number): boolean {
-    const [own, start] = [this.bytes.bytes, this.starts.items[number - 1]]
+    const own = this.bytes.bytes
+    const start = this.starts.items[number - 1]
     if (this.starts.items[number] - start !== length) return false
     for (let i = 0; i < length; i++) if (own[start + i] !== bytes[i]) return false
     return true

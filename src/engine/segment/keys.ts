@@ -35,7 +35,8 @@ export const KEY_RANKS: Part<{ ranks: Numbers; documents: Uint16Array }> = {
 export const KEY_HASHES: Part<Int32Array> = {
   section: KEYS,
   decode(bytes, { documents }) {
-    const [hashes, reader] = [new Int32Array(documents), new ByteReader(bytes)]
+    const hashes = new Int32Array(documents)
+    const reader = new ByteReader(bytes)
     for (let rank = 0; rank < documents;)
       for (const key of readStrings(reader, 'latin1')) hashes[rank++] = hashOfKey(key)
     return hashes

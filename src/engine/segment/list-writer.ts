@@ -28,7 +28,8 @@ export class ListWriter {
     let previous = -1
     let blockDocument = -1
     let blockStart = 0
-    const [postingsStart, positionsStart] = [this.postings.length, positions.length]
+    const postingsStart = this.postings.length
+    const positionsStart = positions.length
     let blockPositions = positionsStart
     skips.length = this.blocks.length = this.laterForms = 0
     for (let i = 0; i < count; i++) {

@@ -90,7 +90,9 @@ export class PostingsBuffer {
     pacer: Pacer,
   ): Promise<{ records: Buffer; ends: Int32Array }> {
     this.starts.push(this.payloads.length)
-    const [terms, documents, starts] = [this.terms.written, this.documents.items, this.starts.items]
+    const terms = this.terms.written
+    const documents = this.documents.items
+    const starts = this.starts.items
     const inSteps = async (step: (from: number, to: number) => void): Promise<void> => {
       for (let from = 0; from < terms.length; from += POSTINGS_PER_STEP) {
         if (pacer.isDue) await pacer.pause()
@@ -111,7 +113,8 @@ export class PostingsBuffer {
     for (let rank = 1; rank < ends.length; rank++) ends[rank] += ends[rank - 1]
     termRanks.forEach((rank, term) => (next[term] = ends[rank] - next[term]))
 
-    const [out, payloads] = [new ByteWriter((ends.at(-1) ?? 0) + 8), this.payloads.bytes]
+    const out = new ByteWriter((ends.at(-1) ?? 0) + 8)
+    const payloads = this.payloads.bytes
     await inSteps((from, to) => {
       for (let i = from; i < to; i++) {
         const document = documentRanks[documents[i]]

@@ -19,7 +19,6 @@ import { MAX_SPAN, PLACES_PER_FIELD, plainShapeOf } from './shapes'
 export const END = MAX_DOCUMENTS
 
 const MAX_FIELDS = 64
-const NO_BYTES = Buffer.alloc(0)
 const [POSTINGS_MEMORY, POSITIONS_MEMORY] = [reusedBuffer(), reusedBuffer()]
 
 /** The bytes that a posting's counts take, for each kind in four bits. LONG_COUNTS stores that instead. */
@@ -30,6 +29,12 @@ const COUNTS_LENGTHS = 0x04321000
  * be used before the next `await`.
  */
 export const BATCH = { documents: new Int32Array(MAX_DOCUMENTS), marks: new Int32Array(MAX_DOCUMENTS) }
+
+/** Rules documents out by their codes in a column. Those of a code stay as long as `mayPass` has 1 for it. */
+export interface CodeFilter {
+  readonly codes: ArrayLike<number>
+  readonly mayPass: Uint8Array
+}
 
 /** Walks the postings of one term in one segment, in the order of their documents. It is used again for each list. */
 export class PostingsCursor extends ByteReader {
@@ -51,14 +56,19 @@ export class PostingsCursor extends ByteReader {
   /** The hit that `nextHit` has moved to. */
   place = 0
 
+  /** Only keeps the compiler from dropping the loop that sets it. */
+  prefetched = 0
+
+  /** Where the list starts in `bytes`. A mark counts from there. */
+  private start = 0
   private size = 0
   private read = 0
-  private readonly skips = new ByteReader(NO_BYTES)
+  private readonly skips = new ByteReader()
   /** The end of the latest block that the skip table has told of. */
   private readonly blockEnd = { document: 0, read: 0, offset: 0, positions: 0 }
 
   private hasPositions = false
-  readonly positions = new ByteReader(NO_BYTES)
+  readonly positions = new ByteReader()
   /** Positions are skipped only once some are wanted. These count the unread hits of earlier postings and of this one. */
   private hitsBehind = 0
   private hitsLeft = 0
@@ -67,20 +77,19 @@ export class PostingsCursor extends ByteReader {
   private position = 0
   private shape = 0
 
-  constructor() {
-    super(NO_BYTES)
-  }
-
   /**
    * Stands before the first posting of a list that has been loaded. Hits can be read only `withPositions`. Cursors share
    * their memory, so the list must be read before the next `await`, and before another is opened.
    */
   open(files: SegmentFiles, list: PostingsList, withPositions = false): this {
-    const [{ skips, blockEnd }, size] = [this, list.documents]
-    this.bytes = skips.bytes = files.bytes(list.postings, POSTINGS_MEMORY)
-    this.positions.bytes = withPositions ? files.bytes(list.positions, POSITIONS_MEMORY) : NO_BYTES
+    const { skips, blockEnd } = this
+    const size = list.documents
+    files.point(this, list.postings, POSTINGS_MEMORY)
+    if (withPositions) files.point(this.positions, list.positions, POSITIONS_MEMORY)
+    skips.bytes = this.bytes
+    this.start = this.offset
     this.hasPositions = withPositions
-    this.offset = this.positions.offset = this.read = this.hitsBehind = this.hitsLeft = 0
+    this.read = this.hitsBehind = this.hitsLeft = 0
     this.size = size
     this.document = -1
     if (size > POSTINGS_PER_BLOCK) {
@@ -90,7 +99,8 @@ export class PostingsCursor extends ByteReader {
     }
     blockEnd.document = -1
     blockEnd.offset = this.offset
-    blockEnd.read = blockEnd.positions = 0
+    blockEnd.positions = this.positions.offset
+    blockEnd.read = 0
     return this
   }
 
@@ -127,18 +137,20 @@ export class PostingsCursor extends ByteReader {
   /**
    * Reads the documents of the postings from `from` up to `to` into `BATCH`, and returns their number. That is several
    * times as fast as `next`, because the loop keeps its state in registers. Afterwards the cursor serves only `standOn`.
+   * Each posting waits for the length of the one before, so a `filter` costs next to nothing here.
    */
-  readBatch(from: number, to: number): number {
+  readBatch(from: number, to: number, filter?: CodeFilter): number {
     const { documents, marks } = BATCH
     let document = this.seek(from)
     if (document >= to) return 0
     documents[0] = document
-    marks[0] = (this.countsStart << KIND_BITS) | this.kind
-    const { bytes } = this
-    const most = this.size - this.read + 1
+    const { bytes, start } = this
+    marks[0] = ((this.countsStart - start) << KIND_BITS) | this.kind
+    const codes = filter?.codes
+    const mayPass = filter?.mayPass
     let offset = this.offset
     let count = 1
-    for (; count < most; count++) {
+    for (let left = this.size - this.read; left > 0; left--) {
       // A head has at most three bytes, and the length of counts at most two. Whether it has a second is too hard for
       // the processor to predict, so that takes no branch.
       const first = bytes[offset]
@@ -151,18 +163,35 @@ export class PostingsCursor extends ByteReader {
       let length = (COUNTS_LENGTHS >>> (kind << 2)) & 7
       if (kind === 7 && (length = bytes[offset++]) > 0x7f) length = (length & 0x7f) | (bytes[offset++] << 7)
       documents[count] = document
-      marks[count] = (offset << 3) | kind
+      marks[count] = ((offset - start) << 3) | kind
       offset += length
+      count += codes ? mayPass![codes[document]] : 1
     }
     return count
+  }
+
+  /**
+   * Brings the lengths of the batch's first `count` documents into the processor's cache. This loop waits for the memory
+   * of many at once, where scoring would wait for each in turn.
+   */
+  prefetchLengths(count: number): void {
+    const { documents } = BATCH
+    let sum = 0
+    for (const lengths of this.lengths) for (let i = 0; i < count; i++) sum += lengths[documents[i]]
+    this.prefetched = sum
   }
 
   /** Moves to a posting of the batch that was read last. Its positions cannot be read. */
   standOn(document: number, mark: number): this {
     this.document = document
     this.kind = mark & LONG_COUNTS
-    this.countsStart = mark >>> KIND_BITS
+    this.countsStart = this.start + (mark >>> KIND_BITS)
     return this
+  }
+
+  /** Whether another form of the stem comes first in that posting of the batch. Only counts of several bytes can say so. */
+  isLaterForm(mark: number): boolean {
+    return (mark & LONG_COUNTS) > HAS_COUNTS && !this.standOn(0, mark).decodeCounts().isFirstForm
   }
 
   get hasOtherForms(): boolean {

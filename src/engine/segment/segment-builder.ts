@@ -126,7 +126,8 @@ export class SegmentBuilder {
     const written = await this.postings.write(termRanks, ranksIn(order), pacer)
 
     const out = new ByteWriter(2 * size + 256)
-    const [termBlocks, keyBlocks] = [new BlockWriter(out, 'utf8'), new BlockWriter(out, 'latin1')]
+    const termBlocks = new BlockWriter(out, 'utf8')
+    const keyBlocks = new BlockWriter(out, 'latin1')
     const column = <Value>(valueOf: (row: Row) => Value): Value[] => rows.map(valueOf)
     const keyRanks = ranksIn(byKey)
     // What searches read most comes first, because a process reads a file ahead from its start.

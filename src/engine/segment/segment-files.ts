@@ -1,6 +1,7 @@
 import { entryOf } from '../../util/collections'
 import type { ByteCache } from '../../util/byte-cache'
 import type { Pacer } from '../../util/pacer'
+import { ByteReader, NO_BYTES } from './bytes'
 import { spanOf, type Segment, type Span } from './segment'
 
 /**
@@ -27,7 +28,7 @@ export interface Part<Value> {
   sizeOf(value: Value): number
 }
 
-/** Gives a buffer of that many bytes, with any content. */
+/** Gives a buffer of at least that many bytes, with any content. */
 type Allocate = (size: number) => Buffer
 
 const newBuffer: Allocate = (size) => Buffer.allocUnsafe(size)
@@ -35,8 +36,11 @@ const newBuffer: Allocate = (size) => Buffer.allocUnsafe(size)
 /** Gives the same memory each time, which spares the garbage collector. Each call thus overwrites the buffer before. */
 export function reusedBuffer(): Allocate {
   let memory: Buffer = Buffer.alloc(0)
-  return (size) => (size > memory.length ? (memory = newBuffer(size)) : memory).subarray(0, size)
+  return (size) => (size > memory.length ? (memory = newBuffer(size)) : memory)
 }
+
+const newPages = (): Map<number, Buffer> => new Map()
+const newParts = (): Map<string, unknown> => new Map()
 
 /**
  * Reads segments for one search or merge. Spans are first loaded, many in one round trip, and can then be read without
@@ -56,7 +60,7 @@ export class SegmentFiles {
     const missing = new Map<string, PageName>()
     for (const { segment, start, end } of spans) {
       if (segment.file || start === end) continue
-      const pages = entryOf(this.pages, segment, () => new Map<number, Buffer>())
+      const pages = entryOf(this.pages, segment, newPages)
       for (let number = Math.floor(start / PAGE_SIZE); number * PAGE_SIZE < end; number++) {
         if (pages.has(number)) continue
         const key = `${segment.id} ${number}`
@@ -75,17 +79,27 @@ export class SegmentFiles {
     }
   }
 
-  /** The span must have been loaded. If it has several pages, they are joined in the buffer that `allocate` gives. */
-  bytes({ segment, start, end }: Span, allocate: Allocate = newBuffer): Buffer {
-    if (segment.file) return segment.file.subarray(start, end)
-    if (start === end) return Buffer.alloc(0)
-    const [pages, first] = [this.pages.get(segment)!, Math.floor(start / PAGE_SIZE)]
-    const [from, to] = [start - first * PAGE_SIZE, end - first * PAGE_SIZE]
-    if (to <= PAGE_SIZE) return pages.get(first)!.subarray(from, to)
+  /** The span must have been loaded. */
+  bytes(span: Span): Buffer {
+    const reader = new ByteReader()
+    this.point(reader, span)
+    return reader.bytes.subarray(reader.offset, reader.offset + span.end - span.start)
+  }
+
+  /** Sets `reader` to the start of a loaded span. If that has several pages, they are joined in what `allocate` gives. */
+  point(reader: ByteReader, { segment, start, end }: Span, allocate = newBuffer): void {
+    if (segment.file || start === end)
+      return reader.moveTo(segment.file ?? NO_BYTES, segment.file ? start : 0)
+    const pages = this.pages.get(segment)!
+    const first = Math.floor(start / PAGE_SIZE)
+    const from = start - first * PAGE_SIZE
+    if (from + end - start <= PAGE_SIZE) return reader.moveTo(pages.get(first)!, from)
     const joined = allocate(end - start)
-    for (let number = first, length = 0; length < joined.length; number++)
-      length += pages.get(number)!.copy(joined, length, number === first ? from : 0)
-    return joined
+    for (let number = first, length = 0; length < end - start; number++) {
+      const offset = number === first ? from : 0
+      length += pages.get(number)!.copy(joined, length, offset, offset + end - start - length)
+    }
+    reader.moveTo(joined, 0)
   }
 
   /** The bytes of loaded spans, page by page, which copies nothing. */
@@ -106,7 +120,7 @@ export class SegmentFiles {
     const missing: (readonly [Segment, Part<unknown>])[] = []
     for (const one of wanted) {
       const [segment, { section, name = section }] = one
-      const decoded = entryOf(this.decoded, segment, () => new Map<string, unknown>())
+      const decoded = entryOf(this.decoded, segment, newParts)
       if (decoded.has(name)) continue
       const cached = this.cache.get(`${segment.id} ${name}`)
       if (cached) decoded.set(name, cached)

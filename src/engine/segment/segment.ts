@@ -31,8 +31,8 @@ export interface Span {
 
 /** A section of the file, or the bytes from `from` to `to` within it. */
 export function spanOf(segment: Segment, section: string, from = 0, to?: number): Span {
-  const [start, end] = segment.sections[section]
-  return { segment, start: start + from, end: to === undefined ? end : start + to }
+  const bounds = segment.sections[section]
+  return { segment, start: bounds[0] + from, end: to === undefined ? bounds[1] : bounds[0] + to }
 }
 
 /** A segment, with those of its documents that were deleted or replaced later, in ascending order. */
@@ -48,9 +48,11 @@ export function liveCountOf({ segment, dead }: LiveSegment): number {
 /** The same segment with `more` documents dead, in any order. */
 export function withDead(live: LiveSegment, more: readonly number[]): LiveSegment {
   if (more.length === 0) return live
-  const [{ dead }, added] = [live, Uint16Array.from(new Set(more)).sort()]
+  const { dead } = live
+  const added = Uint16Array.from(new Set(more)).sort()
   const merged = new Uint16Array(dead.length + added.length)
-  let [size, i] = [0, 0]
+  let size = 0
+  let i = 0
   for (const document of added) {
     while (i < dead.length && dead[i] < document) merged[size++] = dead[i++]
     if (dead[i] !== document) merged[size++] = document

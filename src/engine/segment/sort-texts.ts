@@ -37,7 +37,8 @@ function partition(
   pivot: number,
 ): [from: number, to: number] {
   for (let i = from; i < to;) {
-    const [text, unit] = [order[i], texts.unitAt(order[i], place)]
+    const text = order[i]
+    const unit = texts.unitAt(order[i], place)
     const other = unit < pivot ? from++ : unit > pivot ? --to : i
     order[i] = order[other]
     order[other] = text

@@ -42,7 +42,8 @@ export function readStrings(reader: ByteReader, encoding: Encoding): string[] {
 
 /**
  * Reads a block, and returns its strings from `from` up to `to`, with the place of the first. Those before it are
- * compared as they are stored, and never put together, which makes looking one up several times as fast.
+ * compared as they are stored, and never put together, which makes looking one up several times as fast. If there are none, the
+ * reader may stop within the block.
  */
 export function readStringsBetween(
   reader: ByteReader,
@@ -53,7 +54,9 @@ export function readStringsBetween(
   const suffixes = reader.text('utf8')
   const strings: string[] = []
   // `matched` is how many characters the latest string below `from` shares with it.
-  let [first, matched, isPast] = [0, 0, false]
+  let first = 0
+  let matched = 0
+  let isPast = false
   for (let i = 0, start = 0, end; i < count; i++, start = end) {
     const head = reader.varint()
     const shared = head >>> 4
@@ -71,6 +74,7 @@ export function readStringsBetween(
     const string = (strings.at(-1) ?? from).slice(0, shared) + suffixes.slice(start, end)
     isPast = string >= to
     if (!isPast) strings.push(string)
+    else if (strings.length === 0) break
   }
   return { first, strings }
 }

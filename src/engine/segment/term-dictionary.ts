@@ -68,7 +68,8 @@ export async function entriesOf(texts: Numbering, pacer: Pacer): Promise<Entries
   for (let i = 0; i < tokens; i++) {
     if (i % 1024 === 0 && pacer.isDue) await pacer.pause()
     const token = texts.textOf(i)
-    const [stem, folded] = [stemOfToken(token), foldedOfToken(token)]
+    const stem = stemOfToken(token)
+    const folded = foldedOfToken(token)
     if (stem !== folded) texts.numberOf(stem + POINTER_MARK + folded)
   }
   return { texts, tokens, order: await sortTexts(texts, pacer) }
@@ -81,7 +82,9 @@ export async function writeDictionary(
   { documents, laterForms, postingsBytes, positionsBytes }: WrittenPostings,
   pacer: Pacer,
 ): Promise<void> {
-  let [rank, postings, positions] = [0, 0, 0]
+  let rank = 0
+  let postings = 0
+  let positions = 0
   for (const block of chunks(order, STRINGS_PER_BLOCK)) {
     if (pacer.isDue) await pacer.pause()
     blocks.addBlock(
@@ -123,34 +126,38 @@ export interface TermVisitor {
   pointer?(stem: string, folded: string): void
 }
 
+/** Some blocks in a row, with the bytes that must be loaded to scan them. */
+export interface BlockRange extends Span {
+  firstBlock: number
+  endBlock: number
+}
+
 /** The dictionary of one segment. Its `TERM_INDEX` must have been loaded. */
 export class TermDictionary {
   private readonly index: BlockIndex
+  private readonly start: number
+  private readonly reader = new ByteReader()
 
   constructor(
     private readonly files: SegmentFiles,
     private readonly segment: Segment,
   ) {
     this.index = files.part(segment, TERM_INDEX)
+    this.start = spanOf(segment, TERMS).start
   }
 
-  /** The first block that may have entries of the range, and the one after the last. */
-  blocksOf({ from, to }: TermRange): [first: number, end: number] {
+  /** The blocks that may have entries of the range. */
+  blocksOf({ from, to }: TermRange): BlockRange {
     const { firsts } = this.index
     const first = Math.max(blockOf(this.index, from), 0)
     const endsThere = first + 1 >= firsts.length || firsts[first + 1] >= to
-    return [first, endsThere ? Math.min(first + 1, firsts.length) : countBelow(firsts, to, first)]
-  }
-
-  /** What must be loaded to scan those blocks. */
-  spanOf(first: number, end: number): Span {
-    return spanOf(this.segment, TERMS, this.index.offsets[first], this.index.offsets[end])
+    return this.blocks(first, endsThere ? Math.min(first + 1, firsts.length) : countBelow(firsts, to, first))
   }
 
   /** Visits the entries of one block that lie in the range. */
   scan(block: number, { from, to }: TermRange, visitor: TermVisitor): void {
-    const { segment } = this
-    const reader = new ByteReader(this.files.bytes(this.spanOf(block, block + 1)))
+    const { segment, reader } = this
+    this.files.point(reader, this.blocks(block, block + 1))
     const { first, strings } = readStringsBetween(reader, from, to)
     if (strings.length === 0) return
     let postings = reader.varint()
@@ -159,8 +166,10 @@ export class TermDictionary {
       const head = reader.varint()
       const stored = i < first ? undefined : strings[i - first]
       if (head === 0) {
-        if (stored)
-          visitor.pointer?.(...(restored(stored, POINTER_MARK).split(POINTER_MARK) as [string, string]))
+        if (stored && visitor.pointer) {
+          const mark = stored.indexOf(POINTER_MARK)
+          visitor.pointer(stored.slice(0, mark), restored(stored, POINTER_MARK).slice(mark + 1))
+        }
         continue
       }
       const firstForms = (head >>> 1) - (head & 1 ? reader.varint() : 0)
@@ -181,6 +190,17 @@ export class TermDictionary {
       positions += isNearby ? 0 : length
     }
   }
+
+  private blocks(firstBlock: number, endBlock: number): BlockRange {
+    const { segment, index, start } = this
+    return {
+      segment,
+      start: start + index.offsets[firstBlock],
+      end: start + index.offsets[endBlock],
+      firstBlock,
+      endBlock,
+    }
+  }
 }
 
 /** Visits every list of the segment. */
@@ -190,9 +210,10 @@ export async function forEachList(
   list: (list: PostingsList) => void,
 ): Promise<void> {
   await files.loadParts([[segment, TERM_INDEX]], [spanOf(segment, TERMS)])
-  const [dictionary, everything] = [new TermDictionary(files, segment), rangeOfPrefix('')]
-  const [first, end] = dictionary.blocksOf(everything)
-  for (let block = first; block < end; block++) {
+  const dictionary = new TermDictionary(files, segment)
+  const everything = rangeOfPrefix('')
+  const { firstBlock, endBlock } = dictionary.blocksOf(everything)
+  for (let block = firstBlock; block < endBlock; block++) {
     if (files.pacer.isDue) await files.pacer.pause()
     dictionary.scan(block, everything, { list })
   }

@@ -35,14 +35,17 @@ function kernel(): NonNullable<typeof loaded> {
 
 /** The dot product of `query` with each of `count` vectors of its length, whose bytes come in `pieces` of any size. */
 export function dotProducts(query: Int8Array, pieces: Iterable<Uint8Array>, count: number): Int32Array {
-  const [{ loops, buffer }, dimensions] = [kernel(), query.length]
+  const { loops, buffer } = kernel()
+  const dimensions = query.length
   new Int16Array(buffer, QUERY, dimensions + 16).fill(0).set(query)
   const perChunk = Math.min(
     Math.floor((OUT - INPUT) / dimensions),
     (END - OUT) / Int32Array.BYTES_PER_ELEMENT,
   )
-  const [chunk, products] = [new Uint8Array(buffer, INPUT, perChunk * dimensions), new Int32Array(count)]
-  let [filled, done] = [0, 0]
+  const chunk = new Uint8Array(buffer, INPUT, perChunk * dimensions)
+  const products = new Int32Array(count)
+  let filled = 0
+  let done = 0
   const scan = (): void => {
     const vectors = filled / dimensions
     loops.dotProducts(QUERY, INPUT, dimensions, vectors, OUT)
@@ -67,8 +70,10 @@ export function dotProducts(query: Int8Array, pieces: Iterable<Uint8Array>, coun
 
 /** Fills `sums` with a number above 0 for each sketch of `blocks`. `tables` has 32 values for each byte of a sketch. */
 export function sumTables(tables: Uint8Array, blocks: Uint8Array, sums: Uint16Array): void {
-  const [{ loops, buffer }, bytes] = [kernel(), tables.length / 32]
-  const [memory, perChunk] = [new Uint8Array(buffer), BLOCK * Math.floor((OUT - INPUT) / (BLOCK * bytes))]
+  const { loops, buffer } = kernel()
+  const bytes = tables.length / 32
+  const memory = new Uint8Array(buffer)
+  const perChunk = BLOCK * Math.floor((OUT - INPUT) / (BLOCK * bytes))
   memory.set(tables, QUERY)
   for (let done = 0; done * bytes < blocks.length; done += perChunk) {
     const chunk = blocks.subarray(done * bytes, (done + perChunk) * bytes)

@@ -47,7 +47,8 @@ export class Levels {
 
   private lowerFloor(floor: number): void {
     if (floor >= this.floor) return
-    const [{ levels }, members] = [this, new IntList()]
+    const { levels } = this
+    const members = new IntList()
     for (let member = 0; member < levels.length; member++) if (levels[member] >= floor) members.push(member)
     this.high = members.written
     this.floor = floor

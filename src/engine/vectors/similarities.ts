@@ -31,7 +31,8 @@ export async function similaritiesOf(
   const spans = stretches.map((stretch) => spansOf(searcher, stretch, documents))
   await files.load(spans.flat())
 
-  const [similarities, squaredLength] = [new Float64Array(documents.length), squaredLengthOf(query.vector)]
+  const similarities = new Float64Array(documents.length)
+  const squaredLength = squaredLengthOf(query.vector)
   for (const [i, { view, field, from, to }] of stretches.entries()) {
     if (pacer.isDue) await pacer.pause()
     const { squaredLengths } = files.part(view.segment, vectorIndex(field))
@@ -59,7 +60,8 @@ export async function levelsOf(
       [segment, sketchColumn(field)],
     ]),
   )
-  const [levels, bytes] = [new Uint16Array(documents.length), bytesPerSketch(query.vector.length)]
+  const levels = new Uint16Array(documents.length)
+  const bytes = bytesPerSketch(query.vector.length)
   sums ??= new Uint16Array(MAX_DOCUMENTS)
   for (const { view, field, from, to } of stretches) {
     if (pacer.isDue) await pacer.pause()
@@ -80,7 +82,9 @@ export async function levelsOf(
 
 /** Without a filter, few documents are left out, and the runs between them are copied whole. */
 function gather(values: Uint16Array, documents: Documents, first: number, into: Uint16Array): void {
-  const [start, end, half] = [documents[0] - first, documents.at(-1)! - first + 1, documents.length >> 1]
+  const start = documents[0] - first
+  const end = documents.at(-1)! - first + 1
+  const half = documents.length >> 1
   const gaps = end - start - documents.length
   if (gaps === 0) into.set(values.subarray(start, end))
   else if (gaps * SHORTEST_RUN < documents.length) {
@@ -106,7 +110,8 @@ function spansOf({ files }: Searcher, { view, field, from, to }: FieldStretch, d
   for (let member = from; member < to; member++) {
     const document = documents[member] - view.base
     if (squaredLengths[document] === 0) continue
-    const [place, last] = [places?.[document] ?? document, runs.at(-1)]
+    const place = places?.[document] ?? document
+    const last = runs.at(-1)
     if (last?.[1] === place) last[1]++
     else runs.push([place, place + 1])
   }

@@ -23,7 +23,8 @@ export async function sketchesOf(
   dimensions: number,
   pacer: Pacer,
 ): Promise<Uint8Array> {
-  const [bytes, rotate] = [bytesPerSketch(dimensions), rotationFor(dimensions)]
+  const bytes = bytesPerSketch(dimensions)
+  const rotate = rotationFor(dimensions)
   const blocks = new Uint8Array(Math.ceil(vectors.length / BLOCK) * BLOCK * bytes)
   for (let n = 0; n < vectors.length; n++) {
     if (n % BLOCK === 0 && pacer.isDue) await pacer.pause()
@@ -49,7 +50,9 @@ export class Probe {
   constructor(query: Int8Array) {
     const rotated = rotationFor(query.length)(query)
     const groups = (this.width = rotated.length) / 4
-    let [largest, total, squares] = [0, 0, 0]
+    let largest = 0
+    let total = 0
+    let squares = 0
     for (let group = 0; group < groups; group++) {
       const own = rotated.subarray(4 * group, 4 * group + 4).reduce((sum, one) => sum + Math.abs(one), 0)
       largest = Math.max(largest, own)

@@ -15,7 +15,8 @@ export async function readColumn(
   matches: Matches,
 ): Promise<{ values: unknown[]; ordinals: Int32Array }> {
   const list = sql`c.n AS n, e.${quotedColumn(column)} AS item`
-  const [values, ordinals] = [[null] as unknown[], new Int32Array(matches.size)]
+  const values = [null] as unknown[]
+  const ordinals = new Int32Array(matches.size)
   const known = new Map<unknown, number>([[null, 0]])
   for (const { n, item } of await queryPassing(search, matches.documents, { joinsEntity: true, list })) {
     const key = typeof item === 'object' && item !== null ? JSON.stringify(item) : item

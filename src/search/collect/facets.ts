@@ -102,7 +102,8 @@ function countValues(
   groups: Int32Array | undefined,
   itemsOf: (ordinal: number) => unknown[],
 ): FacetCount[] {
-  const [items, buckets] = [[] as unknown[], new Map<string, number>()]
+  const items = [] as unknown[]
+  const buckets = new Map<string, number>()
   const counts = tally(table, groups, (ordinal) =>
     unique(itemsOf(ordinal).map((item) => entryOf(buckets, textOf(item), () => items.push(item) - 1))),
   )

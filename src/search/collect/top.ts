@@ -54,7 +54,7 @@ async function bestPassing(
   const { query, matches } = scored
   if (query.filters.onEntity.length === 0) return topOf(scored, byKeys, count)
   const passed: RankedMatch[] = []
-  for (let [tested, wanted] = [0, 2 * count + 20]; ;) {
+  for (let tested = 0, wanted = 2 * count + 20; ;) {
     const batch = (await topOf(scored, byKeys, wanted)).slice(tested)
     const verdicts = await verdictsInTable(query, batch)
     batch.forEach((one, n) => verdicts[n] === 1 && passed.push(one))

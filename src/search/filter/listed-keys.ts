@@ -40,7 +40,8 @@ export async function listKeys(
   { select }: Selected,
   maxWork: number,
 ): Promise<KeySet | undefined> {
-  const [{ dialect, dataSource }, { columns }] = [connection, search.index.keys]
+  const { dialect, dataSource } = connection
+  const { columns } = search.index.keys
   const work = dialect.hasSingleConnection ? Math.min(maxWork, MAX_BLOCKING_WORK) : maxWork
   const most = Math.min(Math.ceil(work / ROWS_PER_RESULT), MAX_KEYS)
   const list = columns.map((column, i) => {
@@ -65,7 +66,8 @@ async function keysOfRows(
   dialect: Dialect,
   rows: readonly ResultRow[],
 ): Promise<KeySet> {
-  const [{ columns }, keys] = [index.keys, new KeySet(rows.length)]
+  const { columns } = index.keys
+  const keys = new KeySet(rows.length)
   for (let n = 0; n < rows.length; n++) {
     if (n % KEYS_PER_TURN === 0 && pacer.isDue) await pacer.pause()
     if (columns.length === 1) addSortableKey(keys, toKeyPart(dialect, columns[0], rows[n].k0))

@@ -147,7 +147,8 @@ async function verdictsInRows(
   all: readonly Candidate[],
   leaf: RowLeaf,
 ): Promise<(n: number) => boolean> {
-  const [{ data }, { pacer }] = [search.connections, search.searcher]
+  const { data } = search.connections
+  const { pacer } = search.searcher
   const join = sql` ${data.dialect.lookupJoin(sql`(${leaf.select})`, 'f', hasKeyValues(keyValuesOf(search)))}`
   const list = joinSql([raw('c.n AS n'), ...leaf.names.map((name) => raw(`f.${name} AS ${name}`))])
   const passed = new Uint8Array(all.length)

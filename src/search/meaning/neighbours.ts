@@ -32,7 +32,8 @@ export async function neighboursOf(query: Query, nearest: Nearest): Promise<Neig
   const count = Math.max(nearest.candidates, FUSED)
   const compared = await compareBest(query, nearest, eligible, count)
   const similarities = await similaritiesOf(searcher, nearest, compared)
-  const [sorted, { candidates, minSimilarity }] = [similarities.toSorted().reverse(), nearest]
+  const sorted = similarities.toSorted().reverse()
+  const { candidates, minSimilarity } = nearest
   const kept = membersWhere(compared.length, (member) => similarities[member] >= (sorted[count - 1] ?? -1))
   const near = { documents: pick(compared, kept), similarities: pick(similarities, kept) }
   const least = Math.max(sorted[candidates - 1] ?? -1, minSimilarity)
@@ -85,10 +86,8 @@ async function firstReaching(
   least: number,
   count: number,
 ): Promise<Documents> {
-  const [above, tied] = [
-    documents.filter((_, member) => similarities[member] > least),
-    documents.filter((_, member) => similarities[member] === least),
-  ]
+  const above = documents.filter((_, member) => similarities[member] > least)
+  const tied = documents.filter((_, member) => similarities[member] === least)
   const keys = above.length + tied.length > count ? await searcher.keysOf(tied) : undefined
   const order = keys ? [...keys.keys()].sort((a, b) => ascending(keys[a], keys[b])) : [...tied.keys()]
   return Int32Array.from([...above, ...pick(tied, order.slice(0, count - above.length))]).sort()

@@ -53,7 +53,8 @@ export async function shownTerms(
 
 /** The slots whose words may be shown. Those of `similar()` come from a document, and not from the caller. */
 export function shownSlots(query: Query): readonly Slot[] {
-  const [{ model, slots }, shown] = [query, inShownFields(query)]
+  const { model, slots } = query
+  const shown = inShownFields(query)
   if (!model || shown === query) return slots
   const spellings = new Set<string>()
   const positions = new Set(shown.options.fields.map(({ position }) => position))
@@ -70,7 +71,8 @@ export function selectionAt(
   { relations, source }: PropertyPath,
 ): Selection {
   // A relation that the builder does not load is shown where the entity that has it comes whole.
-  let [selection, depth] = [selectionOf(builder, builder.alias), 0]
+  let selection = selectionOf(builder, builder.alias)
+  let depth = 0
   for (let alias: string | undefined = builder.alias; depth < relations.length; depth++) {
     alias = aliasJoinedBy(builder, alias, relations[depth])
     if (alias === undefined) break

@@ -110,7 +110,8 @@ export function highlighter(
 function render(marked: MarkedText, options: HighlightOptions): string {
   const { text } = marked
   const { before = '<mark>', after = '</mark>', snippets, snippetWords = snippets && SNIPPET_WORDS } = options
-  let [html, position] = ['', 0]
+  let html = ''
+  let position = 0
   const textUpTo = (end: number): string => escapeHtml(text.slice(position, (position = end)))
   for (const [from, to] of snippetWords
     ? snippetsOf(marked, snippetWords, snippets ?? 1)

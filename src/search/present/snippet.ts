@@ -31,11 +31,15 @@ function wordsAndMatchesOf(
   { slots: marks, wordLengths }: MarkedText,
   size: number,
 ): { starts: Int32Array; matches: MatchList } {
-  const [starts, slots, firsts, lasts] = [new IntList(), new IntList(), new IntList(), new IntList()]
+  const starts = new IntList()
+  const slots = new IntList()
+  const firsts = new IntList()
+  const lasts = new IntList()
   for (let i = 0; i < marks.length; i++) {
     if (wordLengths[i] > 0) starts.push(i)
     if (marks[i] === 0) continue
-    const [word, latest] = [Math.max(0, starts.length - 1), slots.length - 1]
+    const word = Math.max(0, starts.length - 1)
+    const latest = slots.length - 1
     const continuesPhrase =
       marks[i] < 0 &&
       marks[i] === slots.items[latest] &&
@@ -86,7 +90,8 @@ function windowsOf(
   size: number,
 ): { ranked: number[]; openers: Int32Array } {
   const openers = new Int32Array(slots.length)
-  const [counts, byWorth] = [new Map<number, number>(), new Map<number, number[]>()]
+  const counts = new Map<number, number>()
+  const byWorth = new Map<number, number[]>()
   let worth = 0
   const tally = (slot: number, change: 1 | -1): void => {
     const before = counts.get(slot) ?? 0
@@ -106,7 +111,8 @@ function windowsOf(
 
 /** Up to `size` words that are not shown yet. They include `last`, and have `first` to `last` as near their middle as can be. */
 function freeWordsAround(isShown: Uint8Array, first: number, last: number, size: number): [number, number] {
-  let [low, high] = [last, last + 1]
+  let low = last
+  let high = last + 1
   while (last - low < size && isShown[low - 1] === 0) low--
   while (high - last < size && isShown[high] === 0) high++
   const centred = Math.ceil((Math.max(first, low) + last + 1 - size) / 2)

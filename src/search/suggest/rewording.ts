@@ -42,14 +42,16 @@ type Span = Pick<QueryWord, 'start' | 'end'>
  */
 export function rewrite(text: string, replacements: ReadonlyMap<Span & Partial<QueryWord>, string>): string {
   for (const [{ start, end, field }, spelling] of [...replacements].reverse()) {
-    const [before, after] = [text.slice(0, start), text.slice(end).replace(/^\*+/, '')]
+    const before = text.slice(0, start)
+    const after = text.slice(end).replace(/^\*+/, '')
     text = spelling ? before + spelling + after : withoutWord(before, after, field)
   }
   return text.replace(/\s+/g, ' ').trim()
 }
 
 function withoutWord(before: string, after: string, field: string | undefined): string {
-  const [left, right] = [withoutHead(before, field), after.trimStart()]
+  const left = withoutHead(before, field)
+  const right = after.trimStart()
   const isAlone = /[(（]/.test(left.trimEnd().slice(-1)) && /^[)）]/.test(right)
   return isAlone ? withoutWord(left.trimEnd().slice(0, -1), right.slice(1), field) : left + after
 }

@@ -110,7 +110,8 @@ export async function overlappingCodesOf(
   for (const { code, text, neighbours } of codes) {
     const add = (word: Word, own: Partial<Reading>): number =>
       added.push(...readingsOfNeighbours(neighbours, phraseOfWords([word]), { source: 'compound', ...own }))
-    const [found, national] = [longer.get(text), withoutCallingCode(code.folded)]
+    const found = longer.get(text)
+    const national = withoutCallingCode(code.folded)
     if (found) add(code, { wildcard: 'found', found })
     if (national) add(analyser.word(national), { share: SHARES.guessAtKnown })
   }

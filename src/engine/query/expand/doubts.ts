@@ -33,7 +33,8 @@ export async function doubtsAbout(
   for (const [position, word] of withAlternatives(words).entries()) {
     if (searcher.pacer.isDue) await searcher.pacer.pause()
     const evidence = word.isLoose ? evidenceFor(lexicon, word) : ENOUGH_EVIDENCE
-    const [isEarly, isKnown] = [position < MAX_GUESSED_WORDS, evidence >= 1]
+    const isEarly = position < MAX_GUESSED_WORDS
+    const isKnown = evidence >= 1
     const isRare = evidence < ENOUGH_EVIDENCE || (word.isLoose && hasFewForms(lexicon, word))
     if (!(isEarly ? isRare || hasSplits(word) : !isKnown)) continue
 

@@ -69,7 +69,8 @@ export async function withGuesses<Open extends OpenText>(
     candidates.flatMap(({ word, mayBeLonger }) => (mayBeLonger ? typedWordOf(word).folded : [])),
   )
 
-  const [weighed, added] = [new Map<QueryWord, Reading[]>(), [...joins]]
+  const weighed = new Map<QueryWord, Reading[]>()
+  const added = [...joins]
   for (const one of candidates) {
     if (searcher.pacer.isDue) await searcher.pacer.pause()
     const { readings, synonyms } = await weigh(search, words, one, joins)
@@ -92,7 +93,8 @@ async function candidatesFor(search: OpenText, filter: WordFilter, doubt: Doubt)
   const { lexicon, searcher, options } = search
   const { word, isEarly, isKnown, isRare, corrections, context } = doubt
   const { folded } = typedWordOf(word)
-  let [misses, splits]: [NearMiss[], Split[]] = [[], []]
+  let misses: NearMiss[] = []
+  let splits: Split[] = []
   if (corrections === 'slips') misses = slipsOf(folded)
   if (corrections === 'all') {
     const isHalfTyped = isEarly && !isKnown && isPrefix(word)

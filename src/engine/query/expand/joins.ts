@@ -92,7 +92,8 @@ function joinOf(
 
 function mayBeJoined(left: QueryWord, right: QueryWord | undefined): boolean {
   if (!right?.follows || !left.isLoose || !right.isLoose) return false
-  const [before, after] = [typedWordOf(left).folded, typedWordOf(right).folded]
+  const before = typedWordOf(left).folded
+  const after = typedWordOf(right).folded
   // "1 000" is one number, and "1 2" are two.
   return !/\d$/.test(before) || !/^\d/.test(after) || /^\d{3}(?!\d)/.test(after)
 }

@@ -18,7 +18,8 @@ export async function lookUpWords<Own extends TextSearch>(
   searcher: Searcher,
 ): Promise<Own & Opened> {
   const { analyser } = search.index
-  const [lexicon, reader] = [new Lexicon(searcher, analyser), new TermReader(searcher, search.options.fields)]
+  const lexicon = new Lexicon(searcher, analyser)
+  const reader = new TermReader(searcher, search.options.fields)
   const all = withAlternatives(search.words)
   const readings = all.flatMap((word) => word.readings)
   for (const word of all.slice(0, MAX_GUESSED_WORDS))

@@ -129,7 +129,8 @@ export function slotTerm(
 
 /** A slot of exactly these terms, for matching without scores. */
 export function plainSlot(entries: readonly TermEntry[], role: Role, field: string | undefined): Slot {
-  const [group, reading] = [{ name: '', documents: 0 }, readingOf(phraseOfWords([]))]
+  const group = { name: '', documents: 0 }
+  const reading = readingOf(phraseOfWords([]))
   const terms = entries.map((entry) => slotTerm(entry, field, group, reading, 1))
   return { text: '', role, groups: [], isMinor: false, isSpeltOut: false, repeats: 1, terms }
 }

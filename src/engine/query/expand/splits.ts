@@ -58,10 +58,12 @@ export function splitsOf(analyser: Analyser, filter: WordFilter, word: QueryWord
       splits.push(splitInto(pieces, isOpen, chance * (isOpen ? CHANCES.unusual : 1)))
   }
   const cutAfter = (earlier: number[]): void => {
-    const [from, shortest] = [earlier.at(-1) ?? 0, isKnown || earlier.length > 0 ? 2 : 1]
+    const from = earlier.at(-1) ?? 0
+    const shortest = isKnown || earlier.length > 0 ? 2 : 1
     for (let cut = from + shortest; cut <= folded.length - shortest; cut++) {
       if (!filter.mayHave(folded.slice(from, cut))) continue
-      const [cuts, rest] = [[...earlier, cut], folded.slice(cut)]
+      const cuts = [...earlier, cut]
+      const rest = folded.slice(cut)
       if (!isKnown && cuts.length + 1 < MAX_PIECES && cut > 1) cutAfter(cuts)
       const mayGoOn = !isKnown && isPrefix(word) && cut >= SHORTEST_PIECE && filter.mayHaveStart(rest)
       const pieces = mayGoOn || filter.mayHaveForm(rest) ? piecesOf(analyser, typed, cuts) : undefined

@@ -19,7 +19,9 @@ export function chanceOfTypingStart(typed: string, meant: string): number {
 export function undoingSlips(typed: string): string[] {
   const words = [typed[0] + typed]
   for (let i = 1; i < typed.length; i++) {
-    const [before, letter, after] = [typed.slice(0, i), typed[i], typed.slice(i + 1)]
+    const before = typed.slice(0, i)
+    const letter = typed[i]
+    const after = typed.slice(i + 1)
     if (letter === typed[i - 1]) words.push(before + after)
     else words.push(before + letter + letter + after)
     if (after && after[0] !== letter) words.push(before + after[0] + letter + after.slice(1))
@@ -39,7 +41,8 @@ function chanceFrom(
   for (; i < typed.length && typed[i] === meant[j]; j++) i++
   if (i === typed.length && (isStart || j === meant.length)) return 1
   if (edits === 0 || (!isStart && Math.abs(typed.length - i - (meant.length - j)) > edits)) return 0
-  const [got, wanted] = [typed.at(i), meant.at(j)]
+  const got = typed.at(i)
+  const wanted = meant.at(j)
   const rest = (typedLetters: number, meantLetters: number): number =>
     chanceFrom(typed, i + typedLetters, meant, j + meantLetters, edits - 1, isStart)
   const { slip, likelyEdit, edit, unusual } = CHANCES

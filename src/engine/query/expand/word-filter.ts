@@ -35,7 +35,8 @@ export function isPlainFormOf(word: Word, folded: string): boolean {
 }
 
 function startOf(word: Word): string {
-  const [root, start] = [rootOf(word), withoutEnding(word.folded)]
+  const root = rootOf(word)
+  const start = withoutEnding(word.folded)
   return root.length > start.length ? root : start
 }
 

@@ -18,7 +18,8 @@ export async function matchTree(
   scoring?: Scoring,
 ): Promise<Matches> {
   const { reader, searcher, filters } = search
-  const [tree, finding] = [treeOf(slots), findingSlots(slots)]
+  const tree = treeOf(slots)
+  const finding = findingSlots(slots)
   const leaders = leadersOf(tree) ?? (mayNeedNoWord(search) ? undefined : finding)
   const candidates = leaders
     ? await unite(reader, leaders, filters, scoring)
@@ -27,7 +28,8 @@ export async function matchTree(
     membersOf(candidates.documents, await filling(reader, tree, candidates.documents)),
   )
   if (!scoring) return matches
-  const [scores, scored] = [new SlotScores(matches.sums, matches.bits), new Set(leaders)]
+  const scores = new SlotScores(matches.sums, matches.bits)
+  const scored = new Set(leaders)
   for (const slot of finding)
     if (!scored.has(slot)) await fill(reader, matches.documents, scores, slot, scoring)
   return matches

@@ -1,4 +1,3 @@
-import { sumOf } from '../../../util/collections'
 import { isBranch, leavesOf, testOfTree, type Tree } from '../../../util/tree'
 import { selectWithin } from '../../geo/area-filter'
 import type { Area } from '../../geo/areas'
@@ -10,7 +9,7 @@ import type { SegmentView } from '../../reader/segment-view'
 import { columnOf, loadColumns } from '../../reader/values'
 import { bitAt, emptyBitmap } from '../../segment/bitmap'
 import type { ValueColumn } from '../../segment/columns'
-import { BATCH } from '../../segment/postings-cursor'
+import { BATCH, type CodeFilter } from '../../segment/postings-cursor'
 import { countBelow } from '../../segment/string-blocks'
 import type { Matches } from './matches'
 
@@ -48,39 +47,52 @@ export interface IndexFilters {
  */
 export type Selector = (documents: Int32Array, count: number, along: Int32Array) => number
 
+/** The filters, prepared for one segment. */
+export interface SegmentFilter {
+  select: Selector
+  /** Rules out some of what `select` would, and more with each call of that. */
+  byCode: CodeFilter | undefined
+}
+
 type DocumentTest = (document: number) => boolean
 
-/** 0 is for a value that is yet to be tested. */
-const [PASSES, FAILS] = [1, 2]
-
 /** Loads the columns that `filters` need. Gives for each segment what selects its visible documents that pass. */
-export async function selectorsOf(
+export async function segmentFiltersOf(
   { files, views }: Searcher,
   { standalone, visible, except }: IndexFilters,
-): Promise<(view: SegmentView, areVisible?: boolean) => Selector> {
+): Promise<(view: SegmentView, areVisible?: boolean) => SegmentFilter> {
   const areas = standalone.filter(isArea)
   const trees = standalone.filter((tree) => !isArea(tree))
   const fieldsOf = (some: readonly Tree<ValueFilter>[]): string[] =>
     some.flatMap((tree) => leavesOf(tree).map(({ field }) => field))
   if (trees.length > 0) await loadColumns(files, views, fieldsOf(trees))
   if (areas.length > 0) await loadPoints(files, views, fieldsOf(areas))
-  return (view, areVisible = view.showsAll) => {
+  return (view, areVisible = view.visible.areAll) => {
     const verdictsOn = ({ field, test }: ValueFilter): ColumnVerdicts =>
       new ColumnVerdicts(columnOf(files, view, field), test)
-    const steps = trees.map((tree) =>
-      isBranch(tree)
-        ? selectorOf(testOfTree(tree, (leaf: ValueFilter) => verdictsOn(leaf).passes))
-        : verdictsOn(tree).select,
-    )
+    const steps: Selector[] = []
+    let byCode: CodeFilter | undefined
+    for (const tree of trees) {
+      if (isBranch(tree))
+        steps.push(selectorOf(testOfTree(tree, (leaf: ValueFilter) => verdictsOn(leaf).passes)))
+      else {
+        const verdicts = verdictsOn(tree)
+        steps.push(verdicts.select)
+        byCode ??= verdicts.byCode
+      }
+    }
     for (const { field, area } of areas) {
       const points = pointsOf(files, view, field)
       steps.push((documents, count, along) => selectWithin(area, points, documents, count, along))
     }
-    if (!areVisible) steps.push((documents, count, along) => view.selectVisible(documents, count, along))
+    if (!areVisible) steps.push((documents, count, along) => view.visible.select(documents, count, along))
     if (visible) steps.push(selectorAmong(visible, view))
     if (except !== undefined) steps.push(selectorOf((document) => view.base + document !== except))
-    if (steps.length === 1) return steps[0]
-    return (documents, count, along) => steps.reduce((left, step) => step(documents, left, along), count)
+    const select: Selector = (documents, count, along) => {
+      for (let i = 0; i < steps.length && count > 0; i++) count = steps[i](documents, count, along)
+      return count
+    }
+    return { select, byCode }
   }
 }
 
@@ -88,7 +100,7 @@ function isArea(tree: Tree<ValueFilter>): tree is AreaFilter {
   return 'area' in tree
 }
 
-function selectorAmong(documents: Documents, { base, from, to }: SegmentView): Selector {
+function selectorAmong(documents: Documents, { base, visible: { from, to } }: SegmentView): Selector {
   const bitmap = emptyBitmap(to - from)
   for (let i = countBelow<number>(documents, base + from); documents[i] < base + to; i++) {
     const place = documents[i] - base - from
@@ -111,36 +123,46 @@ function selectorOf(passes: DocumentTest): Selector {
 
 /** Tests each distinct value of a column once, and only if a document that has it is asked about. */
 class ColumnVerdicts {
-  private readonly verdicts: Uint8Array
+  /** For each code. One that has not been tested may pass. */
+  private readonly isTested: Uint8Array
+  private readonly mayPass: Uint8Array
 
   /** Without a column, every value is null. */
   constructor(
     private readonly column: ValueColumn | undefined,
     private readonly test: ValueFilter['test'],
   ) {
-    this.verdicts = new Uint8Array(column?.size ?? 1)
+    this.isTested = new Uint8Array(column?.size ?? 1)
+    this.mayPass = new Uint8Array(column?.size ?? 1).fill(1)
   }
 
-  readonly passes: DocumentTest = (document) => {
-    const code = this.column?.codes[document] ?? 0
-    return (this.verdicts[code] || this.decide(code)) === PASSES
+  get byCode(): CodeFilter | undefined {
+    return this.column && { codes: this.column.codes, mayPass: this.mayPass }
   }
+
+  readonly passes: DocumentTest = (document) => this.verdictOn(this.column?.codes[document] ?? 0) === 1
 
   readonly select: Selector = (documents, count, along) => {
     if (!this.column) return this.passes(0) ? count : 0
-    const [{ codes }, { verdicts }] = [this.column, this]
+    const { codes } = this.column
     let kept = 0
     for (let i = 0; i < count; i++) {
       const document = documents[i]
-      if ((verdicts[codes[document]] || this.decide(codes[document])) === FAILS) continue
+      if (this.verdictOn(codes[document]) === 0) continue
       along[kept] = along[i]
       documents[kept++] = document
     }
     return kept
   }
 
-  private decide(code: number): number {
-    return (this.verdicts[code] = this.test(this.column?.valueOf(code) ?? null) ? PASSES : FAILS)
+  private verdictOn(code: number): number {
+    if (this.isTested[code] === 0) this.decide(code)
+    return this.mayPass[code]
+  }
+
+  private decide(code: number): void {
+    this.mayPass[code] = Number(this.test(this.column?.valueOf(code) ?? null))
+    this.isTested[code] = 1
   }
 }
 
@@ -150,7 +172,7 @@ export async function membersPassing(
   filters: IndexFilters,
   documents: Documents,
 ): Promise<Int32Array> {
-  const selectorFor = await selectorsOf(searcher, filters)
+  const filterFor = await segmentFiltersOf(searcher, filters)
   const members = new Int32Array(documents.length)
   let size = 0
   for (const { view, from, to } of stretchesOf(searcher.views, documents)) {
@@ -160,7 +182,7 @@ export async function membersPassing(
       BATCH.documents[i] = documents[from + i] - view.base
       along[i] = from + i
     }
-    size += selectorFor(view)(BATCH.documents, to - from, along)
+    size += filterFor(view).select(BATCH.documents, to - from, along)
   }
   return members.subarray(0, size)
 }
@@ -172,13 +194,13 @@ export async function passing(searcher: Searcher, filters: IndexFilters, matches
 
 /** Every visible document that passes. */
 export async function everyPassing(searcher: Searcher, filters: IndexFilters): Promise<Documents> {
-  const selectorFor = await selectorsOf(searcher, filters)
-  const documents = new Int32Array(sumOf(searcher.views, ({ size }) => size))
+  const filterFor = await segmentFiltersOf(searcher, filters)
+  const documents = new Int32Array(searcher.documents)
   let size = 0
   for (const view of searcher.views) {
     if (searcher.pacer.isDue) await searcher.pacer.pause()
     const own = documents.subarray(size)
-    const count = selectorFor(view, true)(own, view.listVisible(own), BATCH.marks)
+    const count = filterFor(view, true).select(own, view.visible.list(own), BATCH.marks)
     addTo(own, count, view.base)
     size += count
   }

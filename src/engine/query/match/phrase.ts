@@ -26,7 +26,8 @@ export async function documentsWithPhrase(
 
   let candidates: PhraseStarts | undefined
   for (const { terms, offset } of words) {
-    const [before, places] = [candidates, new Places()]
+    const before = candidates
+    const places = new Places()
     const read = before?.documents ?? within ?? (await reader.documentsWith(terms))
     if (isScattered) {
       await reader.read(terms, read, (_, member) => places.add(member, 0))
@@ -50,7 +51,8 @@ export async function documentsWithPhrase(
 /** The same phrase, found only where it is a whole passage, such as a title. */
 export async function asWholePassage(reader: TermReader, phrase: SlotPhrase): Promise<SlotPhrase> {
   const { lists, field, isCorrection } = phrase
-  const [all, places] = [await documentsWithPhrase(reader, phrase, undefined), new Places()]
+  const all = await documentsWithPhrase(reader, phrase, undefined)
+  const places = new Places()
   const firstWords = lists[0].map((entry) => ({ entry, field, isCorrection }))
   await reader.readHits(firstWords, all.documents, (_, member, hits, { weights }) => {
     while (hits.nextHit(weights))

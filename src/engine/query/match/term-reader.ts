@@ -4,7 +4,8 @@ import type { Searcher } from '../../reader/searcher'
 import type { SegmentView } from '../../reader/segment-view'
 import type { TermEntry } from '../../reader/vocabulary'
 import { IntList } from '../../segment/bytes'
-import type { Numbers } from '../../segment/columns'
+import { lengthColumn, type Numbers } from '../../segment/columns'
+import type { Layout } from '../../segment/document'
 import { END, PostingsCursor } from '../../segment/postings-cursor'
 import { POSTINGS_PER_BLOCK, type PostingsList } from '../../segment/postings-format'
 import { countBelow } from '../../segment/string-blocks'
@@ -34,7 +35,8 @@ export function isSearched(hits: PostingsCursor, { weights, searchesAll }: Field
 /** Reads the postings of terms, one list after another. */
 export class TermReader {
   private readonly cursor = new PostingsCursor()
-  private readonly lengths = new Map<SegmentView, Numbers[]>()
+  /** In the order of the views. */
+  private readonly lengths: (Numbers[] | undefined)[] = []
   /** By fingerprint, and then by the rule of which fields count. */
   private readonly known = new Map<string, Map<string | undefined, Fields>>()
 
@@ -65,7 +67,8 @@ export class TermReader {
         const stretch = stretches?.get(view)
         if (stretches && !stretch) continue
         if (isWorthAPause(list, i) && searcher.pacer.isDue) await searcher.pacer.pause()
-        const [hits, fields] = [this.open(view, list, withPositions), this.fieldsOf(view, term)]
+        const hits = this.open(view, list, withPositions)
+        const fields = this.fieldsOf(view, term)
         if (stretch) visitSome(term, hits, fields, documents!, stretch, visit)
         else visitAll(term, hits, fields, view, visit)
       }
@@ -103,19 +106,28 @@ export class TermReader {
 
   /** The reader's one cursor, before the first posting of a list that has been loaded. */
   open(view: SegmentView, list: PostingsList, withPositions = false): PostingsCursor {
-    const { files } = this.searcher
-    this.cursor.lengths = entryOf(this.lengths, view, () => view.lengthsIn(files))
-    return this.cursor.open(files, list, withPositions)
+    this.cursor.lengths = this.lengths[view.base / END] ??= this.lengthsIn(view)
+    return this.cursor.open(this.searcher.files, list, withPositions)
   }
 
   fieldsOf({ segment: { layout } }: SegmentView, rule: FieldRule): Fields {
-    const ofLayout = entryOf(this.known, layout.fingerprint, () => new Map<string | undefined, Fields>())
-    return entryOf(ofLayout, rule.isCorrection ? `~${rule.field}` : rule.field, () => {
-      const searched = this.fields.filter((field) => countsIn(rule, field))
-      const weights = layout.fields.map((stored) => searched.find(({ name }) => name === stored)?.weight ?? 0)
-      const averageLengths = layout.fields.map((name) => this.searcher.averageLengthOf(name))
-      return { weights, averageLengths, searchesAll: !weights.includes(0) }
-    })
+    const name = rule.isCorrection ? `~${rule.field}` : rule.field
+    return this.known.get(layout.fingerprint)?.get(name) ?? this.addFields(layout, name, rule)
+  }
+
+  private lengthsIn({ segment }: SegmentView): Numbers[] {
+    return segment.layout.fields.map((_, field) => this.searcher.files.part(segment, lengthColumn(field)))
+  }
+
+  private addFields(layout: Layout, name: string | undefined, rule: FieldRule): Fields {
+    const searched = this.fields.filter((field) => countsIn(rule, field))
+    const weights = layout.fields.map(
+      (stored) => searched.find((field) => field.name === stored)?.weight ?? 0,
+    )
+    const averageLengths = layout.fields.map((stored) => this.searcher.averageLengthOf(stored))
+    const fields = { weights, averageLengths, searchesAll: !weights.includes(0) }
+    entryOf(this.known, layout.fingerprint, () => new Map<string | undefined, Fields>()).set(name, fields)
+    return fields
   }
 }
 
@@ -128,11 +140,11 @@ function visitAll<Term>(
   term: Term,
   hits: PostingsCursor,
   fields: Fields,
-  view: SegmentView,
+  { base, visible }: SegmentView,
   visit: HitVisitor<Term>,
 ): void {
-  for (let document = hits.seek(view.from); document < view.to; document = hits.next())
-    if (view.shows(document) && isSearched(hits, fields)) visit(term, view.base + document, hits, fields)
+  for (let document = hits.seek(visible.from); document < visible.to; document = hits.next())
+    if (visible.has(document) && isSearched(hits, fields)) visit(term, base + document, hits, fields)
 }
 
 /** The list and the documents take turns to skip ahead, so the shorter of the two decides the cost. */

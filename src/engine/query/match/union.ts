@@ -1,10 +1,10 @@
 import { memberOf, numberedIn } from '../../reader/documents'
 import type { SegmentView } from '../../reader/segment-view'
-import { addAll, bitmapOf, emptyBitmap, setEach, takeBits } from '../../segment/bitmap'
+import { addAll, bitmapsOf, emptyBitmap, setEach, takeBits } from '../../segment/bitmap'
 import { BATCH } from '../../segment/postings-cursor'
 import { MAX_DOCUMENTS, type PostingsList } from '../../segment/postings-format'
 import { entriesIn, type Slot, type SlotTerm } from '../expand/slot'
-import { selectorsOf, type IndexFilters, type Selector } from './filter'
+import { segmentFiltersOf, type IndexFilters, type SegmentFilter } from './filter'
 import { Matches, SlotScores, type Scoring } from './matches'
 import { documentsWithPhrase } from './phrase'
 import { isSearched, isWorthAPause, type TermReader } from './term-reader'
@@ -41,7 +41,7 @@ export async function unite(
   const { searcher } = reader
   // All at once, which takes one statement, and refuses too long a query before any of it is read.
   await searcher.load(entriesIn(slots), false)
-  const selectorFor = await selectorsOf(searcher, filters)
+  const filterFor = await segmentFiltersOf(searcher, filters)
   const byView = new Map(searcher.views.map((view) => [view, [] as SlotList[]]))
   for (const [slot, { terms }] of slots.entries()) {
     if (searcher.pacer.isDue) await searcher.pacer.pause()
@@ -56,7 +56,7 @@ export async function unite(
   const parts: Matches[] = []
   for (const [view, lists] of byView) {
     if (lists.length === 0) continue
-    const segment = new SegmentUnion(reader, view, selectorFor(view, view.showsMost), workspace, scoring)
+    const segment = new SegmentUnion(reader, view, filterFor(view, view.visible.areMost), workspace, scoring)
     for (let i = 0; i < lists.length; i++) {
       const { slot, term, list } = lists[i]
       if (isWorthAPause(list, i) && searcher.pacer.isDue) await searcher.pacer.pause()
@@ -72,11 +72,11 @@ export async function unite(
 class SegmentUnion {
   private size = 0
 
-  /** `select` may leave the hidden documents of a view that `showsMost`. */
+  /** `filter` may leave the hidden documents where the visible ones `areMost`. */
   constructor(
     private readonly reader: TermReader,
     private readonly view: SegmentView,
-    private readonly select: Selector,
+    private readonly filter: SegmentFilter,
     private readonly workspace: Workspace,
     private readonly scoring: Scoring | undefined,
   ) {}
@@ -85,14 +85,16 @@ class SegmentUnion {
     const { reader, view, scoring } = this
     const { scores, found, places } = this.workspace
     const { documents, marks } = BATCH
-    const [fields, holders] = [reader.fieldsOf(view, term), term.phrase?.starts!.documents]
+    const fields = reader.fieldsOf(view, term)
+    const holders = term.phrase?.starts!.documents
     const findsAll = !scoring && !holders && fields.searchesAll
-    const bitmap = findsAll && view.showsMost && bitmapOf(reader.searcher.files, list)
+    const bitmap = findsAll && view.visible.areMost && bitmapsOf(reader.searcher.files, list)?.documents
     if (bitmap) return addAll(found, bitmap)
     const hits = reader.open(view, list)
-    const read = hits.readBatch(view.from, view.to)
+    const read = hits.readBatch(view.visible.from, view.visible.to, this.filter.byCode)
     if (findsAll) return setEach(found, documents, read)
-    const count = scoring ? this.select(documents, read, marks) : read
+    const count = scoring ? this.filter.select(documents, read, marks) : read
+    if (scoring) hits.prefetchLengths(count)
     for (let i = 0; i < count; i++) {
       const document = documents[i]
       if (!isSearched(hits.standOn(document, marks[i]), fields)) continue
@@ -108,12 +110,16 @@ class SegmentUnion {
   }
 
   matches(): Matches {
-    const [{ view }, { scores, found, places }, { documents, marks }] = [this, this.workspace, BATCH]
-    if (view.showsMost) view.keepVisible(found)
-    const count = takeBits(found, view.from, view.to, documents)
+    const { view } = this
+    const { scores, found, places } = this.workspace
+    const { documents, marks } = BATCH
+    if (view.visible.areMost) view.visible.keepIn(found)
+    const count = takeBits(found, view.visible.from, view.visible.to, documents)
     // Where nothing is scored, filtering each document once is cheaper than filtering each posting.
-    if (!this.scoring) return new Matches(numberedIn(view, documents, this.select(documents, count, marks)))
-    const [sums, bits] = [new Float64Array(count), new Int32Array(count)]
+    if (!this.scoring)
+      return new Matches(numberedIn(view, documents, this.filter.select(documents, count, marks)))
+    const sums = new Float64Array(count)
+    const bits = new Int32Array(count)
     for (let i = 0; i < count; i++) {
       sums[i] = scores.sums[places[documents[i]]]
       bits[i] = scores.bits[places[documents[i]]]

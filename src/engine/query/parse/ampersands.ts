@@ -21,7 +21,8 @@ export function addAmpersandReadings(analyser: Analyser, words: readonly QueryWo
     )
 
   words.forEach((word, position) => {
-    const [{ words: typed, isOpen }, next] = [word.readings[0], words.at(position + 1)]
+    const { words: typed, isOpen } = word.readings[0]
+    const next = words.at(position + 1)
     if (typed.length > 1 && !isOpen) {
       const isAnd = (i: number): boolean => i > 0 && i + 1 < typed.length && typed[i].term === and.term
       if (typed.some((_, i) => isAnd(i)))

@@ -44,7 +44,8 @@ export function findBrackets(
     const { operator, opening, closing, letter, sign, field } = match.groups as Partial<
       Record<string, string>
     >
-    const [from, to] = [match.index, match.index + match[0].length]
+    const from = match.index
+    const to = match.index + match[0].length
     const bracket = { from, to, opens: opening !== undefined, sign: signOf(sign), field }
     if (operator) operatorEnd = to
     if (opening)

@@ -7,10 +7,8 @@ import { typedWordOf, type QueryWord } from './query-word'
 export function isFiller(analyser: Analyser, word: QueryWord, clause: Clause): boolean {
   const { isMinor, isLoose, isStarred, follows, readings, start, end } = word
   if (!isMinor || !isLoose || isStarred || isNegation(typedWordOf(word), analyser.language)) return false
-  const [written, rest] = [
-    clause.text.slice(start - clause.start, end - clause.start),
-    clause.text.slice(end - clause.start),
-  ]
+  const written = clause.text.slice(start - clause.start, end - clause.start)
+  const rest = clause.text.slice(end - clause.start)
   // `usb-a`
   const isPiece = readings.some(({ source, before, after }) => source === 'alias' && before + after > 0)
   // `IT jobs`, but not `A good book` or `SHOES FOR MEN`

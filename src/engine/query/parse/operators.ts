@@ -30,7 +30,8 @@ export function bindOperators(pieces: readonly Piece[]): { choices: Choice[]; st
     (pieces[i - 1].sign !== '-' || isAnd(i - 2)) &&
     (pieces[i + 1].sign !== '-' || isAnd(i + 2))
 
-  const [choices, strays]: [Choice[], TextPiece[]] = [[], []]
+  const choices: Choice[] = []
+  const strays: TextPiece[] = []
   pieces.forEach((piece, position) => {
     if (!isOperand(position)) {
       if (!negates(position) && !isAnd(position) && !isOr(position)) strays.push(piece as TextPiece)

@@ -89,7 +89,8 @@ function nested(flat: readonly (TextPiece | Bracket)[]): Piece[] {
       assertNesting(outer.push({ opening: one, pieces }))
       pieces = []
     } else {
-      const [{ opening, pieces: around }, own] = [outer.pop()!, loneOperatorsAsWords(pieces)]
+      const { opening, pieces: around } = outer.pop()!
+      const own = loneOperatorsAsWords(pieces)
       const { from, sign, field } = opening
       if (own.length > 0)
         around.push({

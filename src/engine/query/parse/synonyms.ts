@@ -58,7 +58,8 @@ export function guessedSynonymsOf(
   shareOf: (member: Word, wordsBefore: number) => number,
 ): AddedReading[] {
   if (!index.options.synonyms) return []
-  const [position, typed] = [words.indexOf(guessed), stemsOf(guessed.readings[0])]
+  const position = words.indexOf(guessed)
+  const typed = stemsOf(guessed.readings[0])
   const added: AddedReading[] = []
   for (const rules of rulesOf(index).values()) {
     for (const rule of rules) {
