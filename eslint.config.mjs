@@ -53,6 +53,19 @@ export default defineConfig(
     },
   },
   importOrder,
+  {
+    // Every search runs these, and much of that before V8 has optimised it.
+    files: ['src/{engine,storage}/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: ':function VariableDeclarator[id.type="ArrayPattern"][init.type="ArrayExpression"]',
+          message: 'This makes an array and an iterator at each call. Declare each variable by itself.',
+        },
+      ],
+    },
+  },
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   { files: ['**/*.{js,cjs}'], languageOptions: { sourceType: 'commonjs' } },
 )

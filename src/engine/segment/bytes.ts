@@ -18,6 +18,11 @@ function roomFor(bytes: number): number {
   return bytes <= 4 * MIB ? bytes : Math.max(bytes, 32 * MIB)
 }
 
+/** A longer copy of `items`, for a list that needs that many. */
+function grown<Items extends Int32Array | Uint16Array>(items: Items, needed: number): Items {
+  return enlarged(items, roomFor(GROWTH * needed * items.BYTES_PER_ELEMENT) / items.BYTES_PER_ELEMENT)
+}
+
 export function varintLength(value: number): number {
   return value < 0x80 ? 1 : Math.ceil((32 - Math.clz32(value)) / 7)
 }
@@ -107,8 +112,7 @@ export class IntList {
   length = 0
 
   push(value: number): void {
-    if (this.length === this.items.length)
-      this.items = enlarged(this.items, roomFor(4 * GROWTH * this.length) / 4)
+    if (this.length === this.items.length) this.items = grown(this.items, this.length)
     this.items[this.length++] = value
   }
 
@@ -144,8 +148,7 @@ export class UnitList {
   }
 
   private reserve(count: number): Uint16Array {
-    if (this.length + count > this.items.length)
-      this.items = enlarged(this.items, roomFor(2 * GROWTH * (this.length + count)) / 2)
+    if (this.length + count > this.items.length) this.items = grown(this.items, this.length + count)
     return this.items
   }
 }

@@ -38,6 +38,7 @@ export class TokenMemo {
     for (let i = 0; i < size; i++)
       if (2 * numbers[i] + 1 === this.bounds.length)
         this.add(written[i], roles[i], this.numbers.textOf(numbers[i]))
+    // A loop of its own waits for the memory of many words at once.
     const known = this.bounds.items
     for (let i = 0; i < size; i++) {
       bounds[3 * i] = known[2 * numbers[i]]

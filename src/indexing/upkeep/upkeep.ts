@@ -12,18 +12,15 @@ import { whereAll } from '../../sql/conditions'
 import { sql, type Sql } from '../../sql/sql'
 import { currentCopies, earlierCopies } from '../../storage/contents'
 import { findDamage, removeDamage } from '../../storage/damage'
-import { flush } from '../../storage/flush'
 import { changeRecord, type IndexRecord } from '../../storage/index-record'
 import type { IndexAccess } from '../../storage/index-store'
-import { withLease } from '../../storage/lease'
-import { eraseDead, mergeAll, uncached } from '../../storage/merge'
+import { uncached } from '../../storage/merge'
 import { quotedAlias, quotedTable } from '../../typeorm/metadata'
 import { warn } from '../../util/report'
 import { upkeepCondition } from '../filter/upkeep-filter'
 import { drainAll, drainCaptured } from '../queue/drain'
 import type { SearchContext } from '../search-context'
 import { inBatches } from '../sync/batches'
-import { withIndexRunner } from '../sync/connections'
 import { differencesOf, outOfStep, type Differences } from '../sync/differences'
 import { hiddenRowsError, hides, hidesAnyOf } from '../sync/hidden-rows'
 import { readDocuments, targetsOf, type Targets } from '../sync/read-documents'
@@ -35,6 +32,7 @@ import { asUpkeep } from '../sync/transactions'
 import type { Workplace } from '../sync/workplace'
 import { UpkeepBacklog } from './upkeep-backlog'
 import { FailedRows } from './failed-rows'
+import { compact, recordAsDone, refreshStatistics } from './finish'
 import { rebuild, type RebuildSteps } from './rebuild'
 import { adopted, withDue } from './record-changes'
 
@@ -254,39 +252,21 @@ export class Upkeep {
     swept: readonly IndexDefinition[],
     rebuilt: readonly IndexDefinition[] = [],
   ): Promise<void> {
-    const { context, place, doubtful } = this
-    for (const { index, access, record: begun } of this.failures.hasHiddenRows ? [] : this.covered) {
-      await changeRecord(access, (record) =>
-        record && record.due?.id === begun!.due?.id
-          ? { ...record, due: undefined, leavesOut: rebuilt.includes(index) ? undefined : record.leavesOut }
-          : undefined,
-      )
-    }
-    const indexes = rebuilt.filter((index) => !hidesAnyOf(this.place, index))
+    const { place, doubtful, indexes } = this
+    for (const { index, access, record } of this.failures.hasHiddenRows ? [] : this.covered)
+      await recordAsDone(access, record!, rebuilt.includes(index))
+    const drained = rebuilt.filter((index) => !hidesAnyOf(place, index))
     const tidy = async (later: Workplace): Promise<void> => {
       // `later` knows the policies only of the tables that its transaction wrote. It could take a hidden row for a
       // deleted one, so this uses what the upkeep itself saw.
       const own = place.pinned().on(later.runner)
       for (const [index, targets] of doubtful) await syncApart(own, index, targets)
-      if (indexes.length > 0) await drainAll(later, { indexes })
-      for (const index of this.indexes) {
-        const access = await later.accessTo(index.id)
-        await withLease(access, flush)
-        await mergeAll(access)
-        if (swept.includes(index)) await eraseDead(access)
-      }
+      if (drained.length > 0) await drainAll(later, { indexes: drained })
+      for (const index of indexes) await compact(await later.accessTo(index.id), swept.includes(index))
     }
-    if (await this.place.isInTransaction()) return place.step(async (own) => this.afterCommit?.(own, tidy))
+    if (await place.isInTransaction()) return place.step(async (own) => this.afterCommit?.(own, tidy))
     await tidy(place)
-    if (changed < 1000) return
-    await place.step((own) =>
-      withIndexRunner(context, own, async ({ connection, tables }) => {
-        // The search path of the transaction that asked for this work may have led to other tables.
-        if ((await connection.columnNamesOf(tables.pages.metadata)).size === 0) return
-        const statements = Object.values(tables).flatMap(({ name }) => connection.dialect.afterBulkLoad(name))
-        for (const statement of statements) await connection.query(statement)
-      }),
-    )
+    await refreshStatistics(place, changed)
   }
 
   private conditions(where: FindOptionsWhere<ObjectLiteral>[] | undefined): Sql[] {
