@@ -1,6 +1,6 @@
 import { bytesOf } from '../dialects/send-query'
 import type { Segment } from '../engine/segment/segment'
-import { PAGE_SIZE, SegmentFiles, type PageName } from '../engine/segment/segment-files'
+import { PAGE_SIZE, pageCountOf, SegmentFiles, type PageName } from '../engine/segment/segment-files'
 import { isIn, whereAll } from '../sql/conditions'
 import { raw, sql } from '../sql/sql'
 import { chunks, unique } from '../util/collections'
@@ -126,10 +126,6 @@ export async function deleteStrayPages(transact: Transact, indexId: string): Pro
     return stored.filter((id) => !published.has(id))
   })
   for (const id of strays) await transact((store) => deletePages(store, indexId, id))
-}
-
-function pageCountOf({ size }: Segment): number {
-  return Math.ceil(size / PAGE_SIZE)
 }
 
 function nameOf({ segment, number }: PageName): string {

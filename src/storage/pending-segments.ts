@@ -100,8 +100,8 @@ function keptOf(group: Group, writes: ReadonlySet<DocumentWrite>): Group | [] {
 }
 
 /**
- * The `added` documents form a group. Once it is the fourth of about its size, those four become one. So n writes leave
- * few groups, each document is indexed about log n times, and most searches index only the new ones.
+ * The `added` documents form a group, together with the latest groups that are less than twice its size. So n writes
+ * leave at most log n groups, and each document is indexed about log n times.
  */
 async function regrouped(
   { pacer }: SegmentFiles,
@@ -110,10 +110,8 @@ async function regrouped(
   added: readonly DocumentWrite[],
 ): Promise<Group[]> {
   let loose = added.filter(({ content }) => content)
-  while (loose.length > 0 && groups.length >= 3 && liveCountOf(groups.at(-3)!.live) <= 2 * loose.length)
-    loose = loose.concat(
-      ...groups.splice(-3).map((group) => group.writes.filter((write) => writes.has(write))),
-    )
+  while (groups.length > 0 && liveCountOf(groups.at(-1)!.live) < 2 * loose.length)
+    loose = loose.concat(groups.pop()!.writes.filter((write) => writes.has(write)))
 
   for (const ofLayout of groupBy(loose, ({ content }) => content!.layout.fingerprint).values()) {
     // In a segment's own order, so that a write's place is its document.

@@ -1,10 +1,9 @@
 import fc from 'fast-check'
 import { fromSortableKey, toSortableKey } from '../../src/definition/sortable-key'
+import { BlockIndex } from '../../src/engine/segment/block-index'
 import { ByteReader, ByteWriter } from '../../src/engine/segment/bytes'
 import {
-  blockOf,
   BlockWriter,
-  readBlockIndex,
   readStrings,
   readStringsBetween,
   writeStrings,
@@ -49,13 +48,16 @@ test.each<[Encoding, string[]]>([
     const end = out.length
     writer.writeIndex()
 
-    const index = readBlockIndex(out.written.subarray(end), encoding)
+    const index = new BlockIndex(out.written.subarray(end), encoding)
     const read = blocks.map((_, i) =>
       readStrings(new ByteReader(out.written.subarray(index.offsets[i], index.offsets[i + 1])), encoding),
     )
     expect(read).toEqual(blocks)
-    expect(strings.map((one) => blockOf(index, one))).toEqual(
+    expect(strings.map((one) => index.blockOf(one))).toEqual(
       strings.map((_, i) => Math.floor(i / STRINGS_PER_BLOCK)),
+    )
+    expect(strings.map((one) => index.firstReaching(one, 0))).toEqual(
+      strings.map((_, i) => Math.ceil(i / STRINGS_PER_BLOCK)),
     )
   })
   fc.assert(property, { ...RUNS, numRuns: 60 })

@@ -34,8 +34,11 @@ export function numberColumn(section: string): Part<Numbers> {
   }
 }
 
+const lengthColumns: Part<Numbers>[] = []
+
 /** The number of words in a search field. */
-export const lengthColumn = (field: number): Part<Numbers> => numberColumn(`length${field}`)
+export const lengthColumn = (field: number): Part<Numbers> =>
+  (lengthColumns[field] ??= numberColumn(`length${field}`))
 
 /** Each document's `digestOf`. */
 export const DIGESTS = numberColumn('digests')

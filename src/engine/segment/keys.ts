@@ -1,11 +1,12 @@
 import { entryOf } from '../../util/collections'
+import { BlockIndex } from './block-index'
 import { ByteReader } from './bytes'
-import { BYTES_PER_STRING, numberColumn, type Numbers } from './columns'
+import { numberColumn, type Numbers } from './columns'
 import { placeOfString, readStringAt } from './key-block'
 import { hashOfKey } from './key-set'
 import { spanOf, type Segment, type Span } from './segment'
 import type { Part, SegmentFiles } from './segment-files'
-import { blockOf, readBlockIndex, readStrings, STRINGS_PER_BLOCK, type BlockIndex } from './string-blocks'
+import { readStrings, STRINGS_PER_BLOCK } from './string-blocks'
 
 /*
  * A segment's keys are stored in sorted order. In a segment of one partition that is the order of its documents. Any
@@ -16,8 +17,8 @@ export const KEYS = 'keys'
 
 export const KEY_INDEX: Part<BlockIndex> = {
   section: 'keyIndex',
-  decode: (bytes) => readBlockIndex(bytes, 'latin1'),
-  sizeOf: ({ firsts }) => 2 * BYTES_PER_STRING * firsts.length,
+  decode: (bytes) => new BlockIndex(bytes, 'latin1'),
+  sizeOf: ({ memory }) => memory,
 }
 
 export const KEY_RANKS: Part<{ ranks: Numbers; documents: Uint16Array }> = {
@@ -101,7 +102,7 @@ export async function findKeys(
   )
   const wantedBlocks = wanted.map(({ segment, keys }) =>
     keys.map(
-      (key) => mayHave(segment, key) && blocks.want(segment, blockOf(files.part(segment, KEY_INDEX), key)),
+      (key) => mayHave(segment, key) && blocks.want(segment, files.part(segment, KEY_INDEX).blockOf(key)),
     ),
   )
   await blocks.load()

@@ -10,6 +10,10 @@ import { spanOf, type Segment, type Span } from './segment'
  */
 export const PAGE_SIZE = 7800
 
+export function pageCountOf({ size }: Segment): number {
+  return Math.ceil(size / PAGE_SIZE)
+}
+
 export interface PageName {
   segment: Segment
   number: number
@@ -39,16 +43,28 @@ export function reusedBuffer(): Allocate {
   return (size) => (size > memory.length ? (memory = newBuffer(size)) : memory)
 }
 
-const newPages = (): Map<number, Buffer> => new Map()
-const newParts = (): Map<string, unknown> => new Map()
+/** What the cache calls the pages and the parts of one segment. */
+interface CacheKeys {
+  firstPage: number
+  parts: Map<string, number>
+}
+
+/** About what `CacheKeys` take in memory. */
+const BYTES_PER_KEYS = 600
+
+/** What has been loaded of one segment. */
+interface Loaded {
+  keys: CacheKeys
+  pages: Map<number, Buffer>
+  parts: Map<string, unknown>
+}
 
 /**
  * Reads segments for one search or merge. Spans are first loaded, many in one round trip, and can then be read without
  * waiting. It holds on to what it has loaded, whatever the cache drops meanwhile.
  */
 export class SegmentFiles {
-  private readonly pages = new Map<Segment, Map<number, Buffer>>()
-  private readonly decoded = new Map<Segment, Map<string, unknown>>()
+  private readonly loaded = new Map<Segment, Loaded>()
 
   constructor(
     private readonly fetch: FetchPages,
@@ -57,16 +73,15 @@ export class SegmentFiles {
   ) {}
 
   async load(spans: Iterable<Span>): Promise<void> {
-    const missing = new Map<string, PageName>()
+    const missing = new Map<number, PageName>()
     for (const { segment, start, end } of spans) {
       if (segment.file || start === end) continue
-      const pages = entryOf(this.pages, segment, newPages)
+      const { keys, pages } = this.loadedOf(segment)
       for (let number = Math.floor(start / PAGE_SIZE); number * PAGE_SIZE < end; number++) {
         if (pages.has(number)) continue
-        const key = `${segment.id} ${number}`
-        const cached = this.cache.get<Buffer>(key)
+        const cached = this.cache.get<Buffer>(keys.firstPage + number)
         if (cached) pages.set(number, cached)
-        else missing.set(key, { segment, number })
+        else missing.set(keys.firstPage + number, { segment, number })
       }
     }
     if (this.pacer.isDue) await this.pacer.pause()
@@ -74,7 +89,7 @@ export class SegmentFiles {
     const fetched = await this.fetch([...missing.values()])
     let i = 0
     for (const [key, { segment, number }] of missing) {
-      this.pages.get(segment)!.set(number, fetched[i])
+      this.loadedOf(segment).pages.set(number, fetched[i])
       this.cache.set(key, fetched[i], fetched[i++].length)
     }
   }
@@ -90,7 +105,7 @@ export class SegmentFiles {
   point(reader: ByteReader, { segment, start, end }: Span, allocate = newBuffer): void {
     if (segment.file || start === end)
       return reader.moveTo(segment.file ?? NO_BYTES, segment.file ? start : 0)
-    const pages = this.pages.get(segment)!
+    const { pages } = this.loadedOf(segment)
     const first = Math.floor(start / PAGE_SIZE)
     const from = start - first * PAGE_SIZE
     if (from + end - start <= PAGE_SIZE) return reader.moveTo(pages.get(first)!, from)
@@ -117,28 +132,42 @@ export class SegmentFiles {
     wanted: Iterable<readonly [Segment, Part<unknown>]>,
     beside: readonly Span[] = [],
   ): Promise<void> {
-    const missing: (readonly [Segment, Part<unknown>])[] = []
-    for (const one of wanted) {
-      const [segment, { section, name = section }] = one
-      const decoded = entryOf(this.decoded, segment, newParts)
-      if (decoded.has(name)) continue
-      const cached = this.cache.get(`${segment.id} ${name}`)
-      if (cached) decoded.set(name, cached)
-      else missing.push(one)
+    const missing: { segment: Segment; part: Part<unknown>; key: number }[] = []
+    for (const [segment, part] of wanted) {
+      const { keys, parts } = this.loadedOf(segment)
+      const name = part.name ?? part.section
+      if (parts.has(name)) continue
+      const key = entryOf(keys.parts, name, this.newKey)
+      const cached = this.cache.get(key)
+      if (cached) parts.set(name, cached)
+      else missing.push({ segment, part, key })
     }
     if (missing.length + beside.length === 0) return
-    await this.load(missing.map(([segment, { section }]) => spanOf(segment, section)).concat(beside))
-    for (const [segment, part] of missing) {
+    await this.load(missing.map(({ segment, part }) => spanOf(segment, part.section)).concat(beside))
+    for (const { segment, part, key } of missing) {
       if (this.pacer.isDue) await this.pacer.pause()
-      const { section, name = section } = part
-      const value = part.decode(this.bytes(spanOf(segment, section)), segment)
-      this.decoded.get(segment)!.set(name, value)
-      this.cache.set(`${segment.id} ${name}`, value, part.sizeOf(value))
+      const value = part.decode(this.bytes(spanOf(segment, part.section)), segment)
+      this.loadedOf(segment).parts.set(part.name ?? part.section, value)
+      this.cache.set(key, value, part.sizeOf(value))
     }
   }
 
   /** The part must have been loaded. */
   part<Value>(segment: Segment, { section, name = section }: Part<Value>): Value {
-    return this.decoded.get(segment)!.get(name) as Value
+    return this.loadedOf(segment).parts.get(name) as Value
+  }
+
+  private readonly newKey = (): number => this.cache.newKeys(1)
+
+  private loadedOf(segment: Segment): Loaded {
+    let loaded = this.loaded.get(segment)
+    if (loaded) return loaded
+    let keys = this.cache.get<CacheKeys>(segment.id)
+    if (!keys) {
+      keys = { firstPage: this.cache.newKeys(pageCountOf(segment)), parts: new Map() }
+      this.cache.set(segment.id, keys, BYTES_PER_KEYS)
+    }
+    this.loaded.set(segment, (loaded = { keys, pages: new Map(), parts: new Map() }))
+    return loaded
   }
 }

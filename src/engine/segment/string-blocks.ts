@@ -12,12 +12,6 @@ export type Encoding = 'utf8' | 'latin1'
 
 const LONG_SUFFIX = 15
 
-export interface BlockIndex {
-  firsts: readonly string[]
-  /** Where each block starts in its section, and at the end where the last one ends. */
-  offsets: Int32Array
-}
-
 export function writeStrings(out: ByteWriter, strings: readonly string[], encoding: Encoding): void {
   const shared = strings.map((string, i) => (i > 0 ? sharedLength(strings[i - 1], string) : 0))
   out.varint(strings.length)
@@ -106,20 +100,6 @@ export class BlockWriter {
     writeStrings(out, this.firsts, this.encoding)
     starts.forEach((start, i) => out.varint((starts[i + 1] ?? end) - start))
   }
-}
-
-export function readBlockIndex(bytes: Buffer, encoding: Encoding): BlockIndex {
-  const reader = new ByteReader(bytes)
-  const firsts = readStrings(reader, encoding)
-  const offsets = new Int32Array(firsts.length + 1)
-  for (let i = 1; i < offsets.length; i++) offsets[i] = offsets[i - 1] + reader.varint()
-  return { firsts, offsets }
-}
-
-/** The only block that can hold `string`, or -1 if it sorts before them all. */
-export function blockOf({ firsts }: BlockIndex, string: string): number {
-  const after = countBelow(firsts, string)
-  return firsts[after] === string ? after : after - 1
 }
 
 /** How many of the sorted `items` are below `limit`. */

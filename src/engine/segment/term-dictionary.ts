@@ -1,24 +1,15 @@
 import { chunks } from '../../util/collections'
 import type { Numbering } from '../../util/numbering'
 import type { Pacer } from '../../util/pacer'
+import { BlockIndex } from './block-index'
 import { ByteReader, type ByteWriter } from './bytes'
-import { BYTES_PER_STRING } from './columns'
 import { foldedOfToken, STEM_MARK, stemOfToken } from './document'
 import type { WrittenPostings } from './postings-buffer'
 import { NEARBY_POSITIONS, type PostingsList } from './postings-format'
 import { spanOf, type Segment, type Span } from './segment'
 import type { Part, SegmentFiles } from './segment-files'
 import { sortTexts } from './sort-texts'
-import {
-  blockOf,
-  countBelow,
-  readBlockIndex,
-  readStringsBetween,
-  sharedLength,
-  STRINGS_PER_BLOCK,
-  type BlockIndex,
-  type BlockWriter,
-} from './string-blocks'
+import { readStringsBetween, sharedLength, STRINGS_PER_BLOCK, type BlockWriter } from './string-blocks'
 
 /*
  * The dictionary has a segment's tokens in sorted order, so the spellings of a word and the completions of a prefix are
@@ -36,8 +27,8 @@ const POINTER_MARK = '\0'
 
 export const TERM_INDEX: Part<BlockIndex> = {
   section: 'termIndex',
-  decode: (bytes) => readBlockIndex(bytes, 'utf8'),
-  sizeOf: ({ firsts }) => 1.5 * BYTES_PER_STRING * firsts.length,
+  decode: (bytes) => new BlockIndex(bytes, 'utf8'),
+  sizeOf: ({ memory }) => memory,
 }
 
 /** The entries from `from` up to, but not including, `to`. */
@@ -148,10 +139,8 @@ export class TermDictionary {
 
   /** The blocks that may have entries of the range. */
   blocksOf({ from, to }: TermRange): BlockRange {
-    const { firsts } = this.index
-    const first = Math.max(blockOf(this.index, from), 0)
-    const endsThere = first + 1 >= firsts.length || firsts[first + 1] >= to
-    return this.blocks(first, endsThere ? Math.min(first + 1, firsts.length) : countBelow(firsts, to, first))
+    const first = Math.max(this.index.blockOf(from), 0)
+    return this.blocks(first, this.index.firstReaching(to, first + 1))
   }
 
   /** Visits the entries of one block that lie in the range. */
