@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { Searcher } from '../../src/engine/reader/searcher'
-import type { Document, Layout } from '../../src/engine/segment/document'
+import { termOfToken, type Document, type Layout } from '../../src/engine/segment/document'
 import { WordsWriter } from '../../src/engine/segment/words-writer'
 import { findKeys, readKeys } from '../../src/engine/segment/keys'
 import { END, PostingsCursor } from '../../src/engine/segment/postings-cursor'
@@ -9,7 +9,7 @@ import type { Segment } from '../../src/engine/segment/segment'
 import { SegmentBuilder } from '../../src/engine/segment/segment-builder'
 import { SegmentFiles } from '../../src/engine/segment/segment-files'
 import { PLACES_PER_FIELD } from '../../src/engine/segment/shapes'
-import { forEachList } from '../../src/engine/segment/term-dictionary'
+import { forEachList, forEachTerm } from '../../src/engine/segment/term-dictionary'
 import { ByteCache } from '../../src/util/byte-cache'
 import { Pacer } from '../../src/util/pacer'
 
@@ -60,15 +60,18 @@ test('postings give each document and its hits, after any mix of steps and seeks
     fc.array(move, { maxLength: 20 }),
     async (sources, moves) => {
       const segment = await build(sources.map((one, n) => documentOf({ ...one, partition: '' }, n)))
-      const [files, lists] = [newFiles(), [] as PostingsList[]]
-      await forEachList(files, segment, (list) => lists.push(list))
+      const [files, lists] = [newFiles(), [] as [string, PostingsList][]]
+      await forEachList(files, segment, (...entry) => lists.push(entry))
+      const terms: string[] = []
+      await forEachTerm(files, segment, (term) => terms.push(term))
+      expect(terms).toEqual(lists.map(([token]) => termOfToken(token)))
       const words = sources.map(({ fields }) => fields.map((passages) => passages.flat()))
       expect(lists).toHaveLength(new Set(words.flat(2)).size)
 
       const cursor = new PostingsCursor()
       cursor.lengths = LAYOUT.fields.map((_, field) => words.map((own) => own[field].length))
-      for (const list of lists.slice(0, 5)) {
-        const [term] = /^\w+/.exec(list.token)!
+      for (const [token, list] of lists.slice(0, 5)) {
+        const [term] = /^\w+/.exec(token)!
         const holders = [...words.keys()].filter((n) => words[n].flat().includes(term))
         expect(list.documents).toBe(holders.length)
         cursor.open(files, list, true)

@@ -1,9 +1,9 @@
 import { leadingSignOf } from '../../analysis/signs'
+import { foldedOf } from '../../analysis/word'
 import { exclusively } from '../../util/reentrant-lock'
-import { foldedOfToken } from '../segment/document'
 import { spanOf, type Segment } from '../segment/segment'
 import type { SegmentFiles } from '../segment/segment-files'
-import { forEachList, TERM_INDEX, TERMS } from '../segment/term-dictionary'
+import { forEachTerm, TERM_INDEX, TERMS } from '../segment/term-dictionary'
 import { WordList } from './word-list'
 
 /** About what a word takes in a `WordList`, and an id in a set. */
@@ -35,13 +35,14 @@ export async function knownWordsOf(
   remember()
   for (const segment of segments) {
     if (known.segments.has(segment.id)) continue
-    await files.loadParts([[segment, TERM_INDEX]], [spanOf(segment, TERMS)])
+    const own = files.apart()
+    await own.loadParts([[segment, TERM_INDEX]], [spanOf(segment, TERMS)])
     // Searches that start together add each segment once. None waits here for another's connection.
     await exclusively(known, async () => {
       if (known.segments.has(segment.id)) return
-      await forEachList(files, segment, ({ token }) => {
+      await forEachTerm(own, segment, (term) => {
         // "#travel" is indexed as "travel" too, and only that is a word to guess.
-        if (!leadingSignOf(token)) known.list.add(foldedOfToken(token))
+        if (!leadingSignOf(term)) known.list.add(foldedOf(term))
       })
       known.segments.add(segment.id)
     })

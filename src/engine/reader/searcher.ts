@@ -5,6 +5,7 @@ import { IntList } from '../segment/bytes'
 import { lengthColumn } from '../segment/columns'
 import type { KeySet } from '../segment/key-set'
 import { findKeys, KEY_HASHES, keyRankParts, rankOfKey, readKeys } from '../segment/keys'
+import { positionsOf } from '../segment/postings-format'
 import type { LiveSegment, Span } from '../segment/segment'
 import type { SegmentFiles } from '../segment/segment-files'
 import { memberOf, membersWhere, stretchesOf, type Documents } from './documents'
@@ -86,8 +87,8 @@ export class Searcher {
       let isWhole = true
       for (const { view, list } of entry.lists) {
         if (isRead?.(view) === false) isWhole = false
-        else if (withPositions) spans.push(list.postings, list.positions)
-        else spans.push(list.postings)
+        else if (withPositions) spans.push(list, positionsOf(list))
+        else spans.push(list)
       }
       this.opened.set(entry, isWhole ? level : (before ?? IN_PART))
     }

@@ -16,13 +16,13 @@ export async function countTerms(
   for (const { segment, dead } of segments) {
     const files = filesFor()
     if (dead.length > 0) await files.load([spanOf(segment, POSTINGS)])
-    await forEachList(files, segment, (list) => {
+    await forEachList(files, segment, (token, list) => {
       if (list.documents <= dead.length) {
         cursor.open(files, list)
         while (cursor.next() === dead[countBelow<number>(dead, cursor.document)]);
         if (cursor.document === END) return
       }
-      terms.numberOf(termOfToken(list.token))
+      terms.numberOf(termOfToken(token))
     })
   }
   return terms.size

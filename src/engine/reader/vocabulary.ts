@@ -114,11 +114,11 @@ export class Vocabulary {
     let view: SegmentView
     let scan: Scan
     const visitor: TermVisitor = {
-      list: (list) => {
-        let entry = this.byToken.get(list.token)
+      list: (token, list) => {
+        let entry = this.byToken.get(token)
         if (!entry) {
-          entry = added.get(list.token)
-          if (!entry) added.set(list.token, (entry = blankEntry(list.token)))
+          entry = added.get(token)
+          if (!entry) added.set(token, (entry = blankEntry(token)))
           // Ranges may overlap.
           if (entry.lists.at(-1)?.view !== view) entry.lists.push({ view, list })
         }
@@ -146,7 +146,7 @@ export class Vocabulary {
     const { files, cursor } = this
     const spans: Span[] = []
     for (const { lists } of entries)
-      for (const { view, list } of lists) if (!view.visible.areAll) spans.push(list.postings)
+      for (const { view, list } of lists) if (!view.visible.areAll) spans.push(list)
     if (spans.length > 0) await files.load(spans)
     for (let i = 0; i < entries.length; i++) {
       const entry = entries[i]

@@ -95,7 +95,7 @@ export interface ListBitmaps {
  */
 export function bitmapsOf(files: SegmentFiles, list: PostingsList): ListBitmaps | undefined {
   if (list.documents < LONG_LIST) return undefined
-  const key = `${list.postings.segment.id} bitmaps ${list.postings.start}`
+  const key = `${list.segment.id} bitmaps ${list.start}`
   let bitmaps = files.cache.get<ListBitmaps>(key)
   if (bitmaps) return bitmaps
   bitmaps = readBitmaps(files, list)
@@ -105,7 +105,7 @@ export function bitmapsOf(files: SegmentFiles, list: PostingsList): ListBitmaps 
 }
 
 function readBitmaps(files: SegmentFiles, list: PostingsList): ListBitmaps {
-  const documents = emptyBitmap(list.postings.segment.documents)
+  const documents = emptyBitmap(list.segment.documents)
   const count = cursor.open(files, list).readBatch(0, END)
   setEach(documents, BATCH.documents, count)
   if (list.firstForms === list.documents) return { documents, firstForms: documents }

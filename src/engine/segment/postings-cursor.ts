@@ -9,6 +9,7 @@ import {
   KIND_BITS,
   LONG_COUNTS,
   MAX_DOCUMENTS,
+  positionsOf,
   POSTINGS_PER_BLOCK,
   type PostingsList,
 } from './postings-format'
@@ -84,8 +85,8 @@ export class PostingsCursor extends ByteReader {
   open(files: SegmentFiles, list: PostingsList, withPositions = false): this {
     const { skips, blockEnd } = this
     const size = list.documents
-    files.point(this, list.postings, POSTINGS_MEMORY)
-    if (withPositions) files.point(this.positions, list.positions, POSITIONS_MEMORY)
+    files.point(this, list, POSTINGS_MEMORY)
+    if (withPositions) files.point(this.positions, positionsOf(list), POSITIONS_MEMORY)
     skips.bytes = this.bytes
     this.start = this.offset
     this.hasPositions = withPositions

@@ -29,12 +29,16 @@ export const NEARBY_POSITIONS = 512
 /** Documents are numbered from 0 in each segment, in 16 bits. */
 export const MAX_DOCUMENTS = 2 ** 16
 
-/** The postings of one token in one segment. Its counts include dead documents. */
-export interface PostingsList {
-  readonly token: string
+/** The postings of one token in one segment, and their bytes. Its counts include dead documents. */
+export interface PostingsList extends Span {
   readonly documents: number
   /** The documents in which this is the first form of its stem. */
   readonly firstForms: number
-  readonly postings: Span
-  readonly positions: Span
+  readonly positionsStart: number
+  readonly positionsEnd: number
+}
+
+/** A prefix can have 100,000 lists, so none keeps an object for this. */
+export function positionsOf({ segment, positionsStart, positionsEnd }: PostingsList): Span {
+  return { segment, start: positionsStart, end: positionsEnd }
 }

@@ -99,12 +99,12 @@ export class SegmentBuilder {
     }
 
     const cursor = new PostingsCursor()
-    await forEachList(files, segment, (list) => {
+    await forEachList(files, segment, (token, list) => {
       cursor.open(files, list, true)
       // A word that only dead documents have gets no number, and so is erased.
       for (let term = -1; cursor.next() < END;) {
         if (numbers[cursor.document] < 0) continue
-        if (term < 0) term = this.inverter.tokens.numberOf(list.token)
+        if (term < 0) term = this.inverter.tokens.numberOf(token)
         this.postings.addCopy(term, numbers[cursor.document], cursor)
       }
     })

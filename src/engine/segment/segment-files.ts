@@ -72,6 +72,11 @@ export class SegmentFiles {
     readonly pacer: Pacer,
   ) {}
 
+  /** Files of their own, for much that is read once. These would hold on to it until the search has ended. */
+  apart(): SegmentFiles {
+    return new SegmentFiles(this.fetch, this.cache, this.pacer)
+  }
+
   async load(spans: Iterable<Span>): Promise<void> {
     const missing = new Map<number, PageName>()
     for (const { segment, start, end } of spans) {

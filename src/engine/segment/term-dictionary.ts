@@ -3,13 +3,19 @@ import type { Numbering } from '../../util/numbering'
 import type { Pacer } from '../../util/pacer'
 import { BlockIndex } from './block-index'
 import { ByteReader, type ByteWriter } from './bytes'
-import { foldedOfToken, STEM_MARK, stemOfToken } from './document'
+import { foldedOfToken, STEM_MARK, stemOfToken, termOfToken } from './document'
 import type { WrittenPostings } from './postings-buffer'
 import { NEARBY_POSITIONS, type PostingsList } from './postings-format'
 import { spanOf, type Segment, type Span } from './segment'
 import type { Part, SegmentFiles } from './segment-files'
 import { sortTexts } from './sort-texts'
-import { readStringsBetween, sharedLength, STRINGS_PER_BLOCK, type BlockWriter } from './string-blocks'
+import {
+  readStrings,
+  readStringsBetween,
+  sharedLength,
+  STRINGS_PER_BLOCK,
+  type BlockWriter,
+} from './string-blocks'
 
 /*
  * The dictionary has a segment's tokens in sorted order, so the spellings of a word and the completions of a prefix are
@@ -45,6 +51,8 @@ export function rangeOfWord(folded: string): TermRange {
 export function rangeOfPrefix(prefix: string): TermRange {
   return { from: prefix, to: `${prefix}\uffff` }
 }
+
+const EVERYTHING = rangeOfPrefix('')
 
 /** The entries of a dictionary, by their numbers in `texts`. The first `tokens` of those are tokens, the rest pointers. */
 export interface Entries {
@@ -112,7 +120,7 @@ function restored(stored: string, mark: string): string {
 
 /** What a scan of the dictionary meets. */
 export interface TermVisitor {
-  list?(list: PostingsList): void
+  list?(token: string, list: PostingsList): void
   /** A folded word whose stem is in the range. */
   pointer?(stem: string, folded: string): void
 }
@@ -126,7 +134,10 @@ export interface BlockRange extends Span {
 /** The dictionary of one segment. Its `TERM_INDEX` must have been loaded. */
 export class TermDictionary {
   private readonly index: BlockIndex
-  private readonly start: number
+  /** Where the sections start in the file. */
+  private readonly termsStart: number
+  private readonly postingsStart: number
+  private readonly positionsStart: number
   private readonly reader = new ByteReader()
 
   constructor(
@@ -134,7 +145,9 @@ export class TermDictionary {
     private readonly segment: Segment,
   ) {
     this.index = files.part(segment, TERM_INDEX)
-    this.start = spanOf(segment, TERMS).start
+    this.termsStart = spanOf(segment, TERMS).start
+    this.postingsStart = spanOf(segment, POSTINGS).start
+    this.positionsStart = spanOf(segment, POSITIONS).start
   }
 
   /** The blocks that may have entries of the range. */
@@ -149,8 +162,8 @@ export class TermDictionary {
     this.files.point(reader, this.blocks(block, block + 1))
     const { first, strings } = readStringsBetween(reader, from, to)
     if (strings.length === 0) return
-    let postings = reader.varint()
-    let positions = reader.varint()
+    let postings = this.postingsStart + reader.varint()
+    let positions = this.positionsStart + reader.varint()
     for (let i = 0; i < first + strings.length; i++) {
       const head = reader.varint()
       const stored = i < first ? undefined : strings[i - first]
@@ -165,23 +178,32 @@ export class TermDictionary {
       const postingsEnd = postings + reader.varint()
       const length = reader.varint()
       const isNearby = length <= NEARBY_POSITIONS
+      const positionsStart = isNearby ? postingsEnd : positions
       if (stored !== undefined)
-        visitor.list?.({
-          token: restored(stored, STEM_MARK),
+        visitor.list?.(restored(stored, STEM_MARK), {
+          segment,
+          start: postings,
+          end: postingsEnd,
           documents: head >>> 1,
           firstForms,
-          postings: spanOf(segment, POSTINGS, postings, postingsEnd),
-          positions: isNearby
-            ? spanOf(segment, POSTINGS, postingsEnd, postingsEnd + length)
-            : spanOf(segment, POSITIONS, positions, positions + length),
+          positionsStart,
+          positionsEnd: positionsStart + length,
         })
       postings = postingsEnd + (isNearby ? length : 0)
       positions += isNearby ? 0 : length
     }
   }
 
+  /** The terms of one block. That is several times as fast as a scan, which also finds their lists. */
+  termsIn(block: number): string[] {
+    this.files.point(this.reader, this.blocks(block, block + 1))
+    return readStrings(this.reader, 'utf8')
+      .map(termOfToken)
+      .filter((term) => !term.includes(POINTER_MARK))
+  }
+
   private blocks(firstBlock: number, endBlock: number): BlockRange {
-    const { segment, index, start } = this
+    const { segment, index, termsStart: start } = this
     return {
       segment,
       start: start + index.offsets[firstBlock],
@@ -193,17 +215,29 @@ export class TermDictionary {
 }
 
 /** Visits every list of the segment. */
-export async function forEachList(
+export function forEachList(files: SegmentFiles, segment: Segment, list: TermVisitor['list']): Promise<void> {
+  return forEachBlock(files, segment, (dictionary, block) => dictionary.scan(block, EVERYTHING, { list }))
+}
+
+/** Visits the term of each list of the segment. */
+export function forEachTerm(
   files: SegmentFiles,
   segment: Segment,
-  list: (list: PostingsList) => void,
+  visit: (term: string) => void,
+): Promise<void> {
+  return forEachBlock(files, segment, (dictionary, block) => dictionary.termsIn(block).forEach(visit))
+}
+
+async function forEachBlock(
+  files: SegmentFiles,
+  segment: Segment,
+  visit: (dictionary: TermDictionary, block: number) => void,
 ): Promise<void> {
   await files.loadParts([[segment, TERM_INDEX]], [spanOf(segment, TERMS)])
   const dictionary = new TermDictionary(files, segment)
-  const everything = rangeOfPrefix('')
-  const { firstBlock, endBlock } = dictionary.blocksOf(everything)
+  const { firstBlock, endBlock } = dictionary.blocksOf(EVERYTHING)
   for (let block = firstBlock; block < endBlock; block++) {
     if (files.pacer.isDue) await files.pacer.pause()
-    dictionary.scan(block, everything, { list })
+    visit(dictionary, block)
   }
 }
