@@ -9,6 +9,8 @@ export type Following = 'triggers' | 'comparison' | 'none'
 
 /** What an index's searches remember in order to notice a TRUNCATE on MySQL. */
 export interface WitnessMemory {
+  /** The witnesses among the index's own documents, and their places in its segments. */
+  own?: { places: string; targets: ReadonlyMap<string, Key | undefined> }
   /** Rows that each related table had. */
   related: Map<EntityMetadata, Key[]>
   /** The witnesses that were last found, and a condition that holds while all of them are there. */

@@ -37,9 +37,7 @@ export async function missingWitnesses(
   snapshot: Snapshot,
   memory: WitnessMemory,
 ): Promise<Missing> {
-  const own = (await witnessesIn(snapshot, index)).filter(
-    (key) => !memory.excused.has(index.keys.documentOf(key)),
-  )
+  const own = await witnessesIn(snapshot, index, memory)
   const related = unique(watchesOf(index).map(({ table }) => table)).filter(
     ({ tablePath, primaryColumns }) => tablePath !== index.metadata.tablePath && primaryColumns.length > 0,
   )
@@ -84,12 +82,20 @@ export async function missingWitnesses(
 }
 
 /** Stored segments are older than those of the pending documents, and change less often. */
-async function witnessesIn({ files, segments }: Snapshot, index: IndexDefinition): Promise<Key[]> {
+async function witnessesIn(
+  { files, segments }: Snapshot,
+  index: IndexDefinition,
+  memory: WitnessMemory,
+): Promise<Key[]> {
   const inUse = segments.filter((live) => liveCountOf(live) > 0 && haveKeyOf(index, [live]))
   const stored = inUse.filter(({ segment }) => !segment.file)
   const chosen = (stored.length > 0 ? stored : inUse).slice(0, MAX_SEGMENTS)
-  const targets = await targetsIn(files, index, chosen, liveEndsOf)
-  return [...targets.values()].filter((key) => key !== undefined)
+  const places = chosen.map((live) => `${live.segment.id} ${liveEndsOf(live).join()}`).join()
+  if (memory.own?.places !== places)
+    memory.own = { places, targets: await targetsIn(files, index, chosen, liveEndsOf) }
+  return [...memory.own.targets].flatMap(([document, key]) =>
+    key && !memory.excused.has(document) ? [key] : [],
+  )
 }
 
 function liveEndsOf({ segment, dead }: LiveSegment): Uint16Array {
