@@ -124,6 +124,8 @@ export interface Dialect {
   storeInRow?(query: SendQuery, column: ColumnMetadata): Promise<void>
   /** Refreshes a table's statistics after many writes, and clears away its deleted rows. It runs outside transactions. */
   afterBulkLoad(table: Sql): Sql[]
+  /** Frees the space of deleted rows for new ones, where that does not happen at once. It runs outside transactions. */
+  vacuum?(tables: readonly Sql[]): Sql
 
   /** A `bytes` column in a form that reaches Node unspoilt: as bytes, or as hexadecimal text. */
   readBytes(column: Sql): Sql

@@ -205,6 +205,8 @@ export const postgres: Dialect = {
   },
 
   afterBulkLoad: (table) => [sql`VACUUM (ANALYZE, SKIP_LOCKED) ${table}`],
+  // Shortening a file would wait for a lock that shuts searches out.
+  vacuum: (tables) => sql`VACUUM (SKIP_LOCKED, TRUNCATE false) ${joinSql(tables)}`,
 
   readBytes: (column) => column,
 }

@@ -20,6 +20,8 @@ export class IndexActivity {
   writes = Math.floor(Math.random() * thresholds.writesPerFlush)
   /** The merges that run in the background. It never rejects. */
   merging: Promise<void> | undefined
+  /** How many bytes those have replaced since the last vacuum. */
+  replacedBytes = 0
   readonly catchUps = new Map<string, CatchUp>()
   /** Until then, searches start no catch-up that they can do without. */
   restsUntil = 0

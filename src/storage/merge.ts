@@ -1,6 +1,7 @@
 import type { LiveSegment } from '../engine/segment/segment'
 import { SegmentBuilder } from '../engine/segment/segment-builder'
 import { ByteCache } from '../util/byte-cache'
+import { sumOf } from '../util/collections'
 import { Pacer } from '../util/pacer'
 import type { IndexAccess, IndexReader } from './index-store'
 import { withLease, type Lease } from './lease'
@@ -9,16 +10,16 @@ import { filesOf } from './pages'
 import { readSegments } from './segment-rows'
 import { publish } from './segment-writer'
 
-/** Does the merge that is most due. Returns whether there was one. */
-export async function mergeNext(lease: Lease): Promise<boolean> {
+/** Does the merge that is most due. Returns how many bytes it has replaced, which is 0 if none was due. */
+export async function mergeNext(lease: Lease): Promise<number> {
   const due = nextMerge(await readSegments(lease, lease.indexId))
   if (due.length > 0) await merge(lease, due)
-  return due.length > 0
+  return sumOf(due, ({ segment }) => segment.size)
 }
 
 /** Does every merge that is due. It gives the lease back after each, so that flushes go on. */
 export async function mergeAll(access: IndexAccess): Promise<void> {
-  while (await withLease(access, mergeNext));
+  while ((await withLease(access, mergeNext)) > 0);
 }
 
 /** Rewrites each segment that has a dead document now, so that nothing of those is left. */

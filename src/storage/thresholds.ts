@@ -11,6 +11,8 @@ export const thresholds = {
   /** The most that one segment holds. A merge needs about six times its bytes in memory. */
   segmentDocuments: MAX_DOCUMENTS,
   segmentBytes: 24_000_000,
+  /** Once a process's merges have replaced this many bytes, it has their space freed. */
+  vacuumBytes: 8_000_000,
   /** The most bytes in one row of a pending document. */
   partBytes: 500_000,
   /** A search waits until a backlog of more documents has been worked off. */

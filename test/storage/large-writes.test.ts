@@ -45,3 +45,37 @@ describeSomeDatabases(
     )
   },
 )
+
+describeSomeDatabases(
+  'rewriting every row again and again',
+  ({ id }) => id === 'postgres',
+  (database) => {
+    useThresholds('usual', { vacuumBytes: 1 })
+
+    test('reuses the space of the replaced pages without waiting for autovacuum', async () => {
+      const Note = noteEntity(database)
+      const observer = await openSearchable(database, [Note])
+      const blocks = async (): Promise<number> =>
+        (await observer.query("SELECT (pg_relation_size('search_page') / 8192)::int AS blocks"))[0].blocks
+      /** It ends with `destroy()`, which waits for the merges. */
+      const rewrite = async (round: number) => {
+        const own = await new DataSource({ ...observer.options, synchronize: false }).initialize()
+        const notes = notesOf(Array.from({ length: 1200 }, (_, i) => `w${i}x${round} v${i}y u${i}z t${i}`))
+        // Each round takes a third of every earlier segment, which is then due to be rewritten.
+        const some = notes.filter(
+          ({ id }) => round === 0 || ((id * id * round + id * round ** 2) % 1009) % 3 === 0,
+        )
+        await own.getRepository(Note).upsert(some, ['id'])
+        await own.destroy()
+      }
+      try {
+        await rewrite(0)
+        const atFirst = await blocks()
+        for (let round = 1; round <= 15; round++) await rewrite(round)
+        expect(await blocks()).toBeLessThan(5 * atFirst)
+      } finally {
+        await observer.destroy()
+      }
+    })
+  },
+)

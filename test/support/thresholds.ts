@@ -10,6 +10,7 @@ export const SETTINGS = {
     deadShare: 0.4,
     segmentDocuments: 12,
     segmentBytes: 20_000,
+    vacuumBytes: 200_000,
     partBytes: 150,
     smallBacklog: 4,
     leaseMs: 1000,

@@ -31,7 +31,7 @@ const COUNTS_LENGTHS = 0x04321000
  */
 export const BATCH = { documents: new Int32Array(MAX_DOCUMENTS), marks: new Int32Array(MAX_DOCUMENTS) }
 
-/** Rules documents out by their codes in a column. Those of a code stay as long as `mayPass` has 1 for it. */
+/** Rules documents out by their codes in a column. `mayPass` has 1 or 0 for each code. */
 export interface CodeFilter {
   readonly codes: ArrayLike<number>
   readonly mayPass: Uint8Array

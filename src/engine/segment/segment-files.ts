@@ -72,7 +72,7 @@ export class SegmentFiles {
     readonly pacer: Pacer,
   ) {}
 
-  /** Files of their own, for much that is read once. These would hold on to it until the search has ended. */
+  /** New files on the same cache, for a large read that these should not hold on to. */
   apart(): SegmentFiles {
     return new SegmentFiles(this.fetch, this.cache, this.pacer)
   }

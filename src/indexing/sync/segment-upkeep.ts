@@ -76,12 +76,26 @@ async function mergeWhatIsDue(place: Workplace, indexId: string): Promise<void> 
   for (let [hasMerged, retries] = [true, 0]; hasMerged || activity.isFlushDue;) {
     const hasRun = await ifLeaseIsFree(access, async (lease) => {
       if (activity.isFlushDue) await flushWrites(lease, activity)
-      hasMerged = await mergeNext(lease)
+      const bytes = await mergeNext(lease)
+      hasMerged = bytes > 0
+      activity.replacedBytes += bytes
     })
+    if (activity.replacedBytes >= thresholds.vacuumBytes) await vacuum(place, activity)
     if (hasRun) continue
     if (place.context.isClosing || ++retries > MAX_RETRIES) return
     await sleep(RETRY_MS)
   }
+}
+
+/**
+ * Autovacuum comes once a minute at most. Segments that age alike are rewritten within seconds of each other, and would all
+ * take new space meanwhile.
+ */
+function vacuum(place: Workplace, activity: IndexActivity): Promise<void> {
+  activity.replacedBytes = 0
+  return place.maintain((dialect, { pages, pending }) =>
+    dialect.vacuum ? [dialect.vacuum([pages.name, pending.name])] : [],
+  )
 }
 
 /**

@@ -2,6 +2,9 @@ import { setImmediate } from 'node:timers/promises'
 import type { QueryRunner } from 'typeorm'
 import type { IndexDefinition } from '../../definition/index-definition'
 import { Connection, type Reader } from '../../dialects/connection'
+import type { Dialect } from '../../dialects/dialect'
+import type { SearchTables } from '../../entities/search-tables'
+import type { Sql } from '../../sql/sql'
 import type { IndexAccess, Transact } from '../../storage/index-store'
 import { isInTransaction } from '../../typeorm/transaction-state'
 import type { IndexActivity } from '../index-activity'
@@ -87,6 +90,19 @@ export class Workplace {
           () => work({ ...this.connectionsOn(runner), store }),
         ),
       ),
+    )
+  }
+
+  /** Sends the index's database statements that cannot run in a transaction, such as VACUUM. */
+  maintain(statementsFor: (dialect: Dialect, tables: SearchTables) => Sql[]): Promise<void> {
+    return this.step((runner) =>
+      withIndexRunner(this.context, runner, async ({ connection, tables }) => {
+        const statements = statementsFor(connection.dialect, tables)
+        // The search path of the transaction that caused this work may have led to other tables.
+        if (statements.length === 0 || (await connection.columnNamesOf(tables.pages.metadata)).size === 0)
+          return
+        for (const statement of statements) await connection.query(statement)
+      }),
     )
   }
 

@@ -3,7 +3,6 @@ import { changeRecord, type IndexRecord } from '../../storage/index-record'
 import type { IndexAccess } from '../../storage/index-store'
 import { withLease } from '../../storage/lease'
 import { eraseDead, mergeAll } from '../../storage/merge'
-import { withIndexRunner } from '../sync/connections'
 import type { Workplace } from '../sync/workplace'
 
 /** Fewer changed documents leave the planner's statistics good enough. */
@@ -31,12 +30,7 @@ export async function compact(access: IndexAccess, erases: boolean): Promise<voi
 
 export async function refreshStatistics(place: Workplace, changed: number): Promise<void> {
   if (changed < MANY_CHANGES) return
-  await place.step((runner) =>
-    withIndexRunner(place.context, runner, async ({ connection, tables }) => {
-      // The search path of the transaction that asked for this work may have led to other tables.
-      if ((await connection.columnNamesOf(tables.pages.metadata)).size === 0) return
-      const statements = Object.values(tables).flatMap(({ name }) => connection.dialect.afterBulkLoad(name))
-      for (const statement of statements) await connection.query(statement)
-    }),
+  await place.maintain((dialect, tables) =>
+    Object.values(tables).flatMap(({ name }) => dialect.afterBulkLoad(name)),
   )
 }
