@@ -110,7 +110,7 @@ describeEachDatabase('between random writes', (database) => {
       const rows = new Map<unknown, Row>()
       const steps = fc.sample(fc.tuple(anyWrite, anyQuery), {
         seed: 1,
-        numRuns: Number(process.env.PROPERTY_RUNS ?? 100),
+        numRuns: Number(process.env.PROPERTY_RUNS ?? 200),
         unbiased: true,
       })
       for (const [step, [{ id: n, row }, query]] of steps.entries()) {

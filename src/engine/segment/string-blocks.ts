@@ -1,4 +1,5 @@
-import { ByteReader, type ByteWriter } from './bytes'
+import type { ByteReader } from './bytes'
+import { type ByteWriter } from './bytes'
 
 /*
  * Sorted strings are stored in blocks, with an index of each block's first string, so that finding one decodes only
