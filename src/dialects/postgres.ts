@@ -82,15 +82,15 @@ function hasKeyOfRows({ key, rows }: Delete): Sql {
   const listed = variety.indexOf(Math.max(...variety))
   const groups = groupBy(rows, (row) => JSON.stringify(row.filter((_, i) => i !== listed)))
   const hasKeyOf = (own: readonly Row[]): Sql[] =>
-    key.map(({ name, type }, i) =>
-      i === listed
-        ? sql`t.${name} = ANY(${arrayLiteral(own, i)}::${raw(TYPES[type])}[])
-            AND ${isWithinRangeOf(
-              sql`t.${name}`,
-              own.map((row) => row[i] as string | number),
-            )}`
-        : sql`t.${name} = ${own[0][i]}`,
-    )
+    key.map(({ name, type }, i) => {
+      const column = sql`t.${name}`
+      if (i !== listed) return sql`${column} = ${own[0][i]}`
+      const list = sql`${arrayLiteral(own, i)}::${raw(TYPES[type])}[]`
+      // For a long list of the key's first column, the planner prefers to scan the table. A subquery hides the length.
+      if (i === 0) return sql`${column} = ANY((SELECT ${list})::${raw(TYPES[type])}[])`
+      const values = own.map((row) => row[i] as string | number)
+      return sql`${column} = ANY(${list}) AND ${isWithinRangeOf(column, values)}`
+    })
   return anyOf(Array.from(groups.values(), (own) => allOf(hasKeyOf(own))))
 }
 
