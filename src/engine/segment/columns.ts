@@ -10,7 +10,7 @@ import { readStrings, STRINGS_PER_BLOCK, writeStrings } from './string-blocks'
 export type Numbers = Uint8Array | Uint16Array | Uint32Array
 
 /** What a decoded string takes in memory beside its characters. */
-export const BYTES_PER_STRING = 32
+const BYTES_PER_STRING = 32
 
 /** As the narrowest kind of array that holds them all. A reader tells the width from the length. */
 export function writeNumbers(out: ByteWriter, numbers: readonly number[]): void {

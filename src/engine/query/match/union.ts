@@ -91,7 +91,7 @@ class SegmentUnion {
     const bitmap = findsAll && view.visible.areMost && bitmapsOf(reader.searcher.files, list)?.documents
     if (bitmap) return addAll(found, bitmap)
     const hits = reader.open(view, list)
-    const read = hits.readBatch(view.visible.from, view.visible.to, this.filter.byCode)
+    const read = hits.readBatch(view.visible.from, view.visible.to, scoring && this.filter.byCode)
     if (findsAll) return setEach(found, documents, read)
     const count = scoring ? this.filter.select(documents, read, marks) : read
     if (scoring) hits.prefetchLengths(count)
