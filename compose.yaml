@@ -3,7 +3,7 @@
 #   docker compose up --wait
 #   TEST_DATABASES=mssql,mysql \
 #     MSSQL_URL=mssql://sa:Searchable-test-1@127.0.0.1:14330/master \
-#     MYSQL_URL=mysql://root:Searchable-test-1@127.0.0.1:33060/test npm test
+#     MYSQL_URL=mysql://root:Searchable-test-1@127.0.0.1:13306/test npm test
 #
 # Starting the mssql service accepts Microsoft's licence for the Developer edition.
 services:
@@ -27,7 +27,7 @@ services:
     environment:
       MYSQL_ROOT_PASSWORD: Searchable-test-1
       MYSQL_DATABASE: test
-    ports: ['127.0.0.1:33060:3306']
+    ports: ['127.0.0.1:13306:3306']
     tmpfs: [/var/lib/mysql]
     healthcheck:
       # Over TCP, because the server that sets up the data directory answers on the socket only.

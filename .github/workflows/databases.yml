@@ -28,7 +28,7 @@ jobs:
       MSSQL_VERSION: ${{ matrix.version }}
       MYSQL_VERSION: ${{ matrix.version }}
       MSSQL_URL: mssql://sa:Searchable-test-1@127.0.0.1:14330/master
-      MYSQL_URL: mysql://root:Searchable-test-1@127.0.0.1:33060/test
+      MYSQL_URL: mysql://root:Searchable-test-1@127.0.0.1:13306/test
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
