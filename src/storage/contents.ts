@@ -1,14 +1,14 @@
 import { DIGESTS } from '../engine/segment/columns'
 import type { Layout } from '../engine/segment/document'
 import { findKeys, readKeys } from '../engine/segment/keys'
-import { MAX_DOCUMENTS } from '../engine/segment/postings-format'
-import { liveDocumentsOf } from '../engine/segment/segment'
+import { liveDocumentsOf, type LiveSegment } from '../engine/segment/segment'
 import { countBelow } from '../engine/segment/string-blocks'
 import { sql } from '../sql/sql'
 import { chunks } from '../util/collections'
 import type { IndexReader, IndexStore } from './index-store'
 import { filesOf, retryingAfterMerges } from './pages'
 import { readSnapshot, type Snapshot } from './snapshot'
+import { thresholds } from './thresholds'
 
 /** What the index has for one key. */
 export interface StoredCopy {
@@ -73,7 +73,7 @@ const KEYS_PER_PAGE = 1000
 
 /**
  * The key of every document that is in the index from start to end, in pages. A key may come twice if its segment is
- * merged meanwhile.
+ * merged meanwhile, and that of a document which is deleted meanwhile may come too.
  */
 export async function* storedKeys(
   store: IndexReader,
@@ -83,20 +83,25 @@ export async function* storedKeys(
   const seen = new Set<string>()
   // A rebuild adds segments as it is given these keys, and writers add more. After the first snapshot, a new segment
   // is read only if one that it may have replaced has gone unread.
-  let wanted: Set<string> | undefined
+  let wanted: Map<string, LiveSegment> | undefined
   for (;;) {
     const keys = await retryingAfterMerges(async () => {
       const { files, segments } = await readSnapshot(store, indexId, { ignored, allowsGaps: true })
-      const ids = new Set(segments.map(({ segment }) => segment.id))
-      if (!wanted || [...wanted].some((id) => !ids.has(id)))
-        wanted = new Set([...ids].filter((id) => !seen.has(id)))
+      const listed = new Map(segments.map((live) => [live.segment.id, live]))
+      if (!wanted || [...wanted.keys()].some((id) => !listed.has(id))) {
+        // A segment is read as it was first listed, because a merge may have moved some of its documents since.
+        const unseen = [...listed].filter(([id]) => !seen.has(id))
+        wanted = new Map(unseen.map(([id, live]) => [id, wanted?.get(id) ?? live]))
+      }
       // The small ones are the next to be merged, so they come first and together. Those in memory cannot wait,
       // because the next snapshot may have them under other ids.
       let count = 0
-      const next = segments
-        .filter(({ segment }) => wanted!.has(segment.id))
+      const next = [...wanted.values()]
         .sort((a, b) => a.segment.documents - b.segment.documents)
-        .filter(({ segment }) => segment.file || (count += segment.documents) <= MAX_DOCUMENTS)
+        .filter(
+          ({ segment }, i) =>
+            segment.file || (count += segment.documents) <= thresholds.segmentDocuments || i === 0,
+        )
       if (next.length === 0) return undefined
       const own = await readKeys(
         files,

@@ -1,11 +1,11 @@
-import type { LiveSegment } from '../engine/segment/segment'
+import { liveCountOf, liveDocumentsOf, withDead } from '../engine/segment/segment'
 import { SegmentBuilder } from '../engine/segment/segment-builder'
 import { ByteCache } from '../util/byte-cache'
 import { sumOf } from '../util/collections'
 import { Pacer } from '../util/pacer'
 import type { IndexAccess, IndexReader } from './index-store'
 import { withLease, type Lease } from './lease'
-import { nextMerge } from './merge-policy'
+import { nextMerge, type MergeSource } from './merge-policy'
 import { filesOf } from './pages'
 import { readSegments } from './segment-rows'
 import { publish } from './segment-writer'
@@ -14,7 +14,7 @@ import { publish } from './segment-writer'
 export async function mergeNext(lease: Lease): Promise<number> {
   const due = nextMerge(await readSegments(lease, lease.indexId))
   if (due.length > 0) await merge(lease, due)
-  return sumOf(due, ({ segment }) => segment.size)
+  return sumOf(due, ({ live }) => live.segment.size)
 }
 
 /** Does every merge that is due. It gives the lease back after each, so that flushes go on. */
@@ -27,8 +27,8 @@ export async function eraseDead(access: IndexAccess): Promise<void> {
   for (const { segment, dead } of await readSegments(access, access.indexId)) {
     if (dead.length === 0) continue
     await withLease(access, async (lease) => {
-      const same = (await readSegments(lease, lease.indexId)).filter((live) => live.segment.id === segment.id)
-      if (same.length > 0) await merge(lease, same)
+      const live = (await readSegments(lease, lease.indexId)).find((one) => one.segment.id === segment.id)
+      if (live) await merge(lease, [{ live, documents: liveCountOf(live) }])
     })
   }
 }
@@ -38,13 +38,19 @@ export function uncached<Store extends IndexReader>(store: Store, bytes = 0): St
   return { ...store, memory: { ...store.memory, cache: new ByteCache(bytes) } }
 }
 
-async function merge(lease: Lease, sources: readonly LiveSegment[]): Promise<void> {
-  const builder = new SegmentBuilder(sources[0].segment.layout)
+/** A source that keeps some of its documents stays, with the others dead. */
+async function merge(lease: Lease, sources: readonly MergeSource[]): Promise<void> {
+  const builder = new SegmentBuilder(sources[0].live.segment.layout)
   const pacer = new Pacer()
-  for (const source of sources) {
-    await builder.addSegment(filesOf(uncached(lease), lease.indexId, pacer), source)
+  const changed = []
+  const removed = []
+  for (const { live, documents } of sources) {
+    const taken = liveDocumentsOf(live).subarray(0, documents)
+    await builder.addSegment(filesOf(uncached(lease), lease.indexId, pacer), live.segment, taken)
     await lease.keep()
+    if (documents < liveCountOf(live)) changed.push(withDead(live, [...taken]))
+    else removed.push(live.segment.id)
   }
   const added = builder.documents > 0 ? [await builder.finish(pacer)] : []
-  await publish(lease, { added, removed: sources.map(({ segment }) => segment.id) })
+  await publish(lease, { added, changed, removed })
 }

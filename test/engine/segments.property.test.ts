@@ -5,7 +5,7 @@ import { WordsWriter } from '../../src/engine/segment/words-writer'
 import { findKeys, readKeys } from '../../src/engine/segment/keys'
 import { END, PostingsCursor } from '../../src/engine/segment/postings-cursor'
 import type { PostingsList } from '../../src/engine/segment/postings-format'
-import type { Segment } from '../../src/engine/segment/segment'
+import { liveDocumentsOf, type Segment } from '../../src/engine/segment/segment'
 import { SegmentBuilder } from '../../src/engine/segment/segment-builder'
 import { SegmentFiles } from '../../src/engine/segment/segment-files'
 import { PLACES_PER_FIELD } from '../../src/engine/segment/shapes'
@@ -110,7 +110,8 @@ test('a merge gives the same bytes as a fresh build of the live documents', asyn
       const segment = await build(documents.filter((_, n) => all[n].home === home))
       const keys = all.flatMap((one, n) => (one.isDead ? keyOf(n) : []))
       const [found] = await findKeys(files, [{ segment, keys }])
-      await merger.addSegment(files, { segment, dead: Uint16Array.from(found.filter((n) => n >= 0)).sort() })
+      const dead = Uint16Array.from(found.filter((n) => n >= 0)).sort()
+      await merger.addSegment(files, segment, liveDocumentsOf({ segment, dead }))
     }
     const [merged, fresh] = [await merger.finish(new Pacer()), await build(live.toReversed())]
     const contentOf = (segment: Segment) => ({ ...segment, id: '', file: segment.file!.toString('hex') })

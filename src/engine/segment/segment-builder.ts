@@ -19,7 +19,7 @@ import { Inverter } from './inverter'
 import { KEY_INDEX, KEY_RANKS, KEYS, readKeys } from './keys'
 import { PostingsBuffer } from './postings-buffer'
 import { END, PostingsCursor } from './postings-cursor'
-import { liveDocumentsOf, type LiveSegment, type Segment } from './segment'
+import type { Segment } from './segment'
 import type { SegmentFiles } from './segment-files'
 import { BlockWriter, STRINGS_PER_BLOCK } from './string-blocks'
 import {
@@ -65,9 +65,11 @@ export class SegmentBuilder {
     this.columnBytes += key.length + sumOf(values, (value) => value?.length ?? 0)
   }
 
-  /** Adds the live documents of a segment with the same layout. A builder takes either these or new documents. */
-  async addSegment(files: SegmentFiles, live: LiveSegment): Promise<void> {
-    const { segment } = live
+  /**
+   * Adds some documents of a segment with the same layout, given in ascending order. A builder takes either such documents
+   * or new ones.
+   */
+  async addSegment(files: SegmentFiles, segment: Segment, documents: Uint16Array): Promise<void> {
     const lengths = this.layout.fields.map((_, field) => lengthColumn(field))
     const values = this.layout.standalone.map((_, field) => valueColumn(field))
     const vectorIndexes = this.layout.vectors?.map((_, field) => vectorIndex(field)) ?? []
@@ -75,7 +77,6 @@ export class SegmentBuilder {
       [PARTITIONS, DIGESTS, ...lengths, ...values, ...vectorIndexes].map((part) => [segment, part]),
       [{ segment, start: 0, end: segment.size }],
     )
-    const documents = liveDocumentsOf(live)
     const [keys] = await readKeys(files, [{ segment, documents }])
     const { names, starts } = files.part(segment, PARTITIONS)
     const [digests, ...lengthsOf] = [DIGESTS, ...lengths].map((part) => files.part(segment, part))
@@ -101,7 +102,7 @@ export class SegmentBuilder {
     const cursor = new PostingsCursor()
     await forEachList(files, segment, (token, list) => {
       cursor.open(files, list, true)
-      // A word that only dead documents have gets no number, and so is erased.
+      // A word that only the other documents have gets no number, and so is erased.
       for (let term = -1; cursor.next() < END;) {
         if (numbers[cursor.document] < 0) continue
         if (term < 0) term = this.inverter.tokens.numberOf(token)
