@@ -43,6 +43,32 @@ describeSomeDatabases(
         }
       },
     )
+
+    test('by raw SQL is read by a search only as far as it may use it', async () => {
+      const Note = noteEntity(database)
+      const dataSource = await openSearchable(database, [Note])
+      try {
+        await dataSource.transaction(async (manager) => {
+          const table = manager.getRepository(Note).metadata.tableName
+          await manager.query(`INSERT INTO "${table}" (id, text) SELECT generate_series(1, ${ROWS}), 'fox'`)
+          const reads = async (): Promise<number> => {
+            const [{ read }] = await manager.query(
+              `SELECT (seq_tup_read + idx_tup_fetch)::int AS read FROM pg_stat_xact_user_tables WHERE relname = 'search_queue'`,
+            )
+            return read
+          }
+          const before = await reads()
+          await expect(
+            searchable(manager.getRepository(Note)).search('fox').getCount(),
+          ).rejects.toMatchObject({
+            code: 'INDEX_BEHIND',
+          })
+          expect((await reads()) - before).toBeLessThan(ROWS)
+        })
+      } finally {
+        await dataSource.destroy()
+      }
+    })
   },
 )
 

@@ -50,12 +50,12 @@ export function backlogRanges(context: SearchContext, index: IndexDefinition): I
 export function hasBacklog(context: SearchContext, index: IndexDefinition): Sql {
   const [{ dialect, tables }, now] = [context, Date.now()]
   const o = tables.queue.as('o')
+  const filters = [sql`${o.indexId} = ${index.id}`, sql`${o.retryAt} <= ${now}`]
   // Not EXISTS, for which PostgreSQL may scan the backlogs of all other indexes.
-  const firstIds = backlogRanges(context, index).map(
-    ({ after, before }) =>
-      sql`(SELECT ${o.id} FROM ${tables.queue.name} o WHERE ${o.id} > ${after} AND ${o.id} < ${before}
-        AND ${o.indexId} = ${index.id} AND ${o.retryAt} <= ${now}${dialect.page(o.id, 1)}) IS NOT NULL`,
-  )
+  const firstIds = backlogRanges(context, index).map(({ after, before }) => {
+    const range = [sql`${o.id} > ${after}`, sql`${o.id} < ${before}`]
+    return sql`(SELECT ${o.id} FROM ${tables.queue.name} o${dialect.walk({ range, filters, order: o.id, limit: 1 })}) IS NOT NULL`
+  })
   return sql`(${joinSql(firstIds, ' OR ')})`
 }
 
