@@ -1,5 +1,5 @@
 import type { IndexDefinition } from '../../definition/index-definition'
-import { Connection, type Reader } from '../../dialects/connection'
+import type { Connection, Reader } from '../../dialects/connection'
 import { earlierCopies } from '../../storage/contents'
 import { flush } from '../../storage/flush'
 import { readRecord } from '../../storage/index-record'
@@ -9,7 +9,6 @@ import { nextMerge } from '../../storage/merge-policy'
 import { readSegments } from '../../storage/segment-rows'
 import { SegmentWriter } from '../../storage/segment-writer'
 import { thresholds } from '../../storage/thresholds'
-import { isInTransaction } from '../../typeorm/transaction-state'
 import { chunks } from '../../util/collections'
 import type { SearchContext } from '../search-context'
 import { inBatches } from '../sync/batches'
@@ -106,7 +105,7 @@ class WorkOff {
     }
     if (this.removed > 0 && nextMerge(await readSegments(this.access, index.id)).length > 0)
       mergeInBackground(place, index.id)
-    if (this.removed >= ENTRIES_PER_PAGE) await this.tidyQueue()
+    if (this.removed >= ENTRIES_PER_PAGE) await place.tidyQueue()
     return this.result
   }
 
@@ -270,17 +269,6 @@ class WorkOff {
       if (page.length < ENTRIES_PER_PAGE) return found
       after = page.at(-1)!.id
     }
-  }
-
-  /** Every search looks into the queue, and must not wade through the entries that were just deleted. */
-  private async tidyQueue(): Promise<void> {
-    const { dialect, tables } = this.context
-    await this.place.step(async (runner) => {
-      const data = new Connection(runner)
-      // A search path that ended with the search's transaction may have led to another queue than the connection's.
-      if (isInTransaction(runner) || (await data.columnNamesOf(tables.queue.metadata)).size === 0) return
-      for (const statement of dialect.afterBulkLoad(tables.queue.name)) await data.query(statement)
-    })
   }
 
   private transact<Result>(work: (data: Connection) => Promise<Result>): Promise<Result> {

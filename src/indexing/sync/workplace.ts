@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises'
-import type { QueryRunner } from 'typeorm'
+import type { EntityMetadata, QueryRunner } from 'typeorm'
 import type { IndexDefinition } from '../../definition/index-definition'
 import { Connection, type Reader } from '../../dialects/connection'
 import type { Dialect } from '../../dialects/dialect'
@@ -96,13 +96,21 @@ export class Workplace {
   /** Sends the index's database statements that cannot run in a transaction, such as VACUUM. */
   maintain(statementsFor: (dialect: Dialect, tables: SearchTables) => Sql[]): Promise<void> {
     return this.step((runner) =>
-      withIndexRunner(this.context, runner, async ({ connection, tables }) => {
-        const statements = statementsFor(connection.dialect, tables)
-        // The search path of the transaction that caused this work may have led to other tables.
-        if (statements.length === 0 || (await connection.columnNamesOf(tables.pages.metadata)).size === 0)
-          return
-        for (const statement of statements) await connection.query(statement)
-      }),
+      withIndexRunner(this.context, runner, ({ connection, tables }) =>
+        sendMaintenance(connection, tables.pages.metadata, statementsFor(connection.dialect, tables)),
+      ),
+    )
+  }
+
+  /** Every search looks into the queue, and must not wade through the entries that were just deleted. */
+  tidyQueue(): Promise<void> {
+    const { dialect, tables } = this.context
+    return this.step((runner) =>
+      sendMaintenance(
+        new Connection(runner),
+        tables.queue.metadata,
+        dialect.afterBulkLoad(tables.queue.name),
+      ),
     )
   }
 
@@ -144,4 +152,18 @@ export class Workplace {
     const isolation = context.dialect.hasSingleConnection ? undefined : 'READ COMMITTED'
     return inTransaction(context, runner, restoreAndWork, isolation)
   }
+}
+
+/**
+ * Sends nothing inside a transaction, or if the connection does not find `table`. The search path of the transaction
+ * that caused this work may have led to other tables than the connection's own.
+ */
+async function sendMaintenance(
+  connection: Connection,
+  table: EntityMetadata,
+  statements: readonly Sql[],
+): Promise<void> {
+  if (statements.length === 0 || isInTransaction(connection.runner)) return
+  if ((await connection.columnNamesOf(table)).size === 0) return
+  for (const statement of statements) await connection.query(statement)
 }
