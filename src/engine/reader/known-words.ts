@@ -6,8 +6,8 @@ import type { SegmentFiles } from '../segment/segment-files'
 import { forEachTerm, TERM_INDEX, TERMS } from '../segment/term-dictionary'
 import { WordList } from './word-list'
 
-/** About what a word takes in a `WordList`, and an id in a set. */
-const BYTES_PER_WORD = 100
+/** About what an id takes in a set. */
+const BYTES_PER_ID = 100
 /** After this many segments have come and gone, the list starts again without the words that went with them. */
 const MAX_PAST_SEGMENTS = 10_000
 
@@ -31,7 +31,7 @@ export async function knownWordsOf(
   const isUsable = cached && cached.segments.size < segments.length + MAX_PAST_SEGMENTS
   const known = isUsable ? cached : { list: new WordList(), segments: new Set<string>() }
   const remember = (): void =>
-    files.cache.set(key, known, BYTES_PER_WORD * (known.list.size + known.segments.size))
+    files.cache.set(key, known, known.list.memory + BYTES_PER_ID * known.segments.size)
   remember()
   for (const segment of segments) {
     if (known.segments.has(segment.id)) continue
@@ -40,10 +40,11 @@ export async function knownWordsOf(
     // Searches that start together add each segment once. None waits here for another's connection.
     await exclusively(known, async () => {
       if (known.segments.has(segment.id)) return
-      await forEachTerm(own, segment, (term) => {
-        // "#travel" is indexed as "travel" too, and only that is a word to guess.
-        if (!leadingSignOf(term)) known.list.add(foldedOf(term))
-      })
+      // "#travel" is indexed as "travel" too, and only that is a word to guess.
+      await known.list.addAll(
+        (add) => forEachTerm(own, segment, (term) => leadingSignOf(term) || add(foldedOf(term))),
+        files.pacer,
+      )
       known.segments.add(segment.id)
     })
     remember()

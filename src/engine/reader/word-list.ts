@@ -1,118 +1,68 @@
-import { editDistance, startsNearly } from '../../analysis/edit-distance'
-import { entryOf, groupBy } from '../../util/collections'
-import { Numbering } from '../../util/numbering'
+import { groupBy, sumOf } from '../../util/collections'
 import type { Pacer } from '../../util/pacer'
+import { SortedStringsWriter } from '../segment/sorted-strings'
+import { WordRun } from './word-run'
 
-/** Words are also grouped by this many of their first letters. */
-export const START_LENGTH = 3
-
-interface Group {
-  words: string[]
-  /** For each word, one bit for each letter that it has. */
-  letters: number[]
-}
-
-const NO_WORDS: Group = { words: [], letters: [] }
-
-/** Words in memory, laid out so that a scan for near misses compares very few of them letter by letter. */
+/**
+ * Words in memory. Those that are added together form a sorted run, which is joined with the latest runs that are less than
+ * twice its size. So n words make at most log n runs, and adding a few never copies them all.
+ */
 export class WordList {
-  size = 0
-  private readonly byLength: (Group | undefined)[] = []
-  private readonly byStart = new Map<string, Group>()
-  /** The letters of those starts. */
-  private readonly alphabet = new Set<string>()
-  private readonly numbers = new Numbering()
+  /** No two have a word in common. The array is replaced and never changed, because a reader may pause in it. */
+  private runs: readonly WordRun[] = []
 
-  /** A word that the list has already is ignored. */
-  add(text: string): void {
-    const number = this.numbers.numberOf(text)
-    if (number < this.size) return
-    // A copy, because a slice would keep all of the text that it was cut from.
-    const word = this.numbers.textOf(number)
-    const start = word.slice(0, START_LENGTH)
-    const bits = lettersOf(word)
-    const sameStart = entryOf(this.byStart, start, () => {
-      for (const letter of start.split('')) this.alphabet.add(letter)
-      return { words: [], letters: [] }
+  get memory(): number {
+    return sumOf(this.runs, ({ memory }) => memory)
+  }
+
+  /**
+   * Adds the words that `read` gives, which must be in ascending order. It ignores those that it has already. A call must end
+   * before the next begins.
+   */
+  async addAll(read: (add: (word: string) => void) => Promise<void>, pacer: Pacer): Promise<void> {
+    const runs = [...this.runs]
+    const places = runs.map(() => 0)
+    const writer = new SortedStringsWriter()
+    let latest: string | undefined
+    await read((word) => {
+      if (word === latest) return
+      latest = word
+      for (let i = 0; i < runs.length; i++) {
+        const { words } = runs[i]
+        if (words.is((places[i] = words.firstReaching(word, places[i])), word)) return
+      }
+      writer.add(word)
     })
-    for (const { words, letters } of [
-      sameStart,
-      (this.byLength[word.length] ??= { words: [], letters: [] }),
-    ]) {
-      words.push(word)
-      letters.push(bits)
-    }
-    this.size++
+    let run = await WordRun.of(writer.finish(), pacer)
+    if (run.words.size === 0) return
+    while (runs.length > 0 && runs.at(-1)!.words.size < 2 * run.words.size)
+      run = await runs.pop()!.joinedWith(run, pacer)
+    this.runs = [...runs, run]
   }
 
   has(word: string): boolean {
-    const group = this.byStart.get(word.slice(0, START_LENGTH))
-    if (!group) return false
-    const { words, letters } = group
-    const own = lettersOf(word)
-    for (let i = letters.indexOf(own); i >= 0; i = letters.indexOf(own, i + 1))
-      if (words[i] === word) return true
-    return false
+    return this.runs.some(({ words }) => words.is(words.firstReaching(word, 0), word))
   }
 
-  /** `prefix` has at least `START_LENGTH` letters. */
   hasStartingWith(prefix: string): boolean {
-    const group = this.byStart.get(prefix.slice(0, START_LENGTH))
-    if (!group) return false
-    const { words, letters } = group
-    const own = lettersOf(prefix)
-    for (let i = 0; i < letters.length; i++)
-      if ((own & ~letters[i]) === 0 && words[i].startsWith(prefix)) return true
-    return false
+    return this.runs.some(({ words }) => words.startsWith(words.firstReaching(prefix, 0), prefix))
   }
 
   /** The words whose first `START_LENGTH` letters `accepts`. */
   startingAs(accepts: (start: string) => boolean): string[] {
-    const found: string[][] = []
-    this.byStart.forEach(({ words }, start) => accepts(start) && found.push(words))
-    return found.flat()
+    const found: string[] = []
+    for (const run of this.runs) run.startingAs(accepts, (word) => found.push(word))
+    return found
   }
 
   /** Calls `visit` for each word whose start is at most one edit from `typed`, and that is no shorter. */
   startingNear(typed: string, visit: (word: string) => void): void {
-    const [a, b, c, d] = typed.split('')
-    // What the first three letters become by a deletion or a swap, and by a substitution or an insertion.
-    const starts = new Set([b + c + d, a + c + d, b + a + c, a + c + b])
-    for (const x of this.alphabet)
-      starts
-        .add(x + b + c)
-        .add(a + x + c)
-        .add(a + b + x)
-        .add(x + a + b)
-        .add(a + x + b)
-    const own = lettersOf(typed)
-    for (const start of starts) {
-      const { words, letters } = this.byStart.get(start) ?? NO_WORDS
-      for (let i = 0; i < letters.length; i++) {
-        if (
-          hasAtMostBits(own & ~letters[i], 1) &&
-          words[i].length >= typed.length &&
-          startsNearly(words[i], typed)
-        )
-          visit(words[i])
-      }
-    }
+    for (const run of this.runs) run.startingNear(typed, visit)
   }
 
   /** Calls `visit` for each word at most `limit` edits from `typed`, where `limit` is 1 or 2. */
-  near(typed: string, limit: number, visit: (word: string, edits: number) => void): void {
-    const own = lettersOf(typed)
-    for (let length = typed.length - limit; length <= typed.length + limit; length++) {
-      const { words, letters } = this.byLength[length] ?? NO_WORDS
-      // An edit brings at most one new letter and removes at most one. One that changes the length does only either.
-      const mayGain = limit - Math.max(typed.length - length, 0)
-      const mayLose = limit - Math.max(length - typed.length, 0)
-      for (let i = 0; i < letters.length; i++) {
-        if (!hasAtMostBits(own & ~letters[i], mayLose) || !hasAtMostBits(letters[i] & ~own, mayGain)) continue
-        const edits = editDistance(typed, words[i], limit)
-        if (edits <= limit) visit(words[i], edits)
-      }
-    }
+  near(typed: string, limit: number, visit: (word: string) => void): void {
+    for (const run of this.runs) run.near(typed, limit, visit)
   }
 
   /** Calls `visit` for each word that has one of `parts` inside, and does not start with it. */
@@ -121,31 +71,7 @@ export class WordList {
     pacer: Pacer,
     visit: (part: string, word: string) => void,
   ): Promise<void> {
-    for (const [length, same] of groupBy(parts, (part) => part.length)) {
-      const sought = new Set(same)
-      const shared = same.reduce((bits, part) => bits & lettersOf(part), -1)
-      for (const group of this.byLength.slice(length + 1)) {
-        const { words, letters } = group ?? NO_WORDS
-        for (let i = 0; i < words.length; i++) {
-          if (i % 1024 === 0 && pacer.isDue) await pacer.pause()
-          if ((shared & ~letters[i]) !== 0) continue
-          for (let start = 1; start + length <= words[i].length; start++) {
-            const part = words[i].slice(start, start + length)
-            if (sought.has(part) && words[i].indexOf(part) === start) visit(part, words[i])
-          }
-        }
-      }
-    }
+    for (const same of groupBy(parts, (part) => part.length).values())
+      for (const run of this.runs) await run.containing(same, pacer, visit)
   }
-}
-
-function lettersOf(word: string): number {
-  let bits = 0
-  for (let i = 0; i < word.length; i++) bits |= 1 << (word.charCodeAt(i) % 30)
-  return bits
-}
-
-function hasAtMostBits(bits: number, limit: number): boolean {
-  const rest = bits & (bits - 1)
-  return (limit === 0 ? bits : limit === 1 ? rest : rest & (rest - 1)) === 0
 }

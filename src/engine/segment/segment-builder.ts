@@ -133,11 +133,6 @@ export class SegmentBuilder {
     const keyRanks = ranksIn(byKey)
     // What searches read most comes first, because a process reads a file ahead from its start.
     const writers: Record<string, () => unknown> = {
-      [DIGESTS.section]: () =>
-        writeNumbers(
-          out,
-          column(({ digest }) => digest),
-        ),
       [KEYS]: () => [...chunks(keys, STRINGS_PER_BLOCK)].forEach((block) => keyBlocks.addBlock(block)),
       [KEY_INDEX.section]: () => keyBlocks.writeIndex(),
       [KEY_RANKS.section]: () =>
@@ -170,6 +165,11 @@ export class SegmentBuilder {
     writers[TERM_INDEX.section] = () => termBlocks.writeIndex()
     writers[POSTINGS] = () => out.copy(written.postings)
     writers[POSITIONS] = () => out.copy(written.positions)
+    writers[DIGESTS.section] = () =>
+      writeNumbers(
+        out,
+        column(({ digest }) => digest),
+      )
     layout.vectors?.forEach(({ dimensions }, i) => {
       const own = column(({ vectors }) => vectors![i])
       Object.assign(writers, vectorWriters(out, i, dimensions, own, pacer))

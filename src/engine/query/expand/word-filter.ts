@@ -1,5 +1,6 @@
 import { rootOf, type Word } from '../../../analysis/word'
-import { START_LENGTH, type WordList } from '../../reader/word-list'
+import type { WordList } from '../../reader/word-list'
+import { START_LENGTH } from '../../reader/word-run'
 
 /** How many letters at a word's end another of its forms may lack. */
 const LONGEST_ENDING = 3
