@@ -1,5 +1,7 @@
-import { WordsWriter } from '../engine/segment/words-writer'
+import { UnitList } from '../engine/segment/bytes'
+import { tokenOf } from '../engine/segment/document'
 import { MAX_SPAN } from '../engine/segment/shapes'
+import { FIRST_FIELD_DIGIT, PASSAGE, WORD } from '../engine/segment/words'
 import { entryOf } from '../util/collections'
 
 /*
@@ -17,15 +19,16 @@ import { entryOf } from '../util/collections'
 export const FIELD_LETTERS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZАБВГДЕЖЗИЙКЛМНОПРСТУФ'
 const DROP_ALL = 25
 
-/** The same words as a document has them now. */
+/** The same words as a pending row has them now. */
 export function convertWords(stems: string, forms: string): string {
-  const writer = new WordsWriter()
+  const text = new UnitList()
+  let isInPassage = false
   const formsOfStem = /[A-Z][^A-Z\t]*(?:\t[A-Z][^A-Z\t]*)*/y
   /** For each stem, the forms of its words that are still to come, the next one last. */
   const remaining = new Map<string, string[]>()
   for (const [, letter, item] of stems.matchAll(/([A-ZА-Ф])([^A-ZА-Ф]*)/g)) {
     if (item === '') {
-      writer.endPassage()
+      isInPassage = false
       continue
     }
     const covered = item.charCodeAt(0) - 1
@@ -34,8 +37,12 @@ export function convertWords(stems: string, forms: string): string {
     const form = own.length > 1 ? own.pop()! : own[0]
     const dropped = FIELD_LETTERS.indexOf(form[0])
     const term = (dropped === DROP_ALL ? '' : stem.slice(0, stem.length - dropped)) + form.slice(1)
-    if (covered <= MAX_SPAN) writer.addAlias(covered, { term, stem })
-    else writer.addWord(FIELD_LETTERS.indexOf(letter), { term, stem })
+    if (covered > MAX_SPAN && !isInPassage) {
+      text.text(String.fromCharCode(PASSAGE, FIRST_FIELD_DIGIT + FIELD_LETTERS.indexOf(letter)))
+      isInPassage = true
+    }
+    if (isInPassage)
+      text.text(String.fromCharCode(covered > MAX_SPAN ? WORD : 1 + covered) + tokenOf({ term, stem }))
   }
-  return writer.finish()
+  return text.toString()
 }

@@ -60,7 +60,7 @@ export async function writePending(
       const stamp = orderedId()
       const { partition, values, vectors = [], words = '' } = content?.document ?? {}
       const head = content ? [key, content.layout, partition, values, ...vectors] : [key]
-      const text = `${JSON.stringify(head)}\n${words}`
+      const text = `${JSON.stringify(head)}\n${words.toString()}`
       const data = memory.seal.close(`${indexId} ${id} ${stamp}`, Buffer.from(text))
       const parts = Math.ceil(data.length / partBytes)
       for (let part = 0; part < parts; part++)

@@ -62,6 +62,16 @@ export class Numbering {
     return this.bytes.toString('utf16le', 2 * this.entries[2 * number], 2 * this.entries[2 * number + 2])
   }
 
+  /** The code units of all texts, in the order of their numbers. A new text may replace the array. */
+  get units(): Uint16Array {
+    return this.pool
+  }
+
+  /** Where a text starts in `units`. The next one's start is its end. */
+  startOf(number: number): number {
+    return this.entries[2 * number]
+  }
+
   /** The code unit at that place of a text, or -1 past its end. */
   unitAt(number: number, place: number): number {
     const at = this.entries[2 * number] + place

@@ -1,6 +1,7 @@
 import fc from 'fast-check'
+import { Analyser } from '../../src/analysis/analyser'
 import { Searcher } from '../../src/engine/reader/searcher'
-import { termOfToken, type Document, type Layout } from '../../src/engine/segment/document'
+import { digestOf, termOfToken, type Document, type Layout } from '../../src/engine/segment/document'
 import { WordsWriter } from '../../src/engine/segment/words-writer'
 import { findKeys, readKeys } from '../../src/engine/segment/keys'
 import { END, PostingsCursor } from '../../src/engine/segment/postings-cursor'
@@ -15,6 +16,7 @@ import { Pacer } from '../../src/util/pacer'
 
 const RUNS = { seed: 1, numRuns: 25 }
 const LAYOUT: Layout = { fingerprint: 'test', fields: ['a', 'b', 'c', 'd', 'e'], standalone: ['value'] }
+const ANALYSER = new Analyser({ tokenizer: (text) => text.split(' ') })
 const ALL_FIELDS = LAYOUT.fields.map(() => 1)
 
 /** "foxes" is a form of "fox". Every other word is its own stem. */
@@ -32,13 +34,9 @@ type Source = typeof source extends fc.Arbitrary<infer Value> ? Value : never
 const keyOf = (n: number) => String(n).padStart(4, '0')
 
 function documentOf({ fields, partition, value }: Source, n: number): Document {
-  const writer = new WordsWriter()
-  for (const [field, passages] of fields.entries()) {
-    for (const passage of passages) {
-      for (const term of passage) writer.addWord(field, { term, stem: term === 'foxes' ? 'fox' : term })
-      writer.endPassage()
-    }
-  }
+  const writer = new WordsWriter(ANALYSER)
+  for (const [field, passages] of fields.entries())
+    for (const passage of passages) writer.addPassage(field, passage.join(' '))
   return { key: keyOf(n), partition, values: [value], words: writer.finish() }
 }
 
@@ -98,6 +96,18 @@ function placesOf(term: string, { fields }: Source): number[][] {
       .flatMap((one, position) => (one === term ? [[field, position]] : [])),
   )
 }
+
+test('words give the same bytes and the same digest as their text, which a pending row has', async () => {
+  const property = fc.asyncProperty(fc.array(source, { minLength: 1, maxLength: 30 }), async (sources) => {
+    const documents = sources.map(documentOf)
+    const stored = documents.map((document) => ({ ...document, words: document.words.toString() }))
+    expect((await build(stored)).file).toEqual((await build(documents)).file)
+    expect(stored.map(digestOf)).toEqual(documents.map(digestOf))
+    const texts = new Set(stored.map((document) => document.words))
+    expect(new Set(stored.map(({ words }) => digestOf({ ...stored[0], words }))).size).toBe(texts.size)
+  })
+  await fc.assert(property, RUNS)
+})
 
 test('a merge gives the same bytes as a fresh build of the live documents', async () => {
   const placed = fc.record({ source, home: fc.nat(2), isDead: fc.boolean() })

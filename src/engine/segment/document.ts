@@ -1,7 +1,8 @@
 import { crc32 } from 'node:zlib'
 import { foldedOf, type StemmedTerm } from '../../analysis/word'
 import { sumOf } from '../../util/collections'
-import { MAX_SPAN } from './shapes'
+import { FIRST_FIELD_DIGIT, PASSAGE, type NumberedWords } from './words'
+import { Renumberer } from './renumberer'
 
 /** All that the index keeps of one entity. */
 export interface Document {
@@ -11,8 +12,8 @@ export interface Document {
   partition: string
   /** The standalone values as sortable text, in the order of the layout. */
   values: readonly (string | null)[]
-  /** The analysed words, as a `WordsWriter` gives them. */
-  words: string
+  /** The analysed words, as a `WordsWriter` gives them, or their text, as a pending row has them. */
+  words: NumberedWords | string
   /** For each vector field of the layout, what `encodeVector` gives, or null. */
   vectors?: readonly (string | null)[]
 }
@@ -27,19 +28,7 @@ export interface Layout {
   vectors?: readonly { name: string; dimensions: number }[]
 }
 
-/*
- * A document's words are one string, because a text may have millions and an object for each would not fit the heap.
- * Each item starts with a control character, which no word can hold:
- *
- *   PASSAGE, a field's digit   starts a field's text, or one item if the field is a list
- *   WORD, a token              takes the next position
- *   1 + covered, a token       is an alias for the `covered` words before it, as "email" is for "e-mail"
- *
- * A token is a term, followed by STEM_MARK and its stem where the two differ.
- */
-export const WORD = MAX_SPAN + 2
-export const PASSAGE = WORD + 1
-export const FIRST_FIELD_DIGIT = 0x30
+/** A token is a term, followed by this mark and its stem where the two differ. */
 export const STEM_MARK = '\x1e'
 
 export function tokenOf({ term, stem }: StemmedTerm): string {
@@ -61,7 +50,8 @@ export function foldedOfToken(token: string): string {
 
 /** Changes with all of the document but its key. It lets a check compare a row with the index, which keeps no text. */
 export function digestOf({ partition, values, words, vectors = [] }: Document): number {
-  return crc32(words, crc32(JSON.stringify([partition, values, ...vectors])))
+  const { digest } = typeof words === 'string' ? new Renumberer().renumbered(words) : words
+  return crc32(JSON.stringify([partition, values, ...vectors]), digest)
 }
 
 /** About how much memory a document takes, which sizes batches and flushes. */
@@ -70,7 +60,8 @@ export function charactersIn(document: Document | undefined): number {
 }
 
 /** The words and aliases of a document's `words`, each with its field. */
-export function* wordsIn(words: string): Generator<StemmedTerm & { field: number }> {
+export function* wordsIn(given: Document['words']): Generator<StemmedTerm & { field: number }> {
+  const words = given.toString()
   for (let field = 0, start = 0, end; start < words.length; start = end) {
     for (end = start + 1; end < words.length && words.charCodeAt(end) > PASSAGE;) end++
     const token = words.slice(start + 1, end)

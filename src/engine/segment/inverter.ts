@@ -1,7 +1,7 @@
 import { append, enlarged } from '../../util/collections'
 import { Numbering } from '../../util/numbering'
 import { ByteWriter, IntList } from './bytes'
-import { FIRST_FIELD_DIGIT, PASSAGE, stemOfToken, WORD } from './document'
+import { stemOfToken } from './document'
 import type { PostingsBuffer } from './postings-buffer'
 import {
   COUNT_SHIFT,
@@ -12,11 +12,10 @@ import {
   INLINE_FIELDS,
 } from './postings-format'
 import { plainShapeOf, shapeOf } from './shapes'
+import { MARK_BITS, MARK_MASK, PASSAGE, WORD, type NumberedWords } from './words'
 
-/** Turns the words of documents into postings. */
+/** Turns the words of documents into postings. All must share one numbering, whose numbers are the postings' terms. */
 export class Inverter {
-  /** The distinct tokens so far. Their numbers are the terms of the postings. */
-  readonly tokens = new Numbering()
   private readonly stems = new Numbering()
   private readonly stemOfTerm = new IntList()
   /** For each stem, its latest hit. Hits are counted through all documents, so this never needs clearing. */
@@ -31,18 +30,16 @@ export class Inverter {
   private shapes = new Int32Array(16)
   private next = new Int32Array(16)
   private readonly firsts = new IntList()
-  /** Where each hit's token starts and ends in the document's words. */
-  private readonly spans = new IntList()
   private lengths: number[] = []
-  private units = new Uint16Array(0)
   private readonly counts = new ByteWriter()
 
   constructor(private readonly buffer: PostingsBuffer) {}
 
   /** Adds the postings of a document, and returns the number of words in each of its fields. */
-  add(document: number, words: string, fieldCount: number): number[] {
+  add(document: number, { items, tokens }: NumberedWords, fieldCount: number): number[] {
     this.lengths = new Array<number>(fieldCount).fill(0)
-    this.readHits(this.unitsOf(words))
+    while (this.stemOfTerm.length < tokens.size) this.addStemOf(tokens.textOf(this.stemOfTerm.length))
+    this.readHits(items)
     this.linkHits()
     const terms = this.terms
     const fields = this.fields
@@ -57,27 +54,19 @@ export class Inverter {
     return this.lengths
   }
 
-  /** The text's UTF-16 code units, which a loop reads faster from an array than from a string. */
-  private unitsOf(text: string): Uint16Array {
-    if (this.units.length < text.length) this.units = new Uint16Array(2 * text.length)
-    Buffer.from(this.units.buffer).write(text, 'utf16le')
-    return this.units.subarray(0, text.length)
-  }
-
-  private readHits(words: Uint16Array): void {
-    const { lengths, spans } = this
+  private readHits(items: Int32Array): void {
+    const { lengths } = this
     this.hitsBefore += this.hits
-    this.hits = spans.length = 0
+    this.hits = 0
     let field = 0
     let position = 0
     let passageStart = 0
-    for (let start = 0, end; start < words.length; start = end) {
-      for (end = start + 1; end < words.length && words[end] > PASSAGE;) end++
-      const mark = words[start]
+    for (let i = 0; i < items.length; i++) {
+      const mark = items[i] & MARK_MASK
       if (mark === PASSAGE) {
         this.endPassage(passageStart, position)
         passageStart = this.hits
-        field = words[start + 1] - FIRST_FIELD_DIGIT
+        field = items[i] >>> MARK_BITS
         // Each passage leaves a gap after it, so that no phrase runs into the next.
         position = lengths[field] === 0 ? -1 : position + 1
         continue
@@ -89,18 +78,15 @@ export class Inverter {
       }
       const hit = this.hits++
       if (hit === this.terms.length) this.growHits()
-      spans.push(start + 1)
-      spans.push(end)
+      this.terms[hit] = items[i] >>> MARK_BITS
       this.fields[hit] = field
       this.positions[hit] = position - Math.max(covered - 1, 0)
       this.shapes[hit] = covered
     }
     this.endPassage(passageStart, position)
-    this.tokens.numberAll(words, spans.items, this.hits, this.terms)
   }
 
   private linkHits(): void {
-    while (this.stemOfTerm.length < this.tokens.size) this.addStemOfTerm()
     const { terms, next, hits, hitsBefore, firsts } = this
     const stemOfTerm = this.stemOfTerm.items
     const latestHits = this.latestHits.items
@@ -123,8 +109,8 @@ export class Inverter {
       this[name] = enlarged(this[name], 4 * this[name].length)
   }
 
-  private addStemOfTerm(): void {
-    const stem = this.stems.numberOf(stemOfToken(this.tokens.textOf(this.stemOfTerm.length)))
+  private addStemOf(token: string): void {
+    const stem = this.stems.numberOf(stemOfToken(token))
     if (stem === this.latestHits.length) this.latestHits.push(-1)
     this.stemOfTerm.push(stem)
   }

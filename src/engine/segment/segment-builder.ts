@@ -19,6 +19,7 @@ import { Inverter } from './inverter'
 import { KEY_INDEX, KEY_RANKS, KEYS, readKeys } from './keys'
 import { PostingsBuffer } from './postings-buffer'
 import { END, PostingsCursor } from './postings-cursor'
+import { Renumberer } from './renumberer'
 import type { Segment } from './segment'
 import type { SegmentFiles } from './segment-files'
 import { BlockWriter, STRINGS_PER_BLOCK } from './string-blocks'
@@ -43,6 +44,7 @@ interface Row extends Omit<Document, 'words' | 'vectors'> {
 export class SegmentBuilder {
   private readonly rows: Row[] = []
   private readonly postings = new PostingsBuffer()
+  private readonly renumberer = new Renumberer()
   private readonly inverter = new Inverter(this.postings)
   private columnBytes = 0
 
@@ -54,14 +56,15 @@ export class SegmentBuilder {
 
   /** About how large the file will be. */
   get size(): number {
-    return this.postings.payloads.length + 16 * this.inverter.tokens.size + this.columnBytes
+    return this.postings.payloads.length + 16 * this.renumberer.tokens.size + this.columnBytes
   }
 
   add(document: Document): void {
-    const { key, partition, values, words } = document
+    const { key, partition, values } = document
+    const words = this.renumberer.renumbered(document.words)
     const lengths = this.inverter.add(this.rows.length, words, this.layout.fields.length)
     const vectors = document.vectors?.map((text) => (text === null ? undefined : decodeVector(text)))
-    this.addRow({ key, partition, values, vectors, digest: digestOf(document), lengths })
+    this.addRow({ key, partition, values, vectors, digest: digestOf({ ...document, words }), lengths })
     this.columnBytes += key.length + sumOf(values, (value) => value?.length ?? 0)
   }
 
@@ -105,7 +108,7 @@ export class SegmentBuilder {
       // A word that only the other documents have gets no number, and so is erased.
       for (let term = -1; cursor.next() < END;) {
         if (numbers[cursor.document] < 0) continue
-        if (term < 0) term = this.inverter.tokens.numberOf(token)
+        if (term < 0) term = this.renumberer.tokens.numberOf(token)
         this.postings.addCopy(term, numbers[cursor.document], cursor)
       }
     })
@@ -121,7 +124,7 @@ export class SegmentBuilder {
     const keys = byKey.map((i) => this.rows[i].key)
     const partition = rows[0].partition === rows.at(-1)!.partition ? rows[0].partition : undefined
 
-    const entries = await entriesOf(this.inverter.tokens, pacer)
+    const entries = await entriesOf(this.renumberer.tokens, pacer)
     const termRanks = ranksIn(entries.order.filter((entry) => entry < entries.tokens))
     const { size } = this
     const written = await this.postings.write(termRanks, ranksIn(order), pacer)

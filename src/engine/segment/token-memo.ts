@@ -1,12 +1,16 @@
 import type { Analyser } from '../../analysis/analyser'
 import type { TokenRole } from '../../analysis/tokenizer'
+import { entryOf } from '../../util/collections'
 import { Numbering } from '../../util/numbering'
-import { IntList, UnitList } from './bytes'
+import { IntList } from './bytes'
 import { tokenOf } from './document'
 import type { WordBatch } from './word-batch'
 
-/** Each takes about 100 bytes. */
+/** Each takes about 120 bytes. */
 const MAX_WORDS = 300_000
+
+/** Stands for the token of a word that has no letter to be found by. */
+export const NO_TOKEN = -1
 
 const memos = new WeakMap<Analyser, TokenMemo>()
 
@@ -15,49 +19,51 @@ const memos = new WeakMap<Analyser, TokenMemo>()
  * a bulk load would spend a third of its time reaching objects all over the heap.
  */
 export class TokenMemo {
-  private readonly numbers = new Numbering()
-  /** For each word its token, and then its parts as aliases, in the format of a document's words. */
-  readonly units = new UnitList()
-  /** For each word, where its token starts and ends in `units`. The next one's start is the end of its parts. */
-  private readonly bounds = new IntList()
+  readonly tokens = new Numbering()
+  private readonly words = new Numbering()
+  /** For each word, the number of its token, and where those of its parts end in `parts`. */
+  private readonly entries = new IntList()
+  private readonly parts = new IntList()
 
-  private constructor(private readonly analyser: Analyser) {
-    this.bounds.push(0)
-  }
+  private constructor(private readonly analyser: Analyser) {}
 
   static of(analyser: Analyser): TokenMemo {
-    const memo = memos.get(analyser)
-    if (memo && memo.numbers.size < MAX_WORDS) return memo
-    memos.set(analyser, new TokenMemo(analyser))
-    return memos.get(analyser)!
+    return entryOf(memos, analyser, () => new TokenMemo(analyser))
   }
 
-  /** Sets the `bounds` of the batch, and analyses those of its words that are new. */
-  lookUp({ size, shown, spans, written, roles, numbers, bounds }: WordBatch): void {
-    this.numbers.numberAll(shown.items, spans, size, numbers)
+  /** Sets the `words` and the `tokens` of the batch, and analyses those of its words that are new. */
+  lookUp({ size, shown, spans, written, roles, words, tokens }: WordBatch): void {
+    this.words.numberAll(shown.items, spans, size, words)
     for (let i = 0; i < size; i++)
-      if (2 * numbers[i] + 1 === this.bounds.length)
-        this.add(written[i], roles[i], this.numbers.textOf(numbers[i]))
+      if (2 * words[i] === this.entries.length) this.add(written[i], roles[i], this.words.textOf(words[i]))
     // A loop of its own waits for the memory of many words at once.
-    const known = this.bounds.items
-    for (let i = 0; i < size; i++) {
-      bounds[3 * i] = known[2 * numbers[i]]
-      bounds[3 * i + 1] = known[2 * numbers[i] + 1]
-      bounds[3 * i + 2] = known[2 * numbers[i] + 2]
-    }
+    const entries = this.entries.items
+    for (let i = 0; i < size; i++) tokens[i] = entries[2 * words[i]]
+    // The document in hand keeps this memo, and the next starts a new one.
+    if (this.words.size >= MAX_WORDS) this.retire()
+  }
+
+  /** Calls `visit` with the token of each part of a word that has been looked up. */
+  forEachPart(word: number, visit: (token: number) => void): void {
+    const entries = this.entries.items
+    for (let i = word > 0 ? entries[2 * word - 1] : 0; i < entries[2 * word + 1]; i++)
+      visit(this.parts.items[i])
   }
 
   private add(written: string, role: TokenRole, shown: string): void {
     try {
       const word = this.analyser.newWord(written, role, shown)
-      if (word.folded) this.units.text(tokenOf(word))
-      this.bounds.push(this.units.length)
-      for (const part of word.parts ?? []) this.units.text(`\x01${tokenOf(part.word)}`)
-      this.bounds.push(this.units.length)
+      for (const part of word.parts ?? []) this.parts.push(this.tokens.numberOf(tokenOf(part.word)))
+      this.entries.push(word.folded ? this.tokens.numberOf(tokenOf(word)) : NO_TOKEN)
+      this.entries.push(this.parts.length)
     } catch (error) {
       // A custom stemmer has thrown, and the word has a number but no token.
-      memos.delete(this.analyser)
+      this.retire()
       throw error
     }
+  }
+
+  private retire(): void {
+    if (memos.get(this.analyser) === this) memos.delete(this.analyser)
   }
 }

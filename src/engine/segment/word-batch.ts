@@ -14,9 +14,9 @@ export class WordBatch {
   /** Where each starts and ends in its text. */
   readonly starts = new Int32Array(CAPACITY)
   readonly ends = new Int32Array(CAPACITY)
-  /** Set by the `TokenMemo`: each word's number there, and where its token starts, its parts start and those end. */
-  readonly numbers = new Int32Array(CAPACITY)
-  readonly bounds = new Int32Array(3 * CAPACITY)
+  /** Set by the `TokenMemo`: each word's number there, and that of its token. */
+  readonly words = new Int32Array(CAPACITY)
+  readonly tokens = new Int32Array(CAPACITY)
 
   /** Returns whether the batch is now full. */
   add(written: string, role: TokenRole, shown: string, start: number, end: number): boolean {

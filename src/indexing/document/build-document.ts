@@ -5,6 +5,7 @@ import { partitionOf } from '../../definition/partition'
 import { toSortableText } from '../../definition/sortable-text'
 import { encodePoint, onGrid } from '../../engine/geo/point'
 import type { Document } from '../../engine/segment/document'
+import type { NumberedWords } from '../../engine/segment/words'
 import { WordsWriter } from '../../engine/segment/words-writer'
 import { encodeVector, quantise } from '../../engine/vectors/vector'
 import { describe } from '../../util/arguments'
@@ -70,10 +71,9 @@ function readSources(index: IndexDefinition, entity: ObjectLiteral, key: Key, ma
   )
 }
 
-function analyse(index: IndexDefinition, sources: readonly string[][]): string {
-  const writer = new WordsWriter()
+function analyse(index: IndexDefinition, sources: readonly string[][]): NumberedWords {
+  const writer = new WordsWriter(index.analyser)
   for (const field of index.fields)
-    for (const source of sources[field.position])
-      writer.addPassage(field.position, index.analyser, field.visibleText(source))
+    for (const source of sources[field.position]) writer.addPassage(field.position, field.visibleText(source))
   return writer.finish()
 }
