@@ -6,6 +6,8 @@ import { formatTime, parseTime } from '../typeorm/column-value'
 import { quotedColumn, type ColumnMetadata } from '../typeorm/metadata'
 import { int64 } from '../util/int64'
 
+const ARRAY_KINDS = ['integer', 'bigint', 'uuid']
+
 /** The values of some columns as the database has them, each as text. */
 export type Key = readonly string[]
 
@@ -68,6 +70,12 @@ export function hasKey(
   const names = columns.map((column) => quotedColumn(column, alias))
   // Not `1 = 0`: MySQL's safe-update mode refuses a condition without a key.
   if (keys.length === 0) return sql`${names[0]} = NULL`
+  const kind = kindOf(columns[0])
+  if (dialect.entities.isInArray && columns.length === 1 && keys.length > 1 && ARRAY_KINDS.includes(kind))
+    return dialect.entities.isInArray(
+      names[0],
+      keys.map(([part]) => (kind === 'integer' ? int64(part) : part)),
+    )
   const values = keys.map((key) => columns.map((column, i) => boundKeyPart(dialect, column, key[i])))
   if (columns.length === 1) return isIn(names[0], values.flat())
   return anyOf(values.map((row) => allOf(names.map((name, i) => sql`${name} = ${row[i]}`))))

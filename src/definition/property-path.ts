@@ -84,11 +84,13 @@ function assertComputed(metadata: EntityMetadata, segments: readonly string[]): 
 
 /** The value at the end of `path`. Where the way leads through arrays, an array of all such values. */
 export function readPath(entity: unknown, { properties }: PropertyPath): unknown {
-  const step = (value: unknown, property: string): unknown =>
-    Array.isArray(value)
-      ? value.flatMap((item) => step(item, property) ?? [])
-      : (value as Record<string, unknown> | null | undefined)?.[property]
-  return properties.reduce(step, entity)
+  return properties.reduce(propertyOf, entity)
+}
+
+function propertyOf(value: unknown, property: string): unknown {
+  return Array.isArray(value)
+    ? value.flatMap((item) => propertyOf(item, property) ?? [])
+    : (value as Record<string, unknown> | null | undefined)?.[property]
 }
 
 /** The same values one by one, without the empty ones. One that is an array itself stays whole. */

@@ -53,7 +53,7 @@ export class SearchFieldDefinition {
           : readPath(entity, path)
       // Drivers return one decimal as 1.5 or as "1.50".
       const isDecimal = typeof value === 'string' && path.column && kindOf(path.column) === 'decimal'
-      collectTexts(isDecimal ? withoutTrailingZeros(value) : value, texts, new Set())
+      collectTexts(isDecimal ? withoutTrailingZeros(value) : value, texts)
     }
     return texts
   }
@@ -81,16 +81,16 @@ export class SearchFieldDefinition {
 /** The texts in a value, however deep. */
 export function textsIn(value: unknown): string[] {
   const texts: string[] = []
-  collectTexts(value, texts, new Set())
+  collectTexts(value, texts)
   return texts
 }
 
-function collectTexts(value: unknown, texts: string[], seen: Set<object>): void {
+function collectTexts(value: unknown, texts: string[], seen?: Set<object>): void {
   if (typeof value === 'string') texts.push(value)
   else if (typeof value === 'number' || typeof value === 'bigint') texts.push(String(value))
   else if (value instanceof Date) texts.push(value.toJSON()?.slice(0, 10) ?? '')
-  else if (typeof value === 'object' && value !== null && !ArrayBuffer.isView(value) && !seen.has(value)) {
-    seen.add(value)
+  else if (typeof value === 'object' && value !== null && !ArrayBuffer.isView(value) && !seen?.has(value)) {
+    seen = (seen ?? new Set()).add(value)
     const items = value instanceof Set || value instanceof Map ? value.values() : valuesInKeyOrder(value)
     for (const item of items) collectTexts(item, texts, seen)
   }

@@ -17,6 +17,8 @@ export interface EntityDialect {
   bigintToText(bigint: Sql): Sql
   /** A key part in a form that finds `column` through its index. */
   asColumnValue(value: Sql, column: ColumnMetadata): Sql
+  /** Whether `column` holds one of many integers or UUIDs, with all in one parameter. TypeORM is slow to bind many. */
+  isInArray?(column: Sql, values: readonly (string | number)[]): Sql
   /** Minutes east of UTC at which the driver reads and writes this column's times; undefined for local time. */
   utcOffsetOf(column: ColumnMetadata): number | undefined
 }

@@ -152,6 +152,11 @@ const entities: EntityDialect = {
     // The column's own collation must win, or its index is of no use.
     return /char|text/.test(databaseTypeOf(column)) ? sql`(${converted} COLLATE "default")` : converted
   },
+  isInArray: (column, values) =>
+    sql`${column} = ANY(${arrayLiteral(
+      values.map((value) => [value]),
+      0,
+    )})`,
   utcOffsetOf: (column) => (databaseTypeOf(column).endsWith('with time zone') ? 0 : undefined),
 }
 

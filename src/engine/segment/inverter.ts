@@ -128,12 +128,12 @@ export class Inverter {
   private addStem(document: number, first: number): void {
     const terms = this.terms
     const next = this.next
-    const hits = [first]
+    let count = 1
     let hasOneForm = true
-    for (let hit = next[first]; hit > 0; hit = next[hit]) {
-      hits.push(hit)
-      hasOneForm &&= terms[hit] === terms[first]
-    }
+    for (let hit = next[first]; hit > 0; hit = next[hit], count++) hasOneForm &&= terms[hit] === terms[first]
+    // An array that grows would take room for 17.
+    const hits = new Array<number>(count)
+    for (let i = 0, hit = first; i < count; i++, hit = next[hit]) hits[i] = hit
     if (hasOneForm) return this.addTerm(document, hits, hits)
     const byTerm = new Map<number, number[]>()
     for (const hit of hits) append(byTerm, terms[hit], hit)
@@ -146,7 +146,7 @@ export class Inverter {
     const positions = this.positions
     const { counts } = this
     const isFirstForm = own[0] === ofStem[0]
-    const hasShapes = !own.every((hit) => this.isPlain(hit))
+    const hasShapes = !own.every(this.isPlain)
     counts.length = 0
     for (let from = 0, to = 0, ownTo = 0; from < ofStem.length; from = to) {
       const field = fields[ofStem[from]]
@@ -164,7 +164,7 @@ export class Inverter {
     this.buffer.addCounted(this.terms[own[0]], document, isFirstForm, counts.bytes, 0, counts.length)
 
     // An alias follows the words that it covers, so only one with a shape can be out of order.
-    if (hasShapes) own.sort((a, b) => fields[a] - fields[b] || positions[a] - positions[b])
+    if (hasShapes) own.sort(this.byPlace)
     const { payloads } = this.buffer
     for (let i = 0; i < own.length; i++) {
       const previous = i > 0 && fields[own[i - 1]] === fields[own[i]] ? positions[own[i - 1]] : 0
@@ -174,7 +174,10 @@ export class Inverter {
     }
   }
 
-  private isPlain(hit: number): boolean {
+  private readonly byPlace = (a: number, b: number): number =>
+    this.fields[a] - this.fields[b] || this.positions[a] - this.positions[b]
+
+  private readonly isPlain = (hit: number): boolean => {
     const length = this.lengths[this.fields[hit]]
     return this.shapes[hit] === plainShapeOf(length, this.positions[hit])
   }

@@ -46,7 +46,10 @@ export async function keyWordsOf(
 }
 
 /** The document's words, one form for each stem. A word's weight is the square root of its weighted hits. */
-function weighedWords(words: Document['words'], weights: readonly number[]): { word: Word; weight: number }[] {
+function weighedWords(
+  words: Document['words'],
+  weights: readonly number[],
+): { word: Word; weight: number }[] {
   const byStem = new Map<string, { term: string; hits: number }>()
   for (const { field, term, stem } of wordsIn(words))
     entryOf(byStem, stem, () => ({ term, hits: 0 })).hits += weights[field]
