@@ -20,8 +20,8 @@ export async function runChange(
   const saved = dialect.entities.inlinesNumbers ? undefined : savedKeyOf(statement, change, recorder)
   if (saved) {
     const result = await statement.executeWhere(runner, undefined)
-    if (result.affected !== 0)
-      await recorder.aboutToChange(change, [saved], { areLocked: result.affected === 1 })
+    // A count of 0 proves nothing: a trigger may write in the statement's place, or report its own count.
+    await recorder.aboutToChange(change, [saved], { areLocked: result.affected === 1 })
     return result
   }
   const selection = statement.selection(runner)

@@ -8,7 +8,7 @@ import {
   type UpdateEvent,
 } from 'typeorm'
 import { Searchable, searchable, SearchField } from '../../src'
-import { describeEachDatabase } from '../support/each-database'
+import { describeEachDatabase, describeSomeDatabases } from '../support/each-database'
 import { IN_STEP, useSearchable } from '../support/search-source'
 
 @Entity()
@@ -47,3 +47,26 @@ describeEachDatabase('what TypeORM does around a write', (database) => {
     expect(await entries().search('owl').withDeleted().getKeys()).toEqual([2, 3, 4])
   })
 })
+
+describeSomeDatabases(
+  "a trigger that writes in a statement's place",
+  ({ id }) => id === 'postgres',
+  (database) => {
+    // The library's own triggers would note the write. SQL Server has none.
+    const dataSource = useSearchable(database, [Entry], { capture: false })
+    const entries = () => searchable(dataSource().getRepository(Entry))
+
+    test('leaves a save indexed, though the server reports no row', async () => {
+      await entries().insert({ id: 5, text: 'elk' })
+      await dataSource().query(
+        `CREATE FUNCTION redirect() RETURNS trigger LANGUAGE plpgsql AS
+        $$BEGIN UPDATE entry SET text = NEW.text WHERE id = NEW.id; RETURN NULL; END$$`,
+      )
+      await dataSource().query(
+        'CREATE TRIGGER redirect BEFORE UPDATE ON entry FOR EACH ROW WHEN (pg_trigger_depth() = 0) EXECUTE FUNCTION redirect()',
+      )
+      await entries().save({ id: 5, text: 'yak' })
+      expect(await entries().search('yak').getKeys()).toEqual([5])
+    })
+  },
+)
