@@ -1,6 +1,7 @@
 import 'reflect-metadata'
 import { DataSource, type DataSourceOptions, type EntityManager } from 'typeorm'
 import { searchable } from '../../src'
+import { dialectOf } from '../../src/dialects/dialect-for'
 import { connectionOf } from '../../test/support/child-process'
 import { setOnEachConnection } from '../../test/support/session-settings'
 import { asChild } from '../child'
@@ -40,6 +41,12 @@ void asChild(ENTITIES, async (application, [half, life, setting]) => {
   const setTitle = other.options.type.match(/mysql|mariadb/)
     ? 'ON DUPLICATE KEY UPDATE title = VALUES(title)'
     : 'ON CONFLICT (id) DO UPDATE SET title = excluded.title'
+  const { entities, shards } = dialectOf(application)
+  // PostgreSQL locks rows in the order of their storage, and would deadlock a transaction of two of them without any index.
+  const isAmong = (table: string, range: string): string =>
+    entities.storesRowsApart && !shards
+      ? `id IN (SELECT id FROM ${table} WHERE ${range} ORDER BY id FOR NO KEY UPDATE)`
+      : range
   const model = new Model()
 
   /** A statement on the program's own rows, and what it does to the model. */
@@ -82,7 +89,7 @@ void asChild(ENTITIES, async (application, [half, life, setting]) => {
     const words = wordsFrom(random, 5)
     return manager.query(
       random.pick([
-        `UPDATE ${table} SET body = '${words}' WHERE id BETWEEN ${id} AND ${id + 3}`,
+        `UPDATE ${table} SET body = '${words}' WHERE ${isAmong(table, `id BETWEEN ${id} AND ${id + 3}`)}`,
         `UPDATE ${table} SET likes = likes + 1 WHERE id = ${id}`,
         `INSERT INTO ${table} (id, title) VALUES (${id}, '${words}') ${setTitle}`,
         `UPDATE note SET body = '${words}' WHERE id = ${random.pick(ANCHORS)}`,
