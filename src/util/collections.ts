@@ -24,13 +24,6 @@ export function* chunksBySize<Item>(
   if (chunk.length > 0) yield chunk
 }
 
-/** A longer copy of `array`, filled up with zeros. */
-export function enlarged<Numbers extends Int32Array | Uint16Array>(array: Numbers, length: number): Numbers {
-  const larger = new (array.constructor as new (length: number) => Numbers)(length)
-  larger.set(array)
-  return larger
-}
-
 /** The entry of `map` for `key`, created on first use. */
 export function entryOf<Key, Value>(
   map: { get(key: Key): Value | undefined; set(key: Key, value: Value): unknown },

@@ -1,5 +1,5 @@
+import { enlarged } from './array-room'
 import { copyUnits } from './code-units'
-import { enlarged } from './collections'
 
 // Random, so that nobody can write a text whose words all share a bucket.
 const SEED = (Math.random() * 2 ** 32) | 0

@@ -1,5 +1,5 @@
+import { enlarged, roomFor } from '../../util/array-room'
 import { copyUnits } from '../../util/code-units'
-import { enlarged } from '../../util/collections'
 
 /*
  * Numbers are stored as varints: seven bits in each byte, the lowest first, with the top bit set on all
@@ -8,20 +8,6 @@ import { enlarged } from '../../util/collections'
 
 /** Room that is never written takes no memory, but each outgrown array does until it is collected. So they grow fast. */
 const GROWTH = 4
-const MIB = 2 ** 20
-
-/**
- * How many bytes to allocate for an array that needs that many. glibc is sure to give a freed block back to the system
- * only from 32 MiB on. The arrays of a full segment are a little smaller, and would leave a bulk load with 100 MB of holes.
- */
-function roomFor(bytes: number): number {
-  return bytes <= 4 * MIB ? bytes : Math.max(bytes, 32 * MIB)
-}
-
-/** A longer copy of `items`, for a list that needs that many. */
-function grown<Items extends Int32Array | Uint16Array>(items: Items, needed: number): Items {
-  return enlarged(items, roomFor(GROWTH * needed * items.BYTES_PER_ELEMENT) / items.BYTES_PER_ELEMENT)
-}
 
 export function varintLength(value: number): number {
   return value < 0x80 ? 1 : Math.ceil((32 - Math.clz32(value)) / 7)
@@ -112,7 +98,7 @@ export class IntList {
   length = 0
 
   push(value: number): void {
-    if (this.length === this.items.length) this.items = grown(this.items, this.length)
+    if (this.length === this.items.length) this.items = enlarged(this.items, GROWTH * this.length)
     this.items[this.length++] = value
   }
 
@@ -148,7 +134,8 @@ export class UnitList {
   }
 
   private reserve(count: number): Uint16Array {
-    if (this.length + count > this.items.length) this.items = grown(this.items, this.length + count)
+    if (this.length + count > this.items.length)
+      this.items = enlarged(this.items, GROWTH * (this.length + count))
     return this.items
   }
 }

@@ -1,4 +1,5 @@
-import { append, enlarged } from '../../util/collections'
+import { enlarged } from '../../util/array-room'
+import { append } from '../../util/collections'
 import { Numbering } from '../../util/numbering'
 import { ByteWriter, IntList } from './bytes'
 import { stemOfToken } from './document'

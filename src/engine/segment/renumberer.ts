@@ -1,4 +1,4 @@
-import { enlarged } from '../../util/collections'
+import { enlarged } from '../../util/array-room'
 import { Numbering } from '../../util/numbering'
 import { IntList } from './bytes'
 import { FIRST_FIELD_DIGIT, MARK_BITS, MARK_MASK, NumberedWords, PASSAGE } from './words'
